@@ -1,0 +1,18 @@
+package io.shivers.policy;
+
+/**
+ * A sequence that a {@link StablePolicy} splits into runs and merges. Positions count elements from
+ * the start of the sequence.
+ *
+ * <p>Internal: this type may change in any release.
+ */
+public interface Runs {
+  /** Returns the number of elements in the whole sequence. */
+  long length();
+
+  /** Takes the next run, from left to right, and returns its length, or 0 when none remains. */
+  long nextRun();
+
+  /** Merges the neighbouring runs {@code [start, middle)} and {@code [middle, end)}. */
+  void merge(long start, long middle, long end);
+}
