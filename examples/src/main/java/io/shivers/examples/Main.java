@@ -1,0 +1,106 @@
+package io.shivers.examples;
+
+import java.io.PrintWriter;
+import java.util.List;
+import java.util.concurrent.Callable;
+import org.apache.commons.lang3.exception.ExceptionUtils;
+import org.apache.logging.log4j.Level;
+import org.apache.logging.log4j.core.config.Configurator;
+import org.apache.spark.sql.SparkSession;
+import picocli.CommandLine;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.ExitCode;
+import picocli.CommandLine.Model.CommandSpec;
+import picocli.CommandLine.Option;
+import picocli.CommandLine.ParameterException;
+import picocli.CommandLine.ScopeType;
+import picocli.CommandLine.Spec;
+import picocli.CommandLine.UnmatchedArgumentException;
+
+/** The entry point of {@code examples/run}, and of the examples' jar under spark-submit. */
+@Command(
+    name = "examples/run",
+    description = "Example jobs and benchmarks for Spark Shivers, on embedded Spark or a cluster.",
+    subcommands = {})
+public final class Main implements Callable<Integer> {
+  @Spec private CommandSpec spec;
+
+  @Option(
+      names = {"-h", "--help"},
+      usageHelp = true,
+      scope = ScopeType.INHERIT,
+      description = "Show this help.")
+  boolean help;
+
+  private boolean verbose;
+
+  @Option(
+      names = "--verbose",
+      scope = ScopeType.INHERIT,
+      description = "Show Spark's log, and the stack trace of a failure.")
+  void setVerbose(boolean verbose) {
+    this.verbose = verbose;
+    if (verbose) {
+      Configurator.setRootLevel(Level.INFO);
+    }
+  }
+
+  private Main() {}
+
+  public static void main(String[] args) {
+    int status = commandLine().execute(args);
+    if (SparkSession.getDefaultSession().isDefined()) {
+      SparkSession.getDefaultSession().get().stop();
+    }
+    // YARN takes any call of System.exit in a submitted driver for a failure.
+    if (status != ExitCode.OK || !Installation.isSubmitted()) {
+      System.exit(status);
+    }
+  }
+
+  /** The whole command line. Executing it leaves the JVM and the Spark session running. */
+  public static CommandLine commandLine() {
+    Main main = new Main();
+    return new CommandLine(main)
+        .setExpandAtFiles(false)
+        .setCaseInsensitiveEnumValuesAllowed(true)
+        .setParameterExceptionHandler((mistake, args) -> reportMisuse(mistake))
+        .setExecutionExceptionHandler(
+            (failure, command, parsed) -> main.reportFailure(failure, command.getErr()));
+  }
+
+  @Override
+  public Integer call() {
+    spec.commandLine().usage(spec.commandLine().getOut());
+    return ExitCode.OK;
+  }
+
+  private static int reportMisuse(ParameterException mistake) {
+    CommandLine command = mistake.getCommandLine();
+    String name = command.getCommandSpec().qualifiedName();
+    command.getErr().printf("error: %s; see %s --help%n", mistake.getMessage(), name);
+    UnmatchedArgumentException.printSuggestions(mistake, command.getErr());
+    command.getErr().flush();
+    return ExitCode.USAGE;
+  }
+
+  private int reportFailure(Exception failure, PrintWriter err) {
+    if (verbose) {
+      failure.printStackTrace(err);
+    }
+    err.println("error: " + explain(failure));
+    err.flush();
+    return ExitCode.SOFTWARE;
+  }
+
+  /** Spark wraps a failure several times over; the innermost message is the one that helps. */
+  private String explain(Exception failure) {
+    UserError mistake = ExceptionUtils.throwableOfType(failure, UserError.class);
+    if (mistake != null) {
+      return String.valueOf(mistake.getMessage());
+    }
+    List<Throwable> chain = ExceptionUtils.getThrowableList(failure);
+    String cause = ExceptionUtils.getMessage(chain.get(chain.size() - 1));
+    return cause.lines().findFirst().orElse("") + (verbose ? "" : " (--verbose shows more)");
+  }
+}
