@@ -5,7 +5,14 @@ package io.shivers.policy;
  *
  * <p>Internal: this type may change in any release.
  */
-public interface StablePolicy {
+public interface StablePolicy extends MergePolicy {
   /** Takes every run of {@code runs} and merges them into one. */
   void mergeAll(Runs runs);
+
+  @Override
+  default MergePlan plan(long... runLengths) {
+    MergeRecorder recorder = new MergeRecorder(runLengths);
+    mergeAll(recorder);
+    return new MergePlan(recorder.tree());
+  }
 }
