@@ -4,8 +4,8 @@ import io.shivers.policy.MergePolicies;
 import io.shivers.policy.StablePolicy;
 import java.util.Arrays;
 import java.util.Comparator;
+import java.util.Iterator;
 import java.util.List;
-import java.util.ListIterator;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -83,12 +83,13 @@ public final class ShiversSort {
       List<T> list, @Nullable Comparator<? super T> comparator) {
     @SuppressWarnings("unchecked") // The array never leaves this method.
     T[] elements = (T[]) list.toArray();
-    sort(elements, comparator);
-    ListIterator<T> cursor = list.listIterator();
-    for (T element : elements) {
-      cursor.next();
-      cursor.set(element);
+    if (elements.length < 2) {
+      return;
     }
+    sort(elements, comparator);
+    // Unlike a list iterator, replaceAll can write to a copy-on-write list.
+    Iterator<T> sorted = Arrays.asList(elements).iterator();
+    list.replaceAll(unsorted -> sorted.next());
   }
 
   private static void checkRange(int length, int fromIndex, int toIndex) {
