@@ -69,7 +69,11 @@ public final class ShiversSort {
       T[] array, int fromIndex, int toIndex, @Nullable Comparator<? super T> comparator) {
     checkRange(array.length, fromIndex, toIndex);
     Comparator<? super T> order = comparator != null ? comparator : NATURAL_ORDER;
-    ObjectSorter.sort(array, fromIndex, toIndex, order, ADAPTIVE, new SortStats());
+    if (toIndex - fromIndex <= ObjectRuns.MAX_BUILT_RUN) {
+      ObjectRuns.sortShort(array, fromIndex, toIndex, order);
+    } else {
+      ObjectSorter.sort(array, fromIndex, toIndex, order, ADAPTIVE, new SortStats());
+    }
   }
 
   /**
