@@ -1,5 +1,6 @@
 package io.shivers.examples;
 
+import io.shivers.examples.etl.Sort;
 import java.io.PrintWriter;
 import java.util.List;
 import java.util.concurrent.Callable;
@@ -21,7 +22,9 @@ import picocli.CommandLine.UnmatchedArgumentException;
 @Command(
     name = "examples/run",
     description = "Example jobs and benchmarks for Spark Shivers, on embedded Spark or a cluster.",
-    subcommands = {})
+    subcommands = {
+      Sort.class,
+    })
 public final class Main implements Callable<Integer> {
   @Spec private CommandSpec spec;
 

@@ -5,7 +5,9 @@ import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import org.apache.hadoop.conf.Configuration;
 import org.apache.spark.SparkConf;
+import org.apache.spark.deploy.SparkHadoopUtil;
 import org.apache.spark.sql.SparkSession;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Option;
@@ -33,6 +35,13 @@ public final class SparkOptions {
       all.put("spark.master", master);
     }
     return all;
+  }
+
+  /** Hadoop's settings as Spark would have them, to check paths before Spark starts. */
+  public Configuration hadoop() {
+    SparkConf conf = new SparkConf();
+    settings.forEach(conf::set);
+    return SparkHadoopUtil.get().newConfiguration(conf);
   }
 
   /** Starts Spark with the plugin loaded. {@link Main} stops it. */
