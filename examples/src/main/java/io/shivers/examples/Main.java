@@ -1,5 +1,7 @@
 package io.shivers.examples;
 
+import io.shivers.examples.bench.BenchCommand;
+import io.shivers.examples.bench.Demo;
 import io.shivers.examples.etl.Sort;
 import java.io.PrintWriter;
 import java.util.List;
@@ -21,9 +23,13 @@ import picocli.CommandLine.UnmatchedArgumentException;
 /** The entry point of {@code examples/run}, and of the examples' jar under spark-submit. */
 @Command(
     name = "examples/run",
-    description = "Example jobs and benchmarks for Spark Shivers, on embedded Spark or a cluster.",
+    description = {
+      "Example jobs and benchmarks for Spark Shivers, on embedded Spark or a cluster.",
+      "With no command, a demo of about a minute."
+    },
     subcommands = {
       Sort.class,
+      BenchCommand.class,
     })
 public final class Main implements Callable<Integer> {
   @Spec private CommandSpec spec;
@@ -73,8 +79,8 @@ public final class Main implements Callable<Integer> {
   }
 
   @Override
-  public Integer call() {
-    spec.commandLine().usage(spec.commandLine().getOut());
+  public Integer call() throws Exception {
+    Demo.run(spec.commandLine().getOut(), spec.commandLine().getErr());
     return ExitCode.OK;
   }
 

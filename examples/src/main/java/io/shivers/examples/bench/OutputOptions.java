@@ -1,0 +1,68 @@
+package io.shivers.examples.bench;
+
+import io.shivers.examples.UserError;
+import io.shivers.examples.bench.report.HtmlReport;
+import io.shivers.examples.bench.report.Report;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.nio.file.StandardCopyOption;
+import org.apache.commons.io.FilenameUtils;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Option;
+
+/** The options that name a benchmark's files. */
+final class OutputOptions {
+  @Option(
+      names = "--report",
+      paramLabel = "FILE.html",
+      description = "Write a page with charts, which needs no other file.")
+  private @Nullable Path page;
+
+  @Option(
+      names = "--json",
+      paramLabel = "FILE.json",
+      description = "Write every run's figures (default: beside the page, if there is one).")
+  private @Nullable Path json;
+
+  /** Finds out before the work, not after it, that its figures have nowhere to go. */
+  void requireNewFiles() {
+    for (Path file : new Path[] {page, json()}) {
+      if (file != null && Files.exists(file)) {
+        throw new UserError(file + " exists; delete it, or choose another name");
+      }
+    }
+    if (page != null && page.equals(json())) {
+      throw new UserError("the page and the JSON are both " + page + "; end --report in .html");
+    }
+  }
+
+  /** Replaces each file in one step, so that an interrupted run leaves the figures so far. */
+  void save(Report report) throws IOException {
+    Path figures = json();
+    if (figures != null) {
+      replace(figures, report.toJson());
+    }
+    if (page != null) {
+      replace(page, HtmlReport.render(report));
+    }
+  }
+
+  private @Nullable Path json() {
+    if (json != null || page == null) {
+      return json;
+    }
+    return Path.of(FilenameUtils.removeExtension(page.toString()) + ".json");
+  }
+
+  private static void replace(Path file, String text) {
+    Path draft = file.resolveSibling("." + file.getFileName() + ".draft");
+    try {
+      Files.createDirectories(file.toAbsolutePath().getParent());
+      Files.writeString(draft, text);
+      Files.move(draft, file, StandardCopyOption.ATOMIC_MOVE);
+    } catch (IOException failure) {
+      throw new UserError("cannot write " + file + " (" + failure + "); choose another place");
+    }
+  }
+}

@@ -1,0 +1,120 @@
+package io.shivers.examples.bench.job;
+
+import static io.shivers.examples.bench.job.Job.Trait.SORTS;
+import static io.shivers.examples.bench.job.Job.Trait.SQL;
+
+import io.shivers.examples.bench.data.Cache;
+import io.shivers.examples.bench.data.Events;
+import io.shivers.examples.bench.data.Table;
+import io.shivers.examples.bench.data.TpchTables;
+import java.util.List;
+import java.util.stream.Stream;
+
+/** The SQL jobs of {@code bench sort}. */
+final class SqlJobs {
+  private final Cache cache;
+  private final List<Table> tables;
+
+  SqlJobs(Cache cache) {
+    this.cache = cache;
+    this.tables =
+        List.of(
+            Events.table(cache),
+            TpchTables.narrowLineitem(cache),
+            TpchTables.named("orders", cache));
+  }
+
+  /** The sort operator alone: a scan, and a sort of each partition. */
+  List<Job> operators() {
+    return List.of(
+        operator("op-long", "rnd, id, amount FROM events", "rnd"),
+        operator("op-late", "late, id, amount FROM events", "late"),
+        operator("op-runs", "runs, id, amount FROM events", "runs"),
+        operator("op-pair", "tenant, ts, amount FROM events", "tenant", "ts DESC"),
+        operator("op-uuid", "uuid, id FROM events", "uuid"),
+        operator("op-url", "url, id FROM events", "url"),
+        operator("op-lineitem", "* FROM lineitem", "l_returnflag", "l_linestatus", "l_shipdate"));
+  }
+
+  /** Whole jobs, with their shuffles. */
+  List<Job> wholeJobs() {
+    SqlWork order = orderBy("* FROM lineitem", "l_shipmode", "l_shipdate", "l_orderkey");
+    SqlWork window =
+        select(
+            "tenant, ts, row_number() OVER (PARTITION BY tenant ORDER BY ts) AS n FROM events",
+            Order.WITHIN_PARTITIONS,
+            "tenant",
+            "ts",
+            "n");
+    SqlWork cluster = sortBy("url, ts, id FROM events DISTRIBUTE BY url", "url", "ts");
+    SqlWork join =
+        select(
+            "/*+ MERGE(orders) */ l_orderkey, l_extendedprice, o_orderdate"
+                + " FROM lineitem JOIN orders ON l_orderkey = o_orderkey",
+            Order.ANY);
+    SqlWork wide =
+        select("/*+ REPARTITION(2000, rnd) */ rnd, id, amount FROM events", Order.PARTITIONED);
+    return List.of(
+        sorting("job-order", "job-*", order).withDuckDb(new DuckDbWork(order)),
+        sorting("job-window", "job-*", window),
+        sorting("job-cluster", "job-*", cluster),
+        sorting("job-join", "job-*", join),
+        Job.of("job-wide", "job-*", wide.sql(), wide, SQL));
+  }
+
+  /** Inputs on which a sorter's tricks gain nothing, or could backfire. */
+  List<Job> shapes() {
+    long partitions = cache.scaled(4_000);
+    return Stream.of(
+            shape("shape-equal", "least(id, 0) AS k, id, amount FROM events"),
+            shape("shape-reversed", "-id AS k, id, amount FROM events"),
+            shape("shape-null", "if(tenant < 50, rnd, NULL) AS k, id, amount FROM events"),
+            shape(
+                "shape-outlier",
+                "if(id % 1000000 = 500, 9223372036854775807, rnd & 1048575) AS k, id FROM events"),
+            shape("shape-single", "tenant AS k FROM events"),
+            shape("shape-wide", "rnd AS k, repeat(uuid, 32) AS text FROM events WHERE id % 8 = 0"),
+            shape(
+                "shape-tiny",
+                "xxhash64(id) AS k, id FROM range(0, %d, 1, %d)"
+                    .formatted(partitions * 100, partitions)),
+            shape(
+                "shape-collated", "uuid COLLATE UTF8_LCASE AS k, id FROM events WHERE id % 4 = 0"),
+            shape("shape-array", "array(tenant, rnd) AS k, id FROM events WHERE id % 4 = 0"))
+        .map(job -> job.optIn("shape-*"))
+        .toList();
+  }
+
+  /** The demo's SQL half. */
+  Job demo() {
+    SqlWork work = orderBy("* FROM lineitem", "l_shipmode", "l_shipdate", "l_orderkey");
+    return Job.of("SQL", "demo", work.sql(), work, SQL, SORTS, Job.Trait.SPILLS);
+  }
+
+  private Job operator(String name, String rows, String... keys) {
+    return sorting(name, "op-*", sortBy(rows, keys))
+        .withLimit(select(rows, Order.ANY))
+        .withDuckDb(new DuckDbWork(orderBy(rows, keys)));
+  }
+
+  private Job shape(String name, String rows) {
+    return sorting(name, "shape-*", sortBy(rows, "k")).withLimit(select(rows, Order.ANY));
+  }
+
+  private static Job sorting(String name, String group, SqlWork work) {
+    return Job.of(name, group, work.sql(), work, SQL, SORTS);
+  }
+
+  private SqlWork sortBy(String rows, String... keys) {
+    return select(rows + " SORT BY " + String.join(", ", keys), Order.WITHIN_PARTITIONS, keys);
+  }
+
+  private SqlWork orderBy(String rows, String... keys) {
+    return select(rows + " ORDER BY " + String.join(", ", keys), Order.TOTAL, keys);
+  }
+
+  private SqlWork select(String rest, Order order, String... keys) {
+    String sql = "SELECT " + rest;
+    return new SqlWork(sql, Table.namedIn(sql, tables), order, List.of(keys));
+  }
+}
