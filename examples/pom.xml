@@ -56,6 +56,14 @@
     </resources>
 
     <plugins>
+      <plugin>
+        <artifactId>maven-surefire-plugin</artifactId>
+        <configuration>
+          <systemPropertyVariables>
+            <log4j2.configurationFile>classpath:io/shivers/examples/log4j2.properties</log4j2.configurationFile>
+          </systemPropertyVariables>
+        </configuration>
+      </plugin>
       <!-- The jar holds all that spark-submit does not supply, except the plugin. -->
       <plugin>
         <artifactId>maven-jar-plugin</artifactId>

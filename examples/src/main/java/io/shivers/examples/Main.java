@@ -2,6 +2,10 @@ package io.shivers.examples;
 
 import io.shivers.examples.bench.BenchCommand;
 import io.shivers.examples.bench.Demo;
+import io.shivers.examples.etl.Cluster;
+import io.shivers.examples.etl.Latest;
+import io.shivers.examples.etl.SecondarySort;
+import io.shivers.examples.etl.Sessionize;
 import io.shivers.examples.etl.Sort;
 import java.io.PrintWriter;
 import java.util.List;
@@ -9,6 +13,7 @@ import java.util.concurrent.Callable;
 import org.apache.commons.lang3.exception.ExceptionUtils;
 import org.apache.logging.log4j.Level;
 import org.apache.logging.log4j.core.config.Configurator;
+import org.apache.spark.SparkThrowable;
 import org.apache.spark.sql.SparkSession;
 import picocli.CommandLine;
 import picocli.CommandLine.Command;
@@ -29,6 +34,10 @@ import picocli.CommandLine.UnmatchedArgumentException;
     },
     subcommands = {
       Sort.class,
+      Sessionize.class,
+      Latest.class,
+      Cluster.class,
+      SecondarySort.class,
       BenchCommand.class,
     })
 public final class Main implements Callable<Integer> {
@@ -109,7 +118,12 @@ public final class Main implements Callable<Integer> {
       return String.valueOf(mistake.getMessage());
     }
     List<Throwable> chain = ExceptionUtils.getThrowableList(failure);
-    String cause = ExceptionUtils.getMessage(chain.get(chain.size() - 1));
+    Throwable root = chain.get(chain.size() - 1);
+    // Spark's own errors start with a code, which says more than their class does.
+    String cause =
+        root instanceof SparkThrowable
+            ? String.valueOf(root.getMessage())
+            : ExceptionUtils.getMessage(root);
     return cause.lines().findFirst().orElse("") + (verbose ? "" : " (--verbose shows more)");
   }
 }

@@ -37,6 +37,11 @@ public final class SparkOptions {
     return all;
   }
 
+  /** Whether the executors are on this machine, and so see its files. */
+  public boolean isLocal() {
+    return conf("", Map.of(), settings()).get("spark.master").startsWith("local");
+  }
+
   /** Hadoop's settings as Spark would have them, to check paths before Spark starts. */
   public Configuration hadoop() {
     SparkConf conf = new SparkConf();

@@ -27,7 +27,7 @@ import picocli.CommandLine.Spec;
     description = "Sort your own file: its lines, or CSV, TSV, JSON Lines or Parquet by columns.")
 public final class Sort implements Callable<Integer> {
   /** Unregistered, a class has its name written with every record. */
-  static final Map<String, String> SETTINGS =
+  private static final Map<String, String> LINE_SETTINGS =
       Map.of(
           "spark.kryo.classesToRegister",
           "org.apache.hadoop.io.Text,org.apache.hadoop.io.NullWritable");
@@ -61,9 +61,10 @@ public final class Sort implements Callable<Integer> {
     Table table = Table.open(input, keys, hadoop, notes::add);
 
     PrintWriter err = spec.commandLine().getErr();
+    Map<String, String> settings = keys.isEmpty() ? LINE_SETTINGS : Job.SQL_SETTINGS;
     long rows;
     try {
-      rows = Progress.call(err, "Sorting", () -> table.sort(spark.start("sort", SETTINGS), folder));
+      rows = Progress.call(err, "Sorting", () -> table.sort(spark.start("sort", settings), folder));
     } finally {
       HadoopPaths.removeIfEmpty(folder, hadoop);
     }

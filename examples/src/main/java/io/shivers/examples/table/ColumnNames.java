@@ -10,6 +10,7 @@ import java.util.Locale;
 import java.util.stream.IntStream;
 import org.apache.spark.sql.Column;
 import org.apache.spark.sql.Dataset;
+import org.apache.spark.sql.types.DataType;
 
 /** Matches the names that a user types with those in a file, whatever their case and padding. */
 public final class ColumnNames {
@@ -19,7 +20,20 @@ public final class ColumnNames {
 
   /** The column that {@code wanted} names, whatever dots or backquotes its name holds. */
   public static Column column(Dataset<?> table, String wanted) {
-    return table.col("`" + nameIn(table, wanted).replace("`", "``") + "`");
+    return table.col(escape(nameIn(table, wanted)));
+  }
+
+  /** A name as Spark must be given it, lest it take a dot for a path. */
+  public static String escape(String name) {
+    return "`" + name.replace("`", "``") + "`";
+  }
+
+  public static DataType typeOf(Dataset<?> table, Column column) {
+    return table.select(column).schema().fields()[0].dataType();
+  }
+
+  public static boolean has(Dataset<?> table, String wanted) {
+    return matches(wanted, List.of(table.columns())).length > 0;
   }
 
   /** The table's own spelling of a column's name. */
@@ -70,7 +84,7 @@ public final class ColumnNames {
   }
 
   /** A name or a cell, made fit for a message of one line. */
-  static String quote(String text) {
+  public static String quote(String text) {
     String shown = text.length() > MAX_SHOWN ? text.substring(0, MAX_SHOWN) + "..." : text;
     return '"' + shown.replaceAll("\\p{Cc}", " ") + '"';
   }

@@ -13,10 +13,12 @@ import java.util.Arrays;
 import java.util.List;
 import java.util.function.Consumer;
 import org.apache.hadoop.conf.Configuration;
+import org.apache.hadoop.fs.Path;
 import org.apache.spark.api.java.JavaRDD;
 import org.apache.spark.api.java.JavaSparkContext;
 import org.apache.spark.broadcast.Broadcast;
 import org.apache.spark.sql.Column;
+import org.apache.spark.sql.DataFrameReader;
 import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Encoders;
 import org.apache.spark.sql.Row;
@@ -58,12 +60,36 @@ public final class Frames {
     return read(input, needed, true);
   }
 
+  /** The Parquet that a job has just written. */
+  public static Dataset<Row> written(SparkSession spark, String folder) {
+    return literalReader(spark).parquet(folder);
+  }
+
+  /** As {@link #written(SparkSession, String)}, with the types that folder names cannot give. */
+  public static Dataset<Row> written(SparkSession spark, String folder, StructType schema) {
+    return literalReader(spark).schema(schema).parquet(folder);
+  }
+
+  /** Reads Parquet so that writing it back loses no column and respells no value. */
+  static Dataset<Row> parquet(SparkSession spark, List<Path> paths) {
+    // Otherwise the folder zip=00501 would give the number 501.
+    spark.conf().set("spark.sql.sources.partitionColumnTypeInference.enabled", false);
+    return literalReader(spark)
+        .option("mergeSchema", true)
+        .parquet(paths.stream().map(Path::toString).toArray(String[]::new));
+  }
+
+  /** Takes paths as they are, so that a folder may be called {@code [old]}. */
+  private static DataFrameReader literalReader(SparkSession spark) {
+    return spark.read().option("__globPaths__", false);
+  }
+
   private Dataset<Row> read(String input, List<String> needed, boolean typed) throws IOException {
     Configuration hadoop = spark.sparkContext().hadoopConfiguration();
     List<InputFile> inputs = InputFile.list(input, hadoop);
     Format format = layout.format(inputs, hadoop);
     if (format == Format.PARQUET) {
-      return ParquetTable.read(spark, HadoopPaths.existing(input, hadoop));
+      return parquet(spark, HadoopPaths.existing(input, hadoop));
     }
     List<TextFile> files = TextFiles.detect(inputs, format, layout, needed, hadoop, notes);
     JavaSparkContext context = JavaSparkContext.fromSparkContext(spark.sparkContext());

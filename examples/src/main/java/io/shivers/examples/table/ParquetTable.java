@@ -21,7 +21,7 @@ import org.apache.spark.sql.types.NumericType;
 import org.jspecify.annotations.Nullable;
 
 /** Parquet, whose columns sort by their own types. */
-public final class ParquetTable implements Table {
+final class ParquetTable implements Table {
   private final List<Path> paths;
   private final List<SortKey> keys;
 
@@ -30,24 +30,12 @@ public final class ParquetTable implements Table {
     this.keys = keys;
   }
 
-  /** Reads files so that writing them back loses no column and respells no value. */
-  public static Dataset<Row> read(SparkSession spark, List<Path> paths) {
-    // Otherwise the folder zip=00501 would give the number 501.
-    spark.conf().set("spark.sql.sources.partitionColumnTypeInference.enabled", false);
-    spark.conf().set("spark.sql.parquet.outputTimestampType", "TIMESTAMP_MICROS");
-    return spark
-        .read()
-        .option("__globPaths__", false) // A folder may be called [old].
-        .option("mergeSchema", true)
-        .parquet(paths.stream().map(Path::toString).toArray(String[]::new));
-  }
-
   @Override
   public long sort(SparkSession spark, Path output) {
     Dataset<Row> table = load(spark);
     Column[] order = keys.stream().map(key -> key.order(values(table, key))).toArray(Column[]::new);
     table.orderBy(order).write().parquet(output.toString());
-    return read(spark, List.of(output)).count();
+    return Frames.written(spark, output.toString()).count();
   }
 
   @Override
@@ -64,7 +52,7 @@ public final class ParquetTable implements Table {
   }
 
   private Dataset<Row> load(SparkSession spark) {
-    Dataset<Row> table = read(spark, paths);
+    Dataset<Row> table = Frames.parquet(spark, paths);
     if (keys.isEmpty()) {
       throw new UserError(
           "Parquet has no lines, so name a column; the columns are "
@@ -79,11 +67,12 @@ public final class ParquetTable implements Table {
       case DETECTED -> column;
       case TEXT -> column.cast(DataTypes.StringType);
       case NUMBER -> {
-        if (!(typeOf(table, column) instanceof NumericType)) {
+        if (!(ColumnNames.typeOf(table, column) instanceof NumericType)) {
           throw new UserError(
               "%s is %s, and Parquet columns sort by their type; drop :number"
                   .formatted(
-                      ColumnNames.quote(key.column()), typeOf(table, column).simpleString()));
+                      ColumnNames.quote(key.column()),
+                      ColumnNames.typeOf(table, column).simpleString()));
         }
         yield column;
       }
@@ -93,7 +82,7 @@ public final class ParquetTable implements Table {
   /** The column as numbers, strings or bytes, in the same order. */
   private static Column plainValues(Dataset<Row> table, SortKey key) {
     Column column = values(table, key);
-    DataType type = typeOf(table, column);
+    DataType type = ColumnNames.typeOf(table, column);
     return switch (type.typeName()) {
       case "date" -> unix_date(column);
       case "timestamp" -> unix_micros(column);
@@ -108,10 +97,6 @@ public final class ParquetTable implements Table {
         yield column;
       }
     };
-  }
-
-  private static DataType typeOf(Dataset<Row> table, Column column) {
-    return table.select(column).schema().fields()[0].dataType();
   }
 
   private static byte[] keyOf(Object value) {
