@@ -1,0 +1,257 @@
+package io.shivers.external;
+
+import java.io.IOException;
+import java.io.UncheckedIOException;
+import java.util.concurrent.TimeUnit;
+import java.util.concurrent.locks.ReentrantLock;
+import org.apache.spark.util.TaskCompletionListener;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * A stable sorter for more records than fit in memory. Records go into a {@link SortBuffer}; a full
+ * buffer is sorted and spilled as a run; {@link #read} merges the runs with what is still buffered.
+ * The sorter closes itself when its task ends, however it ends.
+ *
+ * <p>Another operator of the task may ask for the sorter's memory from any thread, holding the task
+ * memory manager's lock, which the sorter's own thread takes while holding the sorter's. Such a
+ * request therefore waits only briefly for the sorter, and is refused if the sorter is busy.
+ */
+public final class ExternalSorter<B extends RecordBatch<B>> implements AutoCloseable {
+  /** Ample for the reader to finish a batch, and short enough to break a deadlock unnoticed. */
+  private static final long SPILL_REQUEST_WAIT_MILLIS = 200;
+
+  private enum State {
+    FILLING,
+    READING,
+    CLOSED
+  }
+
+  private interface Step<T> {
+    T run() throws IOException;
+  }
+
+  private final SortContext context;
+  private final SortBuffer<B> buffer;
+  private final Spills<B> spills;
+  private final ReentrantLock lock = new ReentrantLock();
+  private State state = State.FILLING;
+  private @Nullable Throwable failure;
+
+  /** The thread that fills the buffer. It does so without the lock, so only it may spill then. */
+  private @Nullable Thread filler;
+
+  private @Nullable BufferedRun bufferedRun;
+  private BatchSource<B> output = batch -> false;
+
+  /** Creates a sorter around an empty buffer that has the same context. */
+  public ExternalSorter(SortContext context, SortBuffer<B> buffer) {
+    this.context = context;
+    this.buffer = buffer;
+    this.spills = new Spills<>(context, buffer::newBatch, !buffer.isCompressed());
+    context.memory().setSpiller(this::yieldMemory);
+    context.task().addTaskCompletionListener((TaskCompletionListener) task -> close());
+  }
+
+  /** Makes room in the buffer for a record of {@code recordBytes}, by spilling if need be. */
+  public void makeRoom(long recordBytes) {
+    exclusively(
+        State.FILLING,
+        () -> {
+          filler = Thread.currentThread();
+          if (!buffer.grow(recordBytes)) {
+            spillBuffer();
+            if (!buffer.grow(recordBytes)) {
+              throw new RecordTooLargeException(recordBytes, context.task());
+            }
+          }
+          return true;
+        });
+  }
+
+  /** Ends the input and prepares to {@link #read}. */
+  public void finish() {
+    exclusively(
+        State.FILLING,
+        () -> {
+          if (!spills.isEmpty() && !spills.reserveForOnePass()) {
+            spillBuffer();
+          }
+          if (buffer.size() > 0) {
+            bufferedRun = new BufferedRun(sortBuffer());
+            output = spills.isEmpty() ? bufferedRun : spills.mergeWith(bufferedRun, buffer.size());
+          } else if (!spills.isEmpty()) {
+            output = spills.merge();
+          }
+          state = State.READING;
+          return true;
+        });
+  }
+
+  /** Returns whether any buffer has been written to disk. */
+  public boolean hasSpilled() {
+    return !spills.isEmpty();
+  }
+
+  /** Refills {@code batch} with the next records in order. Returns false at the end. */
+  public boolean read(B batch) {
+    return exclusively(
+        State.READING,
+        () -> {
+          batch.clear();
+          boolean found = output.read(batch);
+          context.count(SortMetric.ROWS, batch.size());
+          return found;
+        });
+  }
+
+  /** Frees the memory, deletes the spills and reports the metrics. Batches stay valid. */
+  @Override
+  public void close() {
+    lock.lock();
+    try {
+      if (state == State.CLOSED) {
+        return;
+      }
+      // A task can end while a thread of its own is still filling the buffer. Spark frees the pages
+      // after that thread has stopped; freeing them here would let it write to another's memory.
+      boolean inUse = state == State.FILLING && filler != null && filler != Thread.currentThread();
+      state = State.CLOSED;
+      output = batch -> false;
+      bufferedRun = null;
+      spills.close();
+      context.memory().releaseMerge();
+      if (!inUse) {
+        releaseBuffer();
+      }
+      context.report();
+    } finally {
+      lock.unlock();
+    }
+  }
+
+  /** Serves the memory manager's request to spill, and returns the number of bytes freed. */
+  private long yieldMemory() {
+    if (lock.isHeldByCurrentThread() || !lockBriefly()) {
+      return 0;
+    }
+    try {
+      long held = context.memory().bufferBytes();
+      if (failure != null || held == 0) {
+        return 0;
+      }
+      if (state == State.READING && bufferedRun != null) {
+        exclusively(state, bufferedRun::spillRest);
+      } else if (state == State.FILLING
+          && filler == Thread.currentThread()
+          && !buffer.isUpdating()) {
+        exclusively(state, this::spillBuffer);
+      }
+      return held - context.memory().bufferBytes();
+    } finally {
+      lock.unlock();
+    }
+  }
+
+  private boolean lockBriefly() {
+    try {
+      return lock.tryLock(SPILL_REQUEST_WAIT_MILLIS, TimeUnit.MILLISECONDS);
+    } catch (InterruptedException e) {
+      Thread.currentThread().interrupt();
+      return false;
+    }
+  }
+
+  /**
+   * Runs a step under the lock. A failure may have lost records, and whoever asked for a spill may
+   * swallow it, so it is remembered and fails every later step too.
+   */
+  private <T> T exclusively(State expected, Step<T> step) {
+    lock.lock();
+    try {
+      context.task().killTaskIfInterrupted();
+      if (failure != null) {
+        throw new IllegalStateException("The sort failed earlier: " + failure, failure);
+      }
+      if (state != expected) {
+        throw new IllegalStateException("The sorter is " + state + ", not " + expected);
+      }
+      try {
+        return step.run();
+      } catch (Throwable e) {
+        failure = e;
+        releaseBuffer();
+        throw e;
+      }
+    } catch (IOException e) {
+      throw new UncheckedIOException(e.getMessage(), e);
+    } finally {
+      lock.unlock();
+    }
+  }
+
+  private boolean spillBuffer() throws IOException {
+    if (buffer.size() > 0) {
+      spills.add(sortBuffer());
+      countSpill();
+    }
+    releaseBuffer();
+    return true;
+  }
+
+  /** Sorts the buffer. Part of the work is left for the reading, so that is timed too. */
+  private BatchSource<B> sortBuffer() throws IOException {
+    long start = System.nanoTime();
+    SortedRun<B> run = buffer.sort();
+    spills.addKeys(run.survey());
+    context.count(SortMetric.SORT_NANOS, System.nanoTime() - start);
+    return batch -> {
+      long batchStart = System.nanoTime();
+      boolean found = run.records().read(batch);
+      context.count(SortMetric.SORT_NANOS, System.nanoTime() - batchStart);
+      return found;
+    };
+  }
+
+  private void countSpill() {
+    long bytes = context.memory().bufferBytes();
+    context.count(SortMetric.SPILLS, 1);
+    context.count(SortMetric.SPILLED_MEMORY_BYTES, bytes);
+    context.task().taskMetrics().incMemoryBytesSpilled(bytes);
+  }
+
+  private void releaseBuffer() {
+    buffer.clear();
+    context.memory().releaseBuffer();
+  }
+
+  /** The last buffer, which is read from memory for as long as nobody else needs that. */
+  private final class BufferedRun implements BatchSource<B> {
+    private BatchSource<B> source;
+
+    BufferedRun(BatchSource<B> source) {
+      this.source = source;
+    }
+
+    @Override
+    public boolean read(B batch) throws IOException {
+      if (source.read(batch)) {
+        return true;
+      }
+      replaceSource(rest -> false);
+      return false;
+    }
+
+    boolean spillRest() throws IOException {
+      SpillFile<B> rest = spills.write(source);
+      countSpill();
+      context.memory().moveToMerge(rest.readerBytes());
+      replaceSource(rest);
+      return true;
+    }
+
+    private void replaceSource(BatchSource<B> replacement) {
+      source = replacement;
+      releaseBuffer();
+    }
+  }
+}

@@ -1,0 +1,249 @@
+package io.shivers.external;
+
+import static io.shivers.external.RowPages.ALIGNMENT;
+
+import io.shivers.sort.KeySorter;
+import java.io.IOException;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.function.Consumer;
+import org.apache.spark.unsafe.Platform;
+import org.apache.spark.unsafe.memory.MemoryBlock;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Buffers rows, which are any strings of bytes, in the task's memory pages.
+ *
+ * <p>Rows fill a page from its start, each after its length. A directory of their places grows down
+ * from its end, so that listing the rows does not mean visiting them.
+ */
+public final class RowBuffer implements SortBuffer<RowBatch> {
+  private static final int BYTES_BESIDE_ROW = 2 * Integer.BYTES;
+
+  /** A new page adds this fraction to the buffer, which bounds what is taken but unused. */
+  private static final int GROWTH_DIVISOR = 8;
+
+  /** Left for the array's header, so that a page fills the collector's regions and no more. */
+  private static final int ARRAY_HEADER_BYTES = 64;
+
+  /** A task has 8,192 pages, which its other operators need too. */
+  private static final int MAX_PAGES = 2048;
+
+  private static final int MIN_ROWS_RESERVED = 256;
+
+  private final SortContext context;
+  private final RowKeys keys;
+  private final RowPages addresses = new RowPages();
+  private final List<Page> pages = new ArrayList<>();
+
+  private @Nullable Object base;
+  private long pageStart;
+  private long rowsEnd;
+  private long directoryStart;
+  private long size;
+
+  /** How many rows there is heap to sort. */
+  private long capacity;
+
+  /** Creates an empty buffer whose rows {@code keys} can read. */
+  public RowBuffer(SortContext context, RowKeys keys) {
+    this.context = context;
+    this.keys = keys;
+    keys.attach(addresses);
+  }
+
+  /** Returns whether {@link #add} can take a row of this length. */
+  public boolean hasRoom(int length) {
+    return size < capacity && fitsPage(length);
+  }
+
+  /** Copies in a row for which there {@link #hasRoom is room}. */
+  public void add(@Nullable Object from, long offset, int length) {
+    Bytes.copy(from, offset, base, append(length), length);
+  }
+
+  /** Adds a row for which there is room, and returns where to write it in {@link #base}. */
+  public long append(int length) {
+    long offset = rowsEnd + Integer.BYTES;
+    Platform.putInt(base, rowsEnd, length);
+    directoryStart -= Integer.BYTES;
+    Platform.putInt(base, directoryStart, (int) ((offset - pageStart) / ALIGNMENT));
+    rowsEnd = offset + aligned(length);
+    size++;
+    return offset;
+  }
+
+  /** Returns the base object of the last row added. */
+  public @Nullable Object base() {
+    return base;
+  }
+
+  @Override
+  public RowBatch newBatch() {
+    return new RowBatch(keys);
+  }
+
+  @Override
+  public long size() {
+    return size;
+  }
+
+  @Override
+  public boolean grow(long rowBytes) {
+    SorterSettings settings = context.settings();
+    if (size >= settings.spillRecords()
+        || (size > 0 && context.memory().bufferBytes() >= settings.spillBytes())) {
+      return false;
+    }
+    if (size == capacity) {
+      long rows = Math.max(MIN_ROWS_RESERVED, size / (2 * GROWTH_DIVISOR));
+      rows = Math.min(rows, settings.spillRecords() - size);
+      if (!context.memory().reserve(rows * MemoryRuns.WORD_BYTES_PER_RECORD)) {
+        // A first row needs a few bytes, and must not fail for want of them.
+        if (size > 0) {
+          return false;
+        }
+        rows = 1;
+      }
+      capacity += rows;
+    }
+    return fitsPage(rowBytes) || addPage(rowBytes);
+  }
+
+  @Override
+  public SortedRun<RowBatch> sort() throws IOException {
+    closePage();
+    MemoryRuns<RowBatch> runs = new MemoryRuns<>(context, this::newBatch);
+    runs.addSortedByWords(size, new Directory(), keys, Gatherer::new);
+    return runs.merge();
+  }
+
+  @Override
+  public void clear() {
+    pages.clear();
+    addresses.clear();
+    base = null;
+    rowsEnd = 0;
+    directoryStart = 0;
+    size = 0;
+    capacity = 0;
+  }
+
+  private static long aligned(long length) {
+    return (length + ALIGNMENT - 1) & -ALIGNMENT;
+  }
+
+  private boolean fitsPage(long length) {
+    return aligned(length) + BYTES_BESIDE_ROW <= directoryStart - rowsEnd;
+  }
+
+  private boolean addPage(long rowBytes) {
+    SorterMemory memory = context.memory();
+    long needed =
+        Math.max(aligned(rowBytes) + BYTES_BESIDE_ROW, RowPages.SLOT_BYTES - ARRAY_HEADER_BYTES);
+    long share = Math.min(memory.bufferBytes() / GROWTH_DIVISOR, memory.standardPageBytes());
+    long wanted = Math.max(needed, Long.highestOneBit(share) - ARRAY_HEADER_BYTES);
+    MemoryBlock block = pages.size() < MAX_PAGES ? memory.allocatePage(needed, wanted) : null;
+    if (block == null) {
+      return false;
+    }
+    closePage();
+    base = block.getBaseObject();
+    pageStart = block.getBaseOffset();
+    rowsEnd = pageStart;
+    directoryStart = pageStart + (block.size() & -ALIGNMENT);
+    pages.add(new Page(base, directoryStart, addresses.add(block)));
+    return true;
+  }
+
+  private void closePage() {
+    if (!pages.isEmpty()) {
+      pages.get(pages.size() - 1).directoryStart = directoryStart;
+    }
+  }
+
+  private static final class Page {
+    final @Nullable Object base;
+    final long end;
+    final long firstHandle;
+    long directoryStart;
+
+    Page(@Nullable Object base, long end, long firstHandle) {
+      this.base = base;
+      this.end = end;
+      this.firstHandle = firstHandle;
+    }
+  }
+
+  /** Lists the rows' handles in input order, an array at a time. */
+  private final class Directory implements Consumer<long[]> {
+    private int pageIndex;
+    private long listedBytes;
+
+    @Override
+    public void accept(long[] handles) {
+      for (int filled = 0; filled < handles.length; ) {
+        Page page = pages.get(pageIndex);
+        long top = page.end - listedBytes;
+        long left = (top - page.directoryStart) / Integer.BYTES;
+        int count = (int) Math.min(left, handles.length - filled);
+        for (int i = 0; i < count; i++) {
+          long entry = top - (i + 1L) * Integer.BYTES;
+          handles[filled + i] = page.firstHandle + Platform.getInt(page.base, entry);
+        }
+        filled += count;
+        listedBytes = count < left ? listedBytes + (long) count * Integer.BYTES : 0;
+        pageIndex += count < left ? 0 : 1;
+      }
+    }
+  }
+
+  /** Copies rows out in sorted order, which is a random order in memory. */
+  private final class Gatherer implements BatchSource<RowBatch> {
+    private final KeySorter sorter;
+    private final long[] handles = new long[RecordBatch.MAX_RECORDS];
+    private final int[] lengths = new int[RecordBatch.MAX_RECORDS];
+    private int next;
+    private int count;
+
+    /** Keeps the compiler from dropping the loads that only warm the cache. */
+    @SuppressWarnings("UnusedVariable")
+    private int touched;
+
+    Gatherer(KeySorter sorter) {
+      this.sorter = sorter;
+    }
+
+    @Override
+    public boolean read(RowBatch batch) {
+      batch.clear();
+      if (next == count) {
+        count = sorter.read(handles, handles.length);
+        next = 0;
+        prefetch();
+      }
+      for (; next < count && !batch.isFull(); next++) {
+        long handle = handles[next];
+        batch.add(addresses.base(handle), addresses.offset(handle), lengths[next]);
+      }
+      return batch.size() > 0;
+    }
+
+    /** Touches each row in short loops without branches, so that dozens of misses overlap. */
+    private void prefetch() {
+      for (int i = 0; i < count; i++) {
+        long handle = handles[i];
+        lengths[i] =
+            Platform.getInt(addresses.base(handle), addresses.offset(handle) - Integer.BYTES);
+      }
+      int sum = 0;
+      for (int i = 0; i < count; i++) {
+        Object rowBase = addresses.base(handles[i]);
+        long offset = addresses.offset(handles[i]);
+        sum += Platform.getByte(rowBase, offset + (lengths[i] >> 1));
+        sum += Platform.getByte(rowBase, offset + lengths[i] - 1);
+      }
+      touched = sum;
+    }
+  }
+}

@@ -1,0 +1,62 @@
+package io.shivers.external;
+
+import io.shivers.sort.SortKeys;
+import org.apache.spark.unsafe.Platform;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The keys of rows, read where the rows lie: in a {@link RowBuffer} or in one of its batches. This
+ * class finds the selected rows; a subclass knows what is in them.
+ */
+public abstract class RowKeys implements SortKeys {
+  private final RowSelection selection = new RowSelection();
+  private RowPages pages = new RowPages();
+
+  /** Creates keys for one buffer. */
+  protected RowKeys() {}
+
+  /** Compares the whole keys of the rows at two addresses. */
+  protected abstract int compareRows(
+      @Nullable Object leftBase, long leftOffset, @Nullable Object rightBase, long rightOffset);
+
+  /** Compares two rows whose digits are all equal. */
+  protected int compareRestOfRows(
+      @Nullable Object leftBase, long leftOffset, @Nullable Object rightBase, long rightOffset) {
+    return compareRows(leftBase, leftOffset, rightBase, rightOffset);
+  }
+
+  /** Returns the length of the row at an address. */
+  protected static int lengthAt(@Nullable Object base, long offset) {
+    return Platform.getInt(base, offset - Integer.BYTES);
+  }
+
+  /** Returns the selected rows. */
+  protected final RowSelection selection() {
+    return selection;
+  }
+
+  @Override
+  public final void select(long[] words, int from, int count, long handleMask) {
+    selection.select(pages, words, from, count, handleMask);
+  }
+
+  final void select(RowBatch batch) {
+    selection.select(batch);
+  }
+
+  @Override
+  public final int compare(long left, long right) {
+    return compareRows(
+        pages.base(left), pages.offset(left), pages.base(right), pages.offset(right));
+  }
+
+  @Override
+  public final int compareRest(long left, long right) {
+    return compareRestOfRows(
+        pages.base(left), pages.offset(left), pages.base(right), pages.offset(right));
+  }
+
+  final void attach(RowPages bufferPages) {
+    pages = bufferPages;
+  }
+}

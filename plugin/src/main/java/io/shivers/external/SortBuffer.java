@@ -1,0 +1,38 @@
+package io.shivers.external;
+
+import java.io.IOException;
+
+/**
+ * Holds records in memory for an {@link ExternalSorter}. Records go in through each buffer's own
+ * methods, which take no lock and no memory: a buffer that is out of room has its user call {@link
+ * ExternalSorter#makeRoom}.
+ */
+public interface SortBuffer<B extends RecordBatch<B>> {
+  /** Returns an empty batch for this kind of record. */
+  B newBatch();
+
+  /** Returns the number of records held. */
+  long size();
+
+  /**
+   * Takes the memory for at least one more record of {@code recordBytes} and for sorting it.
+   * Returns false if that cannot be had, or if the settings call for a spill.
+   */
+  boolean grow(long recordBytes);
+
+  /** Sorts the records, of which there is at least one, in the memory that was taken for them. */
+  SortedRun<B> sort() throws IOException;
+
+  /** Forgets the records and their pages, which the sorter then frees. */
+  void clear();
+
+  /** Returns whether users' code is running in the middle of an update, which rules out a spill. */
+  default boolean isUpdating() {
+    return false;
+  }
+
+  /** Returns whether the sorted records are compressed, so that a spill need not do it again. */
+  default boolean isCompressed() {
+    return false;
+  }
+}

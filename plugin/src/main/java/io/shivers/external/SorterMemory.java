@@ -1,0 +1,173 @@
+package io.shivers.external;
+
+import java.util.ArrayList;
+import java.util.List;
+import java.util.function.LongSupplier;
+import org.apache.spark.memory.MemoryConsumer;
+import org.apache.spark.memory.MemoryMode;
+import org.apache.spark.memory.TaskMemoryManager;
+import org.apache.spark.unsafe.memory.MemoryBlock;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * One sorter's share of its task's memory. Pages are on or off the heap as Spark is configured.
+ * Arrays and objects are on the heap, and are charged there.
+ *
+ * <p>Other operators may hold all of a task's memory and refuse to spill. Like Spark's own
+ * collections, a sorter then gets a small amount unaccounted, so that it always makes progress.
+ */
+public final class SorterMemory {
+  private final TaskMemoryManager manager;
+  private final long guaranteedBytes;
+  private final Account heapAccount;
+  private final Account pageAccount;
+  private final List<MemoryBlock> pages = new ArrayList<>();
+  private LongSupplier spiller = () -> 0;
+
+  /** All that the buffer has been given: pages, reservations and any overdraft. */
+  private long bufferBytes;
+
+  private long reservedForBuffer;
+  private long reservedForMerge;
+  private long peakBytes;
+
+  SorterMemory(TaskMemoryManager manager, long guaranteedBytes) {
+    this.manager = manager;
+    this.guaranteedBytes = guaranteedBytes;
+    this.heapAccount = new Account(MemoryMode.ON_HEAP);
+    MemoryMode pageMode = manager.getTungstenMemoryMode();
+    this.pageAccount = pageMode == MemoryMode.ON_HEAP ? heapAccount : new Account(pageMode);
+  }
+
+  /** Sets what to call when memory is wanted back. It returns the number of bytes it freed. */
+  void setSpiller(LongSupplier spiller) {
+    this.spiller = spiller;
+  }
+
+  /** Returns how much memory the buffer holds. */
+  public long bufferBytes() {
+    return bufferBytes;
+  }
+
+  /** Reserves heap for the buffer: all of {@code bytes}, or none. */
+  public boolean reserve(long bytes) {
+    long granted = heapAccount.acquireMemory(bytes);
+    if (granted < bytes && bufferBytes + bytes > guaranteedBytes) {
+      heapAccount.freeMemory(granted);
+      return false;
+    }
+    reservedForBuffer += granted;
+    addToBuffer(bytes);
+    return true;
+  }
+
+  /** Returns the size of page that Spark would use. */
+  long standardPageBytes() {
+    return manager.pageSizeBytes();
+  }
+
+  /** Returns a page of {@code wanted} bytes, or else of at least {@code needed}, or else null. */
+  @Nullable MemoryBlock allocatePage(long needed, long wanted) {
+    MemoryBlock page = pageAccount.tryAllocatePage(needed, wanted);
+    if (page != null) {
+      pages.add(page);
+    } else if (bufferBytes + needed <= guaranteedBytes) {
+      page = MemoryBlock.fromLongArray(new long[(int) (needed / Long.BYTES) + 1]);
+    } else {
+      return null;
+    }
+    addToBuffer(page.size());
+    return page;
+  }
+
+  /** Reserves up to {@code bytes} of heap for reading spills, and returns how much may be used. */
+  long reserveForMerge(long bytes) {
+    reservedForMerge += heapAccount.acquireMemory(bytes);
+    addToBuffer(0);
+    return Math.max(reservedForMerge, guaranteedBytes);
+  }
+
+  /** Keeps part of the buffer's heap for reading its spill, since a spill must not ask for more. */
+  void moveToMerge(long bytes) {
+    long moved = Math.min(bytes, reservedForBuffer);
+    reservedForBuffer -= moved;
+    reservedForMerge += moved;
+  }
+
+  void releaseBuffer() {
+    pages.forEach(pageAccount::release);
+    pages.clear();
+    heapAccount.freeMemory(reservedForBuffer);
+    reservedForBuffer = 0;
+    bufferBytes = 0;
+  }
+
+  void releaseMerge() {
+    heapAccount.freeMemory(reservedForMerge);
+    reservedForMerge = 0;
+  }
+
+  long peakBytes() {
+    return peakBytes;
+  }
+
+  private void addToBuffer(long bytes) {
+    bufferBytes += bytes;
+    peakBytes = Math.max(peakBytes, bufferBytes + reservedForMerge);
+  }
+
+  /** The memory manager's view of this sorter in one memory mode. */
+  private final class Account extends MemoryConsumer {
+    private volatile long pageBytes;
+
+    Account(MemoryMode mode) {
+      super(manager, manager.pageSizeBytes(), mode);
+    }
+
+    /** Unlike {@link #allocatePage}, takes any size and treats a refusal as routine. */
+    @Nullable MemoryBlock tryAllocatePage(long needed, long wanted) {
+      MemoryBlock page = manager.allocatePage(wanted, this);
+      if (page == null) {
+        return null;
+      }
+      if (page.size() < needed) {
+        manager.freePage(page, this);
+        return null;
+      }
+      addPageBytes(page.size());
+      return page;
+    }
+
+    void release(MemoryBlock page) {
+      addPageBytes(-page.size());
+      manager.freePage(page, this);
+    }
+
+    @SuppressWarnings("NonAtomicVolatileUpdate") // Only the holder of the sorter's lock writes.
+    private void addPageBytes(long bytes) {
+      pageBytes += bytes;
+    }
+
+    @Override
+    public void freeMemory(long bytes) {
+      if (bytes > 0) {
+        super.freeMemory(bytes);
+      }
+    }
+
+    @Override
+    public long getUsed() {
+      return super.getUsed() + pageBytes;
+    }
+
+    @Override
+    public long spill(long bytes, MemoryConsumer trigger) {
+      return spiller.getAsLong();
+    }
+
+    @Override
+    public String toString() {
+      return "Shivers sorter (" + getMode() + ")";
+    }
+  }
+}

@@ -1,0 +1,142 @@
+package io.shivers.external;
+
+import static java.util.Objects.requireNonNull;
+
+import io.shivers.policy.MergePlan;
+import io.shivers.policy.MergeTree;
+import io.shivers.sort.KeyEncoder;
+import io.shivers.sort.KeySurvey;
+import java.io.IOException;
+import java.util.ArrayList;
+import java.util.Comparator;
+import java.util.IdentityHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.function.Function;
+import java.util.function.Supplier;
+import java.util.stream.LongStream;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * A sorter's runs on disk, and their merge. The policy gives the merge's tree, and one {@link
+ * Tournament} of that shape streams all the runs. Only if they outnumber the fan-in are some
+ * subtrees merged to disk first.
+ */
+final class Spills<B extends RecordBatch<B>> {
+  private final SortContext context;
+  private final Supplier<B> newBatch;
+  private final boolean compress;
+  private final List<SpillFile<B>> runs = new ArrayList<>();
+
+  /** Every file, finished or not, so that none is left behind. */
+  private final List<SpillFile<B>> files = new ArrayList<>();
+
+  /** Covers the keys of all the runs, so that the merge can compare words across them. */
+  private @Nullable KeySurvey keys;
+
+  Spills(SortContext context, Supplier<B> newBatch, boolean compress) {
+    this.context = context;
+    this.newBatch = newBatch;
+    this.compress = compress;
+  }
+
+  boolean isEmpty() {
+    return runs.isEmpty();
+  }
+
+  /** Takes note of the keys of a run that will be in the merge. */
+  void addKeys(KeySurvey survey) {
+    if (keys == null) {
+      keys = survey;
+    } else {
+      keys.addAll(survey);
+    }
+  }
+
+  /** Writes the next run of the merge. */
+  void add(BatchSource<B> records) throws IOException {
+    runs.add(write(records));
+  }
+
+  /** Writes records to a file that is deleted once it has been read, or with the rest. */
+  SpillFile<B> write(BatchSource<B> records) throws IOException {
+    SpillFile<B> file = new SpillFile<>(compress);
+    files.add(file);
+    long bytes = file.write(records, newBatch.get(), context.task());
+    context.count(SortMetric.SPILLED_DISK_BYTES, bytes);
+    context.task().taskMetrics().incDiskBytesSpilled(bytes);
+    return file;
+  }
+
+  /** Tries to reserve what it takes to stream every spill beside one run in memory. */
+  boolean reserveForOnePass() {
+    if (runs.size() < context.settings().fanIn() && reserveFanIn() >= runs.size()) {
+      return true;
+    }
+    context.memory().releaseMerge();
+    return false;
+  }
+
+  /** Merges the spills with a last run that is in memory, after {@link #reserveForOnePass}. */
+  BatchSource<B> mergeWith(BatchSource<B> last, long lastLength) throws IOException {
+    MergeTree tree = plan(LongStream.concat(lengths(), LongStream.of(lastLength)));
+    return pass(
+        tree, node -> !node.isLeaf() ? null : node.run() < runs.size() ? run(node) : last);
+  }
+
+  /** Merges the spills. */
+  BatchSource<B> merge() throws IOException {
+    context.memory().releaseMerge();
+    int fanIn = Math.max(2, reserveFanIn());
+    MergeTree tree = plan(lengths());
+    Map<MergeTree, SpillFile<B>> merged = new IdentityHashMap<>();
+    Function<MergeTree, @Nullable BatchSource<B>> inputs =
+        node -> node.isLeaf() ? run(node) : merged.get(node);
+    for (MergeTree subtree : MergeSchedule.subtreesToMergeFirst(tree, fanIn)) {
+      merged.put(subtree, write(pass(subtree, inputs)));
+    }
+    return pass(tree, inputs);
+  }
+
+  void close() {
+    files.forEach(SpillFile::delete);
+    files.clear();
+  }
+
+  /** Reserves memory for readers, and returns how many of the hungriest it is enough for. */
+  private int reserveFanIn() {
+    List<Long> needs =
+        runs.stream()
+            .map(SpillFile::readerBytes)
+            .sorted(Comparator.reverseOrder())
+            .limit(context.settings().fanIn())
+            .toList();
+    long available = context.memory().reserveForMerge(needs.stream().mapToLong(n -> n).sum());
+    int readers = 0;
+    while (readers < needs.size() && needs.get(readers) <= available) {
+      available -= needs.get(readers++);
+    }
+    return readers;
+  }
+
+  private SpillFile<B> run(MergeTree leaf) {
+    return runs.get(leaf.run());
+  }
+
+  private LongStream lengths() {
+    return runs.stream().mapToLong(SpillFile::records);
+  }
+
+  private MergeTree plan(LongStream lengths) {
+    MergePlan plan = context.settings().mergePolicy().plan(lengths.toArray());
+    context.stats().addMergeCost(plan.cost());
+    return plan.tree();
+  }
+
+  private BatchSource<B> pass(MergeTree tree, Function<MergeTree, @Nullable BatchSource<B>> inputs)
+      throws IOException {
+    context.count(SortMetric.MERGE_PASSES, 1);
+    KeyEncoder encoder = requireNonNull(keys).encoder(Tournament.WORD_BITS);
+    return Tournament.of(tree, inputs, newBatch, encoder);
+  }
+}

@@ -1,0 +1,132 @@
+package io.shivers.sort;
+
+/**
+ * Records that only a comparator can order, named by handles, as a sort data format. Comparisons
+ * are taken to be dear and moves cheap.
+ */
+final class HandleFormat implements SortDataFormat {
+  /** The order of the records behind two handles. */
+  interface Order {
+    int compare(long left, long right);
+  }
+
+  /** Binary insertion wastes fewer comparisons than merging, and up to here its moves are cheap. */
+  private static final int MAX_BUILT_RUN = 64;
+
+  /** A merge starts to gallop once one run has won this many times in a row. */
+  private static final int INITIAL_STREAK = 7;
+
+  private final long[] handles;
+  private final long[] scratch;
+  private final Order order;
+  private final SortStats stats;
+  private int builtRun;
+  private int streakToGallop = INITIAL_STREAK;
+
+  HandleFormat(long[] handles, long[] scratch, Order order, SortStats stats) {
+    this.handles = handles;
+    this.scratch = scratch;
+    this.order = order;
+    this.stats = stats;
+  }
+
+  @Override
+  public int nextRun(int from, int to) {
+    if (builtRun == 0) {
+      // Halving the whole length gives a power of two of equal runs, whose merges are balanced.
+      builtRun = to - from;
+      while (builtRun > MAX_BUILT_RUN) {
+        builtRun = (builtRun + 1) >>> 1;
+      }
+    }
+    int end = naturalRunEnd(from, to);
+    int wanted = from + Math.min(builtRun, to - from);
+    if (end >= wanted) {
+      stats.addNaturalRun();
+    }
+    for (; end < wanted; end++) {
+      insert(from, end);
+    }
+    return end;
+  }
+
+  private int naturalRunEnd(int from, int to) {
+    if (from + 1 == to) {
+      return to;
+    }
+    boolean descends = precedes(handles[from + 1], handles[from]);
+    int end = from + 2;
+    while (end < to && precedes(handles[end], handles[end - 1]) == descends) {
+      end++;
+    }
+    if (descends) {
+      WordFormat.reverse(handles, from, end);
+    }
+    return end;
+  }
+
+  private void insert(int from, int index) {
+    long handle = handles[index];
+    int low = from;
+    int high = index;
+    while (low < high) {
+      int probe = (low + high) >>> 1;
+      if (precedes(handle, handles[probe])) {
+        high = probe;
+      } else {
+        low = probe + 1;
+      }
+    }
+    System.arraycopy(handles, low, handles, low + 1, index - low);
+    handles[low] = handle;
+  }
+
+  @Override
+  public void merge(int start, int middle, int end) {
+    if (!precedes(handles[middle], handles[middle - 1])) {
+      return;
+    }
+    System.arraycopy(handles, start, scratch, start, middle - start);
+    int left = start;
+    int right = middle;
+    int out = start;
+    int streak = 0;
+    while (left < middle && right < end) {
+      if (Math.abs(streak) < streakToGallop) {
+        if (precedes(handles[right], scratch[left])) {
+          handles[out++] = handles[right++];
+          streak = Math.min(streak, 0) - 1;
+        } else {
+          handles[out++] = scratch[left++];
+          streak = Math.max(streak, 0) + 1;
+        }
+        continue;
+      }
+      // Each search also tells that the other run's head comes next.
+      int block;
+      if (streak > 0) {
+        long head = handles[right];
+        block = IndexSearch.firstMatch(left, middle, i -> precedes(head, scratch[i])) - left;
+        System.arraycopy(scratch, left, handles, out, block);
+        left += block;
+        right++;
+        handles[out + block] = head;
+      } else {
+        long head = scratch[left];
+        block = IndexSearch.firstMatch(right, end, i -> !precedes(handles[i], head)) - right;
+        System.arraycopy(handles, right, handles, out, block);
+        right += block;
+        left++;
+        handles[out + block] = head;
+      }
+      out += block + 1;
+      streakToGallop = Math.max(1, streakToGallop + (block >= INITIAL_STREAK ? -2 : 1));
+      streak = streak > 0 ? -1 : 1;
+    }
+    System.arraycopy(scratch, left, handles, out, middle - left);
+  }
+
+  private boolean precedes(long left, long right) {
+    return order.compare(left, right) < 0;
+  }
+}

@@ -1,0 +1,81 @@
+package io.shivers.spark;
+
+import io.shivers.spark.sql.ShiversSortExec;
+import org.apache.spark.sql.SparkSession;
+import org.apache.spark.sql.SparkSessionExtensions;
+import org.apache.spark.sql.catalyst.rules.Rule;
+import org.apache.spark.sql.execution.ColumnarRule;
+import org.apache.spark.sql.execution.SortExec;
+import org.apache.spark.sql.execution.SparkPlan;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+import scala.Function1;
+import scala.runtime.AbstractPartialFunction;
+import scala.runtime.BoxedUnit;
+
+/**
+ * Replaces Spark's sort operator in SQL plans. {@link ShiversPlugin} installs it.
+ *
+ * <p>Internal: this type may change in any release.
+ */
+public final class ShiversSqlExtension implements Function1<SparkSessionExtensions, BoxedUnit> {
+  private static final Logger LOG = LoggerFactory.getLogger(ShiversSqlExtension.class);
+
+  /** Called by Spark. */
+  public ShiversSqlExtension() {}
+
+  @Override
+  public BoxedUnit apply(SparkSessionExtensions extensions) {
+    SortSwitch.registerWithSql();
+    extensions.injectCheckRule(
+        session ->
+            plan -> {
+              SortSwitch.dropInheritedValue(session.sparkContext(), session.sessionState().conf());
+              return BoxedUnit.UNIT;
+            });
+    // This is the last rule before code generation. Earlier ones, such as those that split skewed
+    // joins and remove redundant sorts, recognise only Spark's own node.
+    extensions.injectColumnar(
+        session ->
+            new ColumnarRule() {
+              @Override
+              public Rule<SparkPlan> postColumnarTransitions() {
+                return new ReplaceSorts(session);
+              }
+            });
+    return BoxedUnit.UNIT;
+  }
+
+  private static final class ReplaceSorts extends Rule<SparkPlan> {
+    private final SparkSession session;
+
+    ReplaceSorts(SparkSession session) {
+      this.session = session;
+    }
+
+    @Override
+    public SparkPlan apply(SparkPlan plan) {
+      if (!plan.exists(node -> node instanceof SortExec)) {
+        return plan;
+      }
+      if (!SortSwitch.isOnForQuery(session.sparkContext(), conf())) {
+        LOG.info("This query keeps Spark's sort, because {} is \"spark\"", SortSwitch.KEY);
+        return plan;
+      }
+      return plan.transformUp(new ToShiversSort());
+    }
+  }
+
+  private static final class ToShiversSort extends AbstractPartialFunction<SparkPlan, SparkPlan> {
+    @Override
+    public boolean isDefinedAt(SparkPlan node) {
+      return node instanceof SortExec;
+    }
+
+    @Override
+    public SparkPlan apply(SparkPlan node) {
+      SortExec sort = (SortExec) node;
+      return new ShiversSortExec(sort.sortOrder(), sort.global(), sort.child());
+    }
+  }
+}

@@ -1,0 +1,71 @@
+package io.shivers.spark.shuffle;
+
+import java.util.Objects;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Finds a key's entry, by open addressing. A slot holds the key's hash above its entry's number, so
+ * neither a collision nor growing the table visits any object.
+ */
+final class HashIndex {
+  /** The table is at least three eighths full, and is held twice over, half-size, as it grows. */
+  static final int BYTES_PER_ENTRY = 32;
+
+  private static final int INITIAL_SLOTS = 64;
+
+  private final EntryChunks entries;
+  private long[] slots = new long[INITIAL_SLOTS];
+
+  HashIndex(EntryChunks entries) {
+    this.entries = entries;
+  }
+
+  @Nullable Entry find(@Nullable Object key, int hash, int tag) {
+    int mask = slots.length - 1;
+    for (int place = home(hash) & mask; slots[place] != 0; place = (place + 1) & mask) {
+      if (hashIn(slots[place]) == hash) {
+        Entry entry = entries.get((int) slots[place] - 1);
+        if (entry.tag == tag && Objects.equals(key, entry.key)) {
+          return entry;
+        }
+      }
+    }
+    return null;
+  }
+
+  void addLastEntry(int hash) {
+    put((long) hash << Integer.SIZE | entries.size());
+    if (entries.size() > slots.length / 4 * 3) {
+      long[] old = slots;
+      slots = new long[2 * old.length];
+      for (long slot : old) {
+        if (slot != 0) {
+          put(slot);
+        }
+      }
+    }
+  }
+
+  void clear() {
+    slots = new long[INITIAL_SLOTS];
+  }
+
+  private void put(long slot) {
+    int mask = slots.length - 1;
+    int place = home(hashIn(slot)) & mask;
+    while (slots[place] != 0) {
+      place = (place + 1) & mask;
+    }
+    slots[place] = slot;
+  }
+
+  private static int hashIn(long slot) {
+    return (int) (slot >>> Integer.SIZE);
+  }
+
+  /** Mixes a hash differently from {@link Tags}: keys arrive in tag order, and would cluster. */
+  private static int home(int hash) {
+    long mixed = hash * 0xD6E8FEB86659FD93L;
+    return (int) ((mixed ^ (mixed >>> Integer.SIZE)) * 0xD6E8FEB86659FD93L >>> Integer.SIZE);
+  }
+}

@@ -1,0 +1,45 @@
+package io.shivers.spark.shuffle;
+
+import java.io.IOException;
+import org.apache.spark.scheduler.MapStatus;
+import org.apache.spark.shuffle.ShuffleWriter;
+import org.jspecify.annotations.Nullable;
+import scala.Option;
+import scala.Product2;
+import scala.collection.Iterator;
+
+/** The life cycle that Spark expects of a writer: its output is committed whole, or deleted. */
+abstract class MapWriter<K, V> extends ShuffleWriter<K, V> {
+  private final MapOutput output;
+  private @Nullable MapStatus status;
+
+  MapWriter(MapOutput output) {
+    this.output = output;
+  }
+
+  /** Writes every record to its partition. */
+  abstract void write(Iterator<Product2<K, V>> records, MapOutput to) throws IOException;
+
+  @Override
+  public final void write(Iterator<Product2<K, V>> records) throws IOException {
+    try {
+      write(records, output);
+      status = output.commit();
+    } catch (Throwable e) {
+      output.abort(e);
+      throw e;
+    }
+  }
+
+  @Override
+  public final Option<MapStatus> stop(boolean success) {
+    Option<MapStatus> result = Option.apply(success ? status : null);
+    status = null;
+    return result;
+  }
+
+  @Override
+  public final long[] getPartitionLengths() {
+    return output.partitionLengths();
+  }
+}

@@ -1,0 +1,68 @@
+package io.shivers.spark.shuffle;
+
+import static io.shivers.spark.shuffle.EntryBatch.ANY;
+
+import io.shivers.external.SortContext;
+import java.io.IOException;
+import org.apache.spark.Partitioner;
+import org.apache.spark.ShuffleDependency;
+import org.apache.spark.serializer.SerializationStream;
+import org.apache.spark.serializer.SerializerInstance;
+import scala.Product2;
+import scala.collection.Iterator;
+
+/**
+ * Sorts map output by partition while it is still objects: because values are combined on the map
+ * side, or because the serializer's records cannot be moved about.
+ */
+final class ObjectWriter<K, V> extends MapWriter<K, V> {
+  private final ShuffleDependency<K, V, ?> dependency;
+  private final SortContext context;
+
+  ObjectWriter(ShuffleDependency<K, V, ?> dependency, MapOutput output, SortContext context) {
+    super(output);
+    this.dependency = dependency;
+    this.context = context;
+  }
+
+  @Override
+  void write(Iterator<Product2<K, V>> records, MapOutput output) throws IOException {
+    Partitioner partitioner = dependency.partitioner();
+    Tags tags = new Tags(output.partitions());
+    try (EntrySorter sorter = newSorter(tags)) {
+      while (records.hasNext()) {
+        Product2<K, V> record = records.next();
+        K key = record._1();
+        int partition = partitioner.getPartition(key);
+        output.accept(partition, key, record._2());
+        sorter.insert(partition, key, record._2());
+      }
+      writePartitions(sorter.finish(), tags, output);
+    }
+  }
+
+  private EntrySorter newSorter(Tags tags) {
+    return dependency.mapSideCombine()
+        ? EntrySorter.combining(
+            context, dependency.serializer(), tags, Combiner.ofValues(dependency.aggregator().get()))
+        : EntrySorter.byPartition(context, dependency.serializer(), tags);
+  }
+
+  private void writePartitions(Entries entries, Tags tags, MapOutput output) throws IOException {
+    SerializerInstance serializer = dependency.serializer().newInstance();
+    Entry entry = entries.next();
+    while (entry != null) {
+      int partition = tags.partition(entry.tag);
+      long records = 0;
+      try (SerializationStream out =
+          serializer.serializeStream(output.compress(output.open(partition)))) {
+        for (; entry != null && tags.partition(entry.tag) == partition; entry = entries.next()) {
+          out.writeKey(entry.key, ANY);
+          out.writeValue(entry.value, ANY);
+          records++;
+        }
+      }
+      output.countRecords(records);
+    }
+  }
+}

@@ -1,0 +1,131 @@
+package io.shivers.spark.shuffle;
+
+import static io.shivers.spark.shuffle.PartitionKeys.KEY_BYTES;
+
+import io.shivers.external.BatchSource;
+import io.shivers.external.RecordBatch;
+import io.shivers.external.RowBatch;
+import io.shivers.external.RowBuffer;
+import io.shivers.external.SortBuffer;
+import io.shivers.external.SortContext;
+import io.shivers.external.SortedRun;
+import java.io.IOException;
+import java.io.OutputStream;
+import java.util.function.UnaryOperator;
+import org.apache.spark.unsafe.Platform;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Buffers serialized records, each after its partition's number. What comes out is in the same
+ * form, but each row is a slice of its partition's compressed stream. Spills then hold the bytes of
+ * the map output itself, and merging them neither decompresses nor looks at a record.
+ */
+final class PartitionBuffer implements SortBuffer<RowBatch> {
+  private final RowBuffer rows;
+  private final @Nullable UnaryOperator<OutputStream> compressor;
+
+  /** Takes no compressor if the codec's streams cannot be joined; records then come out as is. */
+  PartitionBuffer(SortContext context, @Nullable UnaryOperator<OutputStream> compressor) {
+    this.rows = new RowBuffer(context, new PartitionKeys());
+    this.compressor = compressor;
+  }
+
+  RowBuffer rows() {
+    return rows;
+  }
+
+  static int partition(RowBatch batch, int index) {
+    return Platform.getInt(batch.data(), batch.offset(index));
+  }
+
+  /** Writes what follows a row's partition number. */
+  static void writeContent(RowBatch batch, int index, OutputStream out) throws IOException {
+    out.write(batch.data(), batch.start(index) + KEY_BYTES, batch.length(index) - KEY_BYTES);
+  }
+
+  @Override
+  public RowBatch newBatch() {
+    return rows.newBatch();
+  }
+
+  @Override
+  public long size() {
+    return rows.size();
+  }
+
+  @Override
+  public boolean grow(long recordBytes) {
+    return rows.grow(recordBytes);
+  }
+
+  @Override
+  public SortedRun<RowBatch> sort() throws IOException {
+    SortedRun<RowBatch> sorted = rows.sort();
+    return compressor == null
+        ? sorted
+        : new SortedRun<>(new Slices(sorted.records(), newBatch(), compressor), sorted.survey());
+  }
+
+  @Override
+  public void clear() {
+    rows.clear();
+  }
+
+  @Override
+  public boolean isCompressed() {
+    return compressor != null;
+  }
+
+  private static final class Slices implements BatchSource<RowBatch> {
+    private final BatchSource<RowBatch> source;
+    private final RowBatch records;
+    private final UnaryOperator<OutputStream> compressor;
+    private final ByteSink slice = new ByteSink();
+    private @Nullable OutputStream stream;
+    private int partition;
+    private int next;
+
+    Slices(BatchSource<RowBatch> source, RowBatch records, UnaryOperator<OutputStream> compressor) {
+      this.source = source;
+      this.records = records;
+      this.compressor = compressor;
+    }
+
+    @Override
+    public boolean read(RowBatch batch) throws IOException {
+      batch.clear();
+      while (!batch.isFull() && (stream != null || hasRecord())) {
+        fillSlice();
+        Platform.putInt(slice.array(), Platform.BYTE_ARRAY_OFFSET, partition);
+        batch.add(slice.array(), Platform.BYTE_ARRAY_OFFSET, slice.size());
+      }
+      return batch.size() > 0;
+    }
+
+    /** Compresses records until there is a batch's worth of output or the partition ends. */
+    private void fillSlice() throws IOException {
+      slice.resetTo(KEY_BYTES);
+      if (stream == null) {
+        partition = partition(records, next);
+        stream = compressor.apply(slice);
+      }
+      OutputStream out = stream;
+      while (slice.size() < RecordBatch.TARGET_BYTES) {
+        if (!hasRecord() || partition(records, next) != partition) {
+          stream = null;
+          out.close();
+          return;
+        }
+        writeContent(records, next++, out);
+      }
+    }
+
+    private boolean hasRecord() throws IOException {
+      if (next < records.size()) {
+        return true;
+      }
+      next = 0;
+      return source.read(records);
+    }
+  }
+}

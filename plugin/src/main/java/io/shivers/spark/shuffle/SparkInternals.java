@@ -1,0 +1,76 @@
+package io.shivers.spark.shuffle;
+
+import java.lang.reflect.Field;
+import java.lang.reflect.Method;
+import java.lang.reflect.Modifier;
+import java.util.ArrayList;
+import java.util.List;
+import org.apache.spark.ShuffleDependency;
+import org.apache.spark.shuffle.api.ShuffleExecutorComponents;
+import org.apache.spark.shuffle.sort.SortShuffleManager;
+import org.objenesis.ObjenesisHelper;
+import scala.Option;
+
+/** The private parts of Spark that the shuffle reaches by reflection. */
+public final class SparkInternals {
+  private static final Method EXECUTOR_COMPONENTS;
+  private static final List<Field> DEPENDENCY_FIELDS = new ArrayList<>();
+  private static final Field KEY_ORDERING;
+  private static final Field AGGREGATOR;
+
+  static {
+    try {
+      EXECUTOR_COMPONENTS = SortShuffleManager.class.getDeclaredMethod("shuffleExecutorComponents");
+      EXECUTOR_COMPONENTS.setAccessible(true);
+      for (Field field : ShuffleDependency.class.getDeclaredFields()) {
+        if (!Modifier.isStatic(field.getModifiers())) {
+          DEPENDENCY_FIELDS.add(field(ShuffleDependency.class, field.getName()));
+        }
+      }
+      KEY_ORDERING = field(ShuffleDependency.class, "keyOrdering");
+      AGGREGATOR = field(ShuffleDependency.class, "aggregator");
+    } catch (ReflectiveOperationException e) {
+      throw mismatch(e);
+    }
+  }
+
+  private SparkInternals() {}
+
+  /** Returns the storage plugin that a manager writes map output through. */
+  public static ShuffleExecutorComponents executorComponents(SortShuffleManager manager) {
+    try {
+      return (ShuffleExecutorComponents) EXECUTOR_COMPONENTS.invoke(manager);
+    } catch (ReflectiveOperationException e) {
+      throw new IllegalStateException("Spark could not start its shuffle storage", e);
+    }
+  }
+
+  /**
+   * Returns a copy of a dependency for which Spark's reader fetches and deserializes, but neither
+   * combines nor sorts. A constructor cannot make one, since it would register a new shuffle.
+   */
+  @SuppressWarnings("unchecked")
+  static <K, V, C> ShuffleDependency<K, V, C> withoutSorting(ShuffleDependency<K, V, C> original) {
+    ShuffleDependency<K, V, C> copy = ObjenesisHelper.newInstance(ShuffleDependency.class);
+    try {
+      for (Field field : DEPENDENCY_FIELDS) {
+        field.set(copy, field.get(original));
+      }
+      KEY_ORDERING.set(copy, Option.empty());
+      AGGREGATOR.set(copy, Option.empty());
+    } catch (IllegalAccessException e) {
+      throw mismatch(e);
+    }
+    return copy;
+  }
+
+  private static Field field(Class<?> owner, String name) throws NoSuchFieldException {
+    Field field = owner.getDeclaredField(name);
+    field.setAccessible(true);
+    return field;
+  }
+
+  private static LinkageError mismatch(ReflectiveOperationException cause) {
+    return new LinkageError("This release of Spark has changed an internal: " + cause, cause);
+  }
+}

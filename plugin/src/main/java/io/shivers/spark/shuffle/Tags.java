@@ -1,0 +1,26 @@
+package io.shivers.spark.shuffle;
+
+/**
+ * Packs a partition, and as much of a key's hash as fits below it, into an int. In the unsigned
+ * order of tags, partitions are contiguous and equal keys are close. A tag goes into spills with
+ * its record, since a key's hash code need not survive serialization.
+ */
+final class Tags {
+  /** 2^32 divided by the golden ratio, which spreads every bit of a hash into the top ones. */
+  private static final int SPREADER = 0x9E3779B9;
+
+  private final int partitionBits;
+
+  Tags(int partitions) {
+    this.partitionBits = Integer.SIZE - Integer.numberOfLeadingZeros(Math.max(0, partitions - 1));
+  }
+
+  int of(int partition, int hash) {
+    long both = (long) partition << Integer.SIZE | Integer.toUnsignedLong(hash * SPREADER);
+    return (int) (both >>> partitionBits);
+  }
+
+  int partition(int tag) {
+    return (int) (Integer.toUnsignedLong(tag) << partitionBits >>> Integer.SIZE);
+  }
+}

@@ -1,0 +1,44 @@
+package io.shivers.spark.sql;
+
+import java.io.Serializable;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
+import scala.Function1;
+import scala.Tuple2;
+import scala.collection.Iterator;
+import scala.collection.Seq;
+import scala.collection.immutable.List$;
+import scala.collection.immutable.Map$;
+
+/** Conversions between Java's and Scala's types. */
+final class Scala {
+  /** A function that can be sent to executors. */
+  interface TaskFunction<T, R> extends Function1<T, R>, Serializable {}
+
+  private Scala() {}
+
+  static <T> scala.collection.immutable.List<T> seq(List<? extends T> elements) {
+    scala.collection.immutable.List<T> result = List$.MODULE$.empty();
+    for (int i = elements.size() - 1; i >= 0; i--) {
+      result = new scala.collection.immutable.$colon$colon<>(elements.get(i), result);
+    }
+    return result;
+  }
+
+  static <T> List<T> list(Seq<T> elements) {
+    List<T> result = new ArrayList<>();
+    for (Iterator<T> iterator = elements.iterator(); iterator.hasNext(); ) {
+      result.add(iterator.next());
+    }
+    return result;
+  }
+
+  static <K, V> scala.collection.immutable.Map<K, V> map(Map<K, V> entries) {
+    scala.collection.immutable.Map<K, V> result = Map$.MODULE$.empty();
+    for (Map.Entry<K, V> entry : entries.entrySet()) {
+      result = result.$plus(new Tuple2<>(entry.getKey(), entry.getValue()));
+    }
+    return result;
+  }
+}

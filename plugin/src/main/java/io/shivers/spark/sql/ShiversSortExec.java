@@ -1,0 +1,250 @@
+package io.shivers.spark.sql;
+
+import static java.util.Objects.requireNonNull;
+
+import io.shivers.external.SortContext;
+import io.shivers.external.SorterSettings;
+import java.util.List;
+import org.apache.spark.SparkEnv;
+import org.apache.spark.TaskContext;
+import org.apache.spark.rdd.RDD;
+import org.apache.spark.sql.catalyst.InternalRow;
+import org.apache.spark.sql.catalyst.expressions.Attribute;
+import org.apache.spark.sql.catalyst.expressions.AttributeSet;
+import org.apache.spark.sql.catalyst.expressions.AttributeSet$;
+import org.apache.spark.sql.catalyst.expressions.SortOrder;
+import org.apache.spark.sql.catalyst.expressions.UnsafeRow;
+import org.apache.spark.sql.catalyst.expressions.codegen.CodegenContext;
+import org.apache.spark.sql.catalyst.expressions.codegen.ExprCode;
+import org.apache.spark.sql.catalyst.plans.physical.Distribution;
+import org.apache.spark.sql.catalyst.plans.physical.OrderedDistribution;
+import org.apache.spark.sql.catalyst.plans.physical.Partitioning;
+import org.apache.spark.sql.catalyst.plans.physical.UnspecifiedDistribution$;
+import org.apache.spark.sql.execution.BlockingOperatorWithCodegen;
+import org.apache.spark.sql.execution.CodegenSupport;
+import org.apache.spark.sql.execution.SparkPlan;
+import org.apache.spark.sql.execution.UnaryExecNode;
+import org.apache.spark.sql.execution.metric.SQLMetric;
+import org.jspecify.annotations.Nullable;
+import scala.collection.Iterator;
+import scala.collection.immutable.IndexedSeq;
+import scala.collection.immutable.Map;
+import scala.collection.immutable.Seq;
+import scala.reflect.ClassTag$;
+
+/**
+ * The plan node that stands in for Spark's {@code SortExec}, and prints as {@code ShiversSort}.
+ *
+ * <p>Spark copies, compares and prints plan nodes as Scala case classes, so this class has one
+ * constructor and lists its arguments as a product's elements.
+ */
+@SuppressWarnings("serial") // Scala's collections are serializable, though their traits are not.
+public final class ShiversSortExec extends SparkPlan
+    implements UnaryExecNode, BlockingOperatorWithCodegen {
+  private final Seq<SortOrder> sortOrder;
+  private final boolean global;
+  private final SparkPlan child;
+
+  /** Made on first use: of the many copies of a node that planning makes, few ever run. */
+  private @Nullable SortNodeMetrics nodeMetrics;
+
+  private transient @Nullable CodegenSupport parent;
+  private transient @Nullable String sorterVariable;
+
+  /** Creates a sort of each partition. If {@code global}, they must be ranges of the order. */
+  public ShiversSortExec(Seq<SortOrder> sortOrder, boolean global, SparkPlan child) {
+    this.sortOrder = sortOrder;
+    this.global = global;
+    this.child = child;
+  }
+
+  @Override
+  public Seq<Attribute> output() {
+    return child.output();
+  }
+
+  @Override
+  public Seq<SortOrder> outputOrdering() {
+    return sortOrder;
+  }
+
+  @Override
+  public Partitioning outputPartitioning() {
+    return child.outputPartitioning();
+  }
+
+  @Override
+  public Seq<Distribution> requiredChildDistribution() {
+    return Scala.seq(
+        List.of(global ? new OrderedDistribution(sortOrder) : UnspecifiedDistribution$.MODULE$));
+  }
+
+  @Override
+  public Map<String, SQLMetric> metrics() {
+    return Scala.map(nodeMetrics().byKey());
+  }
+
+  private synchronized SortNodeMetrics nodeMetrics() {
+    if (nodeMetrics == null) {
+      nodeMetrics = new SortNodeMetrics(sparkContext());
+    }
+    return nodeMetrics;
+  }
+
+  // Execution
+
+  /** Creates the sorter for one partition of the current task. Generated code calls this. */
+  public UnsafeRowSorter newSorter() {
+    TaskContext task = TaskContext.get();
+    SorterSettings settings = SorterSettings.from(SparkEnv.get().conf());
+    UnsafeRowSorter sorter =
+        new UnsafeRowSorter(
+            new RowLayout(Scala.list(sortOrder), Scala.list(output())),
+            new SortContext(task, settings, nodeMetrics()::report));
+    OpenSorters.add(task, this, sorter);
+    return sorter;
+  }
+
+  @Override
+  public RDD<InternalRow> doExecute() {
+    nodeMetrics();
+    Scala.TaskFunction<Iterator<InternalRow>, Iterator<InternalRow>> sort = this::sort;
+    return child
+        .execute()
+        .mapPartitionsInternal(sort, false, ClassTag$.MODULE$.apply(InternalRow.class));
+  }
+
+  private Iterator<InternalRow> sort(Iterator<InternalRow> rows) {
+    UnsafeRowSorter sorter = newSorter();
+    while (rows.hasNext()) {
+      sorter.insert((UnsafeRow) rows.next());
+    }
+    sorter.finish();
+    return sorter;
+  }
+
+  @Override
+  public void cleanupResources() {
+    OpenSorters.abandon(this);
+    super.cleanupResources();
+  }
+
+  // Whole-stage code generation, which puts the child's loop directly around the insertion.
+
+  @Override
+  public String doProduce(CodegenContext code) {
+    nodeMetrics();
+    String plan = code.addReferenceObj("plan", this, null);
+    String sorter =
+        code.addMutableState(
+            UnsafeRowSorter.class.getName(),
+            "sorter",
+            name -> name + " = " + plan + ".newSorter();",
+            true,
+            true);
+    sorterVariable = sorter;
+    String sorted = code.addMutableState("boolean", "sorted", name -> "", false, true);
+    String fillName = code.freshName("fillSorter");
+    String fill =
+        code.addNewFunction(
+            fillName,
+            "private void %s() throws java.io.IOException {\n%s\n}"
+                .formatted(fillName, ((CodegenSupport) child).produce(code, this)),
+            false);
+    String row = code.freshName("sortedRow");
+    return """
+        if (!%1$s) {
+          %2$s();
+          %3$s.finish();
+          %1$s = true;
+        }
+        while (%4$s %3$s.hasNext()) {
+          UnsafeRow %5$s = %3$s.nextRow();
+          %6$s
+          if (shouldStop()) return;
+        }
+        """
+        .formatted(sorted, fill, sorter, limitNotReachedCond(), row, consume(code, null, row));
+  }
+
+  @Override
+  public String doConsume(CodegenContext code, Seq<ExprCode> columns, ExprCode row) {
+    return "%s\n%s.insert((UnsafeRow) %s);".formatted(row.code(), sorterVariable, row.value());
+  }
+
+  @Override
+  public AttributeSet usedInputs() {
+    return AttributeSet$.MODULE$.empty();
+  }
+
+  @Override
+  public Seq<RDD<InternalRow>> inputRDDs() {
+    return ((CodegenSupport) child).inputRDDs();
+  }
+
+  @Override
+  public CodegenSupport parent() {
+    return requireNonNull(parent);
+  }
+
+  @Override
+  public void parent_$eq(CodegenSupport newParent) {
+    parent = newParent;
+  }
+
+  // What Scala would generate for a unary case class.
+
+  @Override
+  public SparkPlan child() {
+    return child;
+  }
+
+  @Override
+  public Seq<SparkPlan> children() {
+    return Scala.seq(List.of(child));
+  }
+
+  @Override
+  public SparkPlan withNewChildInternal(SparkPlan newChild) {
+    return new ShiversSortExec(sortOrder, global, newChild);
+  }
+
+  @Override
+  public SparkPlan withNewChildrenInternal(IndexedSeq<SparkPlan> newChildren) {
+    return withNewChildInternal(newChildren.head());
+  }
+
+  @Override
+  public String verboseStringWithOperatorId() {
+    return UnaryExecNode.super.verboseStringWithOperatorId();
+  }
+
+  @Override
+  public int productArity() {
+    return arguments().size();
+  }
+
+  @Override
+  public Object productElement(int index) {
+    return arguments().get(index);
+  }
+
+  @Override
+  public boolean canEqual(Object other) {
+    return other instanceof ShiversSortExec;
+  }
+
+  @Override
+  public boolean equals(@Nullable Object other) {
+    return other instanceof ShiversSortExec sort && arguments().equals(sort.arguments());
+  }
+
+  @Override
+  public int hashCode() {
+    return super.hashCode();
+  }
+
+  private List<Object> arguments() {
+    return List.of(sortOrder, global, child);
+  }
+}

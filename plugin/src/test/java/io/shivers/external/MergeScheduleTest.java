@@ -1,0 +1,68 @@
+package io.shivers.external;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import io.shivers.policy.MergePolicies;
+import io.shivers.policy.MergeTree;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Random;
+import java.util.Set;
+import org.junit.jupiter.api.Test;
+
+class MergeScheduleTest {
+  @Test
+  void rewritesNothingWhenTheRunsFitTheFanIn() {
+    assertThat(MergeSchedule.subtreesToMergeFirst(similarRuns(64), 64)).isEmpty();
+    assertThat(MergeSchedule.subtreesToMergeFirst(similarRuns(1), 2)).isEmpty();
+  }
+
+  @Test
+  void oneRunTooManyCostsTheCheapestPair() {
+    MergeTree tree = MergePolicies.named("kappa-stack").plan(90, 80, 3, 4, 70).tree();
+    assertThat(MergeSchedule.subtreesToMergeFirst(tree, 4))
+        .extracting(MergeTree::length)
+        .containsExactly(7L);
+  }
+
+  @Test
+  void rewritesNoRecordTwiceUpToTwoThousandRuns() {
+    for (int runs : new int[] {65, 100, 129, 500, 1025, 2000, 2100}) {
+      Set<MergeTree> rewritten = new HashSet<>();
+      for (MergeTree subtree : MergeSchedule.subtreesToMergeFirst(similarRuns(runs), 64)) {
+        assertThat(inputs(subtree, rewritten)).isEqualTo(inputs(subtree, Set.of()));
+        rewritten.add(subtree);
+      }
+    }
+  }
+
+  @Test
+  void noPassExceedsTheFanIn() {
+    Random random = new Random(1);
+    for (int trial = 0; trial < 300; trial++) {
+      int fanIn = 2 + random.nextInt(9);
+      long[] lengths =
+          random.ints(1 + random.nextInt(200), 0, 30).mapToLong(bits -> 1L << bits).toArray();
+      String policy = List.of("kappa-stack", "adaptive", "augmented-shivers").get(trial % 3);
+      MergeTree tree = MergePolicies.named(policy).plan(lengths).tree();
+      Set<MergeTree> merged = new HashSet<>();
+      for (MergeTree subtree : MergeSchedule.subtreesToMergeFirst(tree, fanIn)) {
+        assertThat(inputs(subtree, merged)).isBetween(2, fanIn);
+        merged.add(subtree);
+      }
+      assertThat(inputs(tree, merged)).isEqualTo(Math.min(fanIn, lengths.length));
+    }
+  }
+
+  private static MergeTree similarRuns(int count) {
+    return MergePolicies.named("kappa-stack")
+        .plan(new Random(count).longs(count, 950, 1050).toArray())
+        .tree();
+  }
+
+  private static int inputs(MergeTree node, Set<MergeTree> merged) {
+    return node.isLeaf() || merged.contains(node)
+        ? 1
+        : inputs(node.left(), merged) + inputs(node.right(), merged);
+  }
+}

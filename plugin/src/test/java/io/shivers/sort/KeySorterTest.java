@@ -1,0 +1,206 @@
+package io.shivers.sort;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import io.shivers.policy.MergePolicies;
+import java.util.Arrays;
+import java.util.Comparator;
+import java.util.Random;
+import java.util.function.IntFunction;
+import java.util.stream.IntStream;
+import java.util.stream.LongStream;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.EnumSource;
+
+class KeySorterTest {
+  private static final int[] SIZES = {1, 2, 3, 24, 25, 33, 256, 257, 1000, 5000, 70_000};
+
+  /** Keys of several columns of any depth, of which only the first few have digits. */
+  private static final class ArrayKeys implements SortKeys {
+    private final long[][][] keys;
+    private final int encodedColumns;
+    private long[] selected;
+    private long comparisons;
+
+    ArrayKeys(int count, int encodedColumns, IntFunction<long[][]> key) {
+      this.keys = IntStream.range(0, count).mapToObj(key).toArray(long[][][]::new);
+      this.encodedColumns = encodedColumns;
+    }
+
+    @Override
+    public int columns() {
+      return encodedColumns;
+    }
+
+    @Override
+    public boolean isComplete() {
+      return encodedColumns == keys[0].length;
+    }
+
+    @Override
+    public boolean isText(int column) {
+      return true;
+    }
+
+    @Override
+    public void select(long[] words, int from, int count, long handleMask) {
+      assertThat(count).isLessThanOrEqualTo(MAX_SELECTED);
+      selected = Arrays.stream(words, from, from + count).map(word -> word & handleMask).toArray();
+    }
+
+    @Override
+    public boolean read(int column, int depth, long[] digits) {
+      boolean continues = false;
+      for (int i = 0; i < selected.length; i++) {
+        long[] all = keys[(int) selected[i]][column];
+        digits[i] = depth < all.length ? all[depth] : Long.MIN_VALUE;
+        continues |= depth + 1 < all.length;
+      }
+      return continues;
+    }
+
+    @Override
+    public int compare(long left, long right) {
+      comparisons++;
+      return Arrays.compare(keys[(int) left], keys[(int) right], Arrays::compare);
+    }
+  }
+
+  @ParameterizedTest
+  @EnumSource
+  void sortsEveryShapeStably(InputShape shape) {
+    Random random = new Random(shape.ordinal());
+    for (int size : SIZES) {
+      long[] values = shape.generate(size, random);
+      int scale = random.nextInt(40);
+      check(new ArrayKeys(size, 1, i -> new long[][] {{values[i]}}));
+      check(new ArrayKeys(size, 0, i -> new long[][] {{values[i]}}));
+      check(new ArrayKeys(size, 1, i -> new long[][] {{values[i] >> scale}, {values[i] % 7}}));
+      check(new ArrayKeys(size, 2, i -> new long[][] {{values[i] % 5}, {-values[i] << scale}}));
+    }
+  }
+
+  @Test
+  void sortsRandomKeysOfManyColumnsAndDepths() {
+    for (int seed = 0; seed < 150; seed++) {
+      Random random = new Random(seed);
+      int columns = 1 + random.nextInt(4);
+      long[][] pools = new long[columns][];
+      for (int column = 0; column < columns; column++) {
+        long mask = random.nextLong() & random.nextLong() >>> random.nextInt(64);
+        long base = random.nextLong() | 1;
+        pools[column] = random.longs(1 << random.nextInt(12)).map(v -> v & mask ^ base).toArray();
+      }
+      int longest = 1 + random.nextInt(4);
+      IntFunction<long[]> cell =
+          column ->
+              random
+                  .ints(random.nextInt(2000) == 0 ? 7 : 1 + random.nextInt(longest), 0, 1 << 20)
+                  .mapToLong(pick -> pools[column][pick % pools[column].length])
+                  .toArray();
+      check(
+          new ArrayKeys(
+              1 + random.nextInt(seed % 5 == 0 ? 12_000 : 600),
+              columns - random.nextInt(2),
+              i -> IntStream.range(0, columns).mapToObj(cell).toArray(long[][]::new)));
+    }
+  }
+
+  @Test
+  void keysThatPartOneAtATimeDoNotExhaustTheStack() {
+    Random random = new Random(1);
+    long[] longest = random.longs(3000).toArray();
+    check(new ArrayKeys(3000, 1, i -> new long[][] {Arrays.copyOf(longest, 1 + i * 7 % 3000)}));
+  }
+
+  @Test
+  void anOutlierNeedsNoComparisons() {
+    long[] values = new Random(2).longs(50_000, 0, 1000).toArray();
+    values[777] = Long.MAX_VALUE;
+    values[999] = Long.MIN_VALUE + 1;
+    ArrayKeys keys = new ArrayKeys(values.length, 1, i -> new long[][] {{values[i]}});
+    sort(keys, new SortStats());
+    assertThat(keys.comparisons).isZero();
+  }
+
+  @Test
+  void findsRunsInBothDirectionsAndPaysWithinThePapersBound() {
+    Random random = new Random(3);
+    for (int trial = 0; trial < 20; trial++) {
+      int runs = 2 + random.nextInt(6);
+      long[] lengths = random.longs(runs, 1000, 4000).toArray();
+      boolean descending = trial % 2 == 1;
+      long[] values =
+          LongStream.of(lengths)
+              .flatMap(length -> LongStream.range(0, length).map(v -> (descending ? -v : v) / 2))
+              .toArray();
+      SortStats stats = check(new ArrayKeys(values.length, 1, i -> new long[][] {{values[i]}}));
+
+      double n = values.length;
+      double entropy = LongStream.of(lengths).mapToDouble(r -> r / n * log2(n / r)).sum();
+      assertThat(stats.naturalRuns()).isEqualTo(runs);
+      assertThat(stats.mergeCost())
+          .isEqualTo(MergePolicies.named("adaptive").plan(lengths).cost())
+          .isLessThanOrEqualTo((long) (n * (entropy + 24.0 / 5 - log2(5))));
+    }
+  }
+
+  @Test
+  void aFewLateRecordsCostOneMerge() {
+    Random random = new Random(4);
+    long[] values =
+        LongStream.range(0, 50_000)
+            .map(v -> random.nextInt(100) == 0 ? v - random.nextInt(5000) : v)
+            .toArray();
+    SortStats stats = check(new ArrayKeys(values.length, 1, i -> new long[][] {{values[i]}}));
+    assertThat(stats.naturalRuns()).isEqualTo(1);
+    assertThat(stats.mergeCost()).isEqualTo(values.length);
+  }
+
+  @ParameterizedTest
+  @EnumSource
+  void comparesNoMoreThanTimSortDoes(InputShape shape) {
+    long[] values = shape.generate(50_000, new Random(5));
+    ArrayKeys keys = new ArrayKeys(values.length, 0, i -> new long[][] {{values[i]}});
+    sort(keys, new SortStats());
+    long ours = keys.comparisons;
+    keys.comparisons = 0;
+    expected(keys);
+    assertThat(ours).isLessThanOrEqualTo((long) (keys.comparisons * 1.1));
+  }
+
+  private static double log2(double value) {
+    return Math.log(value) / Math.log(2);
+  }
+
+  private static SortStats check(ArrayKeys keys) {
+    SortStats stats = new SortStats();
+    assertThat(Arrays.mismatch(sort(keys, stats), expected(keys))).isEqualTo(-1);
+    return stats;
+  }
+
+  private static long[] expected(ArrayKeys keys) {
+    Long[] handles = LongStream.range(0, keys.keys.length).boxed().toArray(Long[]::new);
+    Comparator<Long> order = keys::compare;
+    Arrays.sort(handles, order);
+    return Arrays.stream(handles).mapToLong(handle -> handle).toArray();
+  }
+
+  private static long[] sort(ArrayKeys keys, SortStats stats) {
+    int size = keys.keys.length;
+    KeySorter sorter =
+        new KeySorter(
+            keys,
+            LongStream.range(0, size).toArray(),
+            new long[size],
+            MergePolicies.stable("adaptive"),
+            stats);
+    LongStream.Builder sorted = LongStream.builder();
+    long[] batch = new long[100];
+    for (int count = sorter.read(batch, 100); count > 0; count = sorter.read(batch, 100)) {
+      Arrays.stream(batch, 0, count).forEach(sorted);
+    }
+    return sorted.build().toArray();
+  }
+}
