@@ -20,6 +20,8 @@
   <properties>
     <project.build.sourceEncoding>UTF-8</project.build.sourceEncoding>
     <maven.compiler.release>17</maven.compiler.release>
+    <!-- Spark names a plan node's fields after its constructor's parameters. -->
+    <maven.compiler.parameters>true</maven.compiler.parameters>
 
     <spark.line>4.1</spark.line>
     <spark.version>4.1.4</spark.version>

@@ -22,7 +22,9 @@ final class MergeSchedule {
 
   private final int fanIn;
 
-  /** For each node, at index i, its cost when allowed i + 1 inputs. More than listed cost no less. */
+  /**
+   * For each node, at index i, its cost when allowed i + 1 inputs. More than listed cost no less.
+   */
   private final Map<MergeTree, long[]> costs = new IdentityHashMap<>();
 
   private MergeSchedule(int fanIn) {

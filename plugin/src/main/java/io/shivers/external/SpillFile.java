@@ -52,7 +52,9 @@ final class SpillFile<B extends RecordBatch<B>> implements BatchSource<B> {
     this.compress = compress;
   }
 
-  /** Writes all of {@code source}, passing it through {@code batch}, and returns the file's size. */
+  /**
+   * Writes all of {@code source}, passing it through {@code batch}, and returns the file's size.
+   */
   long write(BatchSource<B> source, B batch, TaskContext task) throws IOException {
     try (CheckedFrames.Writer writer = new CheckedFrames.Writer(file)) {
       try (DataOutputStream out = new DataOutputStream(wrap(writer.content()))) {

@@ -80,8 +80,7 @@ final class Spills<B extends RecordBatch<B>> {
   /** Merges the spills with a last run that is in memory, after {@link #reserveForOnePass}. */
   BatchSource<B> mergeWith(BatchSource<B> last, long lastLength) throws IOException {
     MergeTree tree = plan(LongStream.concat(lengths(), LongStream.of(lastLength)));
-    return pass(
-        tree, node -> !node.isLeaf() ? null : node.run() < runs.size() ? run(node) : last);
+    return pass(tree, node -> !node.isLeaf() ? null : node.run() < runs.size() ? run(node) : last);
   }
 
   /** Merges the spills. */

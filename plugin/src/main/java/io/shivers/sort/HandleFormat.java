@@ -44,28 +44,41 @@ final class HandleFormat implements SortDataFormat {
     if (end >= wanted) {
       stats.addNaturalRun();
     }
-    for (; end < wanted; end++) {
-      insert(from, end);
+    for (int stayed = 0; end < wanted; end++) {
+      // After two records in a row that were in place, the next one probably is too.
+      boolean inPlace = stayed >= 2 && !precedes(handles[end], handles[end - 1]);
+      stayed = inPlace || !insert(from, end) ? stayed + 1 : 0;
     }
     return end;
   }
 
+  /** Takes a run that ascends, or one that descends and is then reversed except for its ties. */
   private int naturalRunEnd(int from, int to) {
-    if (from + 1 == to) {
-      return to;
+    int direction = 0;
+    int tiesStart = from;
+    int end = from + 1;
+    for (; end < to; end++) {
+      int step = Integer.signum(order.compare(handles[end], handles[end - 1]));
+      if (step != 0) {
+        if (step == -direction) {
+          break;
+        }
+        direction = step;
+        if (direction < 0) {
+          WordFormat.reverse(handles, tiesStart, end);
+          tiesStart = end;
+        }
+      }
     }
-    boolean descends = precedes(handles[from + 1], handles[from]);
-    int end = from + 2;
-    while (end < to && precedes(handles[end], handles[end - 1]) == descends) {
-      end++;
-    }
-    if (descends) {
+    if (direction < 0) {
+      WordFormat.reverse(handles, tiesStart, end);
       WordFormat.reverse(handles, from, end);
     }
     return end;
   }
 
-  private void insert(int from, int index) {
+  /** Inserts a record into the sorted range before it, and returns whether it moved. */
+  private boolean insert(int from, int index) {
     long handle = handles[index];
     int low = from;
     int high = index;
@@ -79,6 +92,7 @@ final class HandleFormat implements SortDataFormat {
     }
     System.arraycopy(handles, low, handles, low + 1, index - low);
     handles[low] = handle;
+    return low < index;
   }
 
   @Override

@@ -51,7 +51,9 @@ public final class KeyEncoder {
     return rest;
   }
 
-  /** Packs the {@code count} selected records. The result is valid until the space is used again. */
+  /**
+   * Packs the {@code count} selected records. The result is valid until the space is used again.
+   */
   public long[] encode(SortKeys keys, int count, Workspace space) {
     long[] packed = space.packed;
     long[] codes = space.codes;

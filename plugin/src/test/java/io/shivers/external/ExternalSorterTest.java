@@ -71,7 +71,8 @@ class ExternalSorterTest {
     spark.inTask(
         task -> {
           int count = 300_000;
-          NumberedRows rows = sort(task, settings(64, NEVER), true, new Random(1).longs(count), 188);
+          NumberedRows rows =
+              sort(task, settings(64, NEVER), true, new Random(1).longs(count), 188);
           assertThat(rows.count(SortMetric.SPILLS)).isGreaterThan(2);
           assertThat(rows.count(SortMetric.MERGE_PASSES)).isEqualTo(1);
           assertThat(rows.count(SortMetric.SPILLED_DISK_BYTES)).isLessThan(count * 205L);

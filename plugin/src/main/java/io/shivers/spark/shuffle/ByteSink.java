@@ -42,7 +42,8 @@ final class ByteSink extends OutputStream {
         throw new IllegalArgumentException(
             "Cannot shuffle a record of more than 2 GB once serialized. Split the value.");
       }
-      bytes = Arrays.copyOf(bytes, (int) Math.min(MAX_BYTES, Math.max(2L * size, (long) size + more)));
+      bytes =
+          Arrays.copyOf(bytes, (int) Math.min(MAX_BYTES, Math.max(2L * size, (long) size + more)));
     }
   }
 }

@@ -42,7 +42,9 @@ final class EntryOrder {
       boolean isFirst = key != null && keyClass == null;
       keyClass = key == null ? null : key.getClass();
       digits =
-          isFirst ? KnownOrderings.digits(requireNonNull(ordering), requireNonNull(keyClass)) : null;
+          isFirst
+              ? KnownOrderings.digits(requireNonNull(ordering), requireNonNull(keyClass))
+              : null;
       watchingKeys = digits != null;
     }
   }

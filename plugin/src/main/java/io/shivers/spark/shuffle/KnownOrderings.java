@@ -68,7 +68,8 @@ final class KnownOrderings {
         ordering == Comparator.naturalOrder()
             || isGuava(type, "NaturalOrdering")
             || SCALA_NATURAL.get(type.getName()) == keyClass
-            || (type == FROM_COMPARABLE && captured(ordering, Function1.class) == Predef.$conforms());
+            || (type == FROM_COMPARABLE
+                && captured(ordering, Function1.class) == Predef.$conforms());
     return natural ? NaturalDigits.of(keyClass) : null;
   }
 

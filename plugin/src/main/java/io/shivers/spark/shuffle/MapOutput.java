@@ -80,7 +80,8 @@ final class MapOutput implements ShuffleChecksumSupport {
 
   MapStatus commit() throws IOException {
     long start = System.nanoTime();
-    long[] lengths = writer().commitAllPartitions(getChecksumValues(checksums)).getPartitionLengths();
+    long[] lengths =
+        writer().commitAllPartitions(getChecksumValues(checksums)).getPartitionLengths();
     metrics.incWriteTime(System.nanoTime() - start);
     partitionLengths = lengths;
     return MapStatus$.MODULE$.apply(

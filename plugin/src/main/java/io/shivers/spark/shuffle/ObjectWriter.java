@@ -44,7 +44,10 @@ final class ObjectWriter<K, V> extends MapWriter<K, V> {
   private EntrySorter newSorter(Tags tags) {
     return dependency.mapSideCombine()
         ? EntrySorter.combining(
-            context, dependency.serializer(), tags, Combiner.ofValues(dependency.aggregator().get()))
+            context,
+            dependency.serializer(),
+            tags,
+            Combiner.ofValues(dependency.aggregator().get()))
         : EntrySorter.byPartition(context, dependency.serializer(), tags);
   }
 

@@ -34,6 +34,7 @@ final class Scala {
     return result;
   }
 
+  @SuppressWarnings("unchecked") // Java sees the raw result of one of Scala's bridge methods.
   static <K, V> scala.collection.immutable.Map<K, V> map(Map<K, V> entries) {
     scala.collection.immutable.Map<K, V> result = Map$.MODULE$.empty();
     for (Map.Entry<K, V> entry : entries.entrySet()) {

@@ -121,7 +121,8 @@ class ShuffleDifferentialTest {
 
   @Test
   void combiningTellsApartKeysWhoseHashesCollide() {
-    matchesStock(() -> pairs(random -> new Clashing(random.nextInt(400))).reduceByKey(Math::max, 2));
+    matchesStock(
+        () -> pairs(random -> new Clashing(random.nextInt(400))).reduceByKey(Math::max, 2));
   }
 
   @Test
@@ -147,7 +148,8 @@ class ShuffleDifferentialTest {
           JavaPairRDD<Integer, Integer> sums =
               pairs(random -> random.nextInt(2000)).reduceByKey(Integer::sum, 2);
           ((ShuffledRDD<Integer, Integer, Integer>) sums.rdd())
-              .setKeyOrdering(Ordering$.MODULE$.comparatorToOrdering(Comparator.<Integer>reverseOrder()));
+              .setKeyOrdering(
+                  Ordering$.MODULE$.comparatorToOrdering(Comparator.<Integer>reverseOrder()));
           return sums;
         });
   }
@@ -161,7 +163,8 @@ class ShuffleDifferentialTest {
   void emptyInputAndEmptyPartitions() {
     assertThat(pairs(Random::nextInt).filter(pair -> false).reduceByKey(Math::max, 9).count())
         .isZero();
-    assertThat(pairs(random -> 3).partitionBy(new HashPartitioner(9)).glom().map(List::size).collect())
+    assertThat(
+            pairs(random -> 3).partitionBy(new HashPartitioner(9)).glom().map(List::size).collect())
         .containsExactly(0, 0, 0, RECORDS, 0, 0, 0, 0, 0);
   }
 

@@ -97,7 +97,8 @@ final class RandomRows {
     }
     if (type instanceof ArrayType array) {
       Supplier<Object> element = nextColumn(array.elementType(), true);
-      return () -> new GenericArrayData(Stream.generate(element).limit(random.nextInt(3)).toArray());
+      return () ->
+          new GenericArrayData(Stream.generate(element).limit(random.nextInt(3)).toArray());
     }
     if (type instanceof DecimalType decimal) {
       return () -> nextDecimal(decimal);
@@ -140,7 +141,8 @@ final class RandomRows {
             : BigInteger.ONE
                 .shiftLeft(8 * random.nextInt(1, 16) - random.nextInt(2))
                 .add(BigInteger.valueOf(random.nextInt(3) - 1));
-    BigInteger unscaled = random.nextBoolean() ? magnitude.min(limit) : magnitude.min(limit).negate();
+    BigInteger unscaled =
+        random.nextBoolean() ? magnitude.min(limit) : magnitude.min(limit).negate();
     return Decimal.apply(new BigDecimal(unscaled, type.scale()), type.precision(), type.scale());
   }
 

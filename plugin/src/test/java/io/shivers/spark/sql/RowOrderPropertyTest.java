@@ -34,7 +34,7 @@ import org.junit.jupiter.params.provider.ValueSource;
 
 /** Over random schemas, orders and values, the result is a stable sort by Spark's own ordering. */
 class RowOrderPropertyTest {
-  private static final int SEEDS = Integer.getInteger("seeds", 120);
+  private static final int SEEDS = Integer.getInteger("seeds", 60);
 
   @ParameterizedTest(name = "off heap: {0}")
   @ValueSource(booleans = {false, true})

@@ -139,7 +139,8 @@ class SqlPlanTest {
   void evaluatesAKeyOnceForEachRow() {
     UDF1<Long, String> key = id -> "same prefix " + (EVALUATIONS.incrementAndGet() % 10);
     sql.udf().register("counted", key, DataTypes.StringType);
-    spark.onShivers(() -> sql.sql("SELECT id FROM range(1000) SORT BY counted(id)").collectAsList());
+    spark.onShivers(
+        () -> sql.sql("SELECT id FROM range(1000) SORT BY counted(id)").collectAsList());
     assertThat(EVALUATIONS).hasValue(1000);
   }
 
@@ -178,7 +179,10 @@ class SqlPlanTest {
     long matching =
         spark
             .onShivers(
-                () -> joined.zipPartitions(joined, (a, b) -> List.of(count(a) + count(b)).iterator()).reduce(Long::sum))
+                () ->
+                    joined
+                        .zipPartitions(joined, (a, b) -> List.of(count(a) + count(b)).iterator())
+                        .reduce(Long::sum))
             .result();
     assertThat(matching).isEqualTo(4000);
   }
