@@ -10,7 +10,6 @@ import java.util.Collections;
 import java.util.Deque;
 import java.util.IdentityHashMap;
 import java.util.List;
-import java.util.Map;
 
 /**
  * Cuts a merge tree into passes of at most {@code fanIn} inputs each, so that the fewest records
@@ -25,7 +24,7 @@ final class MergeSchedule {
   /**
    * For each node, at index i, its cost when allowed i + 1 inputs. More than listed cost no less.
    */
-  private final Map<MergeTree, long[]> costs = new IdentityHashMap<>();
+  private final IdentityHashMap<MergeTree, long[]> costs = new IdentityHashMap<>();
 
   private MergeSchedule(int fanIn) {
     this.fanIn = fanIn;

@@ -1,6 +1,8 @@
 package io.shivers.external;
 
 import io.shivers.sort.SortStats;
+import java.util.EnumMap;
+import java.util.Map;
 import java.util.function.ObjLongConsumer;
 import org.apache.spark.TaskContext;
 
@@ -11,7 +13,7 @@ public final class SortContext {
   private final SorterMemory memory;
   private final ObjLongConsumer<SortMetric> reporter;
   private final SortStats stats = new SortStats();
-  private final long[] counts = new long[SortMetric.values().length];
+  private final Map<SortMetric, Long> counts = new EnumMap<>(SortMetric.class);
 
   /** Creates a context that tells {@code reporter} every metric once, when its sorter closes. */
   public SortContext(
@@ -44,7 +46,7 @@ public final class SortContext {
 
   /** Adds to a metric. */
   public void count(SortMetric metric, long amount) {
-    counts[metric.ordinal()] += amount;
+    counts.merge(metric, amount, Long::sum);
   }
 
   void report() {
@@ -53,8 +55,9 @@ public final class SortContext {
     count(SortMetric.MERGE_COST, stats.mergeCost());
     task.taskMetrics().incPeakExecutionMemory(memory.peakBytes());
     for (SortMetric metric : SortMetric.values()) {
-      metric.addToTotal(counts[metric.ordinal()]);
-      reporter.accept(metric, counts[metric.ordinal()]);
+      long count = counts.getOrDefault(metric, 0L);
+      metric.addToTotal(count);
+      reporter.accept(metric, count);
     }
   }
 }

@@ -11,7 +11,6 @@ import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.IdentityHashMap;
 import java.util.List;
-import java.util.Map;
 import java.util.function.Function;
 import java.util.function.Supplier;
 import java.util.stream.LongStream;
@@ -88,7 +87,7 @@ final class Spills<B extends RecordBatch<B>> {
     context.memory().releaseMerge();
     int fanIn = Math.max(2, reserveFanIn());
     MergeTree tree = plan(lengths());
-    Map<MergeTree, SpillFile<B>> merged = new IdentityHashMap<>();
+    IdentityHashMap<MergeTree, SpillFile<B>> merged = new IdentityHashMap<>();
     Function<MergeTree, @Nullable BatchSource<B>> inputs =
         node -> node.isLeaf() ? run(node) : merged.get(node);
     for (MergeTree subtree : MergeSchedule.subtreesToMergeFirst(tree, fanIn)) {

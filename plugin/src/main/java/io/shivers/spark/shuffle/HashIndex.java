@@ -13,6 +13,9 @@ final class HashIndex {
 
   private static final int INITIAL_SLOTS = 64;
 
+  /** An odd multiplier whose bits are well mixed. */
+  private static final long MIXER = 0xD6E8FEB86659FD93L;
+
   private final EntryChunks entries;
   private long[] slots = new long[INITIAL_SLOTS];
 
@@ -65,7 +68,8 @@ final class HashIndex {
 
   /** Mixes a hash differently from {@link Tags}: keys arrive in tag order, and would cluster. */
   private static int home(int hash) {
-    long mixed = hash * 0xD6E8FEB86659FD93L;
-    return (int) ((mixed ^ (mixed >>> Integer.SIZE)) * 0xD6E8FEB86659FD93L >>> Integer.SIZE);
+    long mixed = hash * MIXER;
+    mixed = (mixed ^ (mixed >>> Integer.SIZE)) * MIXER;
+    return (int) (mixed >>> Integer.SIZE);
   }
 }
