@@ -60,6 +60,8 @@ enum DecimalMark {
         chars[i] = Character.forDigit(Character.digit(chars[i], 10), 10);
       } else if (Character.isSpaceChar(chars[i])) {
         chars[i] = ' ';
+      } else if (chars[i] >= '！' && chars[i] <= '～') { // The full-width forms of ASCII.
+        chars[i] = (char) (chars[i] - '！' + '!');
       } else if (chars[i] == '−') {
         chars[i] = '-';
       }
