@@ -33,7 +33,7 @@ import org.openjdk.jmh.infra.BenchmarkParams;
 @Warmup(iterations = 12, time = 120, timeUnit = TimeUnit.MILLISECONDS)
 @Measurement(iterations = 30, time = 50, timeUnit = TimeUnit.MILLISECONDS)
 @Fork(
-    value = 3,
+    value = 2,
     jvmArgsAppend = {"-Xms1g", "-Xmx1g", "-XX:+AlwaysPreTouch"})
 public class SortBenchmark {
   /** Short arrays are sorted many at a time, so that the processor cannot learn one by heart. */

@@ -4,60 +4,76 @@ import java.util.Comparator;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Searches for a key's place in the sorted range {@code [from, to)}. A gallop doubles its stride
- * from one end, so a place at distance d from that end takes about 2 log₂d comparisons.
+ * Searches for a key's place in the sorted range {@code [from, to)}, from one of its ends. The
+ * first probe is at about the distance that the caller expects, and each later one twice as far. A
+ * place at distance d takes about log₂d comparisons if it was expected, and 2 log₂d if 0 was.
  *
- * <p>The key goes after an element when comparing them gives at least {@code ties}. Whatever the
- * comparator does, the result is in {@code [from, to]}.
+ * <p>Whatever the comparator does, a search stays within the range.
  */
 final class Gallop {
   /** Places the key after the elements that equal it. */
-  static final int AFTER_TIES = 0;
+  static final boolean AFTER_TIES = true;
 
   /** Places the key before the elements that equal it. */
-  static final int BEFORE_TIES = 1;
+  static final boolean BEFORE_TIES = false;
 
   private Gallop() {}
 
+  /** Returns how many elements go before the key. */
   static <T extends @Nullable Object> int fromStart(
-      T[] a, int from, int to, T key, int ties, Comparator<? super T> comparator) {
+      T[] a, int from, int to, int expected, T key, boolean ties, Comparator<? super T> c) {
     int low = from;
-    // An offset of 2^k - 1 reaches Integer.MAX_VALUE, which ends the loop, before it overflows.
-    for (int offset = 0; offset < to - from; offset = 2 * offset + 1) {
+    int high = to;
+    for (int offset = firstOffset(expected); offset < to - from; offset = 2 * offset + 1) {
       int probe = from + offset;
-      if (comparator.compare(key, a[probe]) < ties) {
-        return bisect(a, low, probe, key, ties, comparator);
+      if (goesBefore(key, a[probe], ties, c)) {
+        high = probe;
+        break;
       }
       low = probe + 1;
     }
-    return bisect(a, low, to, key, ties, comparator);
+    return bisect(a, low, high, key, ties, c) - from;
   }
 
+  /** Returns how many elements go after the key. */
   static <T extends @Nullable Object> int fromEnd(
-      T[] a, int from, int to, T key, int ties, Comparator<? super T> comparator) {
+      T[] a, int from, int to, int expected, T key, boolean ties, Comparator<? super T> c) {
+    int low = from;
     int high = to;
-    for (int offset = 0; offset < to - from; offset = 2 * offset + 1) {
+    for (int offset = firstOffset(expected); offset < to - from; offset = 2 * offset + 1) {
       int probe = to - 1 - offset;
-      if (comparator.compare(key, a[probe]) >= ties) {
-        return bisect(a, probe + 1, high, key, ties, comparator);
+      if (!goesBefore(key, a[probe], ties, c)) {
+        low = probe + 1;
+        break;
       }
       high = probe;
     }
-    return bisect(a, from, high, key, ties, comparator);
+    return to - bisect(a, low, high, key, ties, c);
   }
 
-  static <T extends @Nullable Object> int bisect(
-      T[] a, int from, int to, T key, int ties, Comparator<? super T> comparator) {
+  /** Offsets are 2^k − 1, so they reach Integer.MAX_VALUE, ending a search, and never overflow. */
+  private static int firstOffset(int expected) {
+    return Integer.highestOneBit(expected | 1) - 1;
+  }
+
+  private static <T extends @Nullable Object> int bisect(
+      T[] a, int from, int to, T key, boolean ties, Comparator<? super T> c) {
     int low = from;
     int high = to;
     while (low < high) {
       int probe = (low + high) >>> 1;
-      if (comparator.compare(key, a[probe]) < ties) {
+      if (goesBefore(key, a[probe], ties, c)) {
         high = probe;
       } else {
         low = probe + 1;
       }
     }
     return low;
+  }
+
+  /** With two calls, each tested against a constant, an inlined comparator becomes one branch. */
+  private static <T extends @Nullable Object> boolean goesBefore(
+      T key, T element, boolean ties, Comparator<? super T> c) {
+    return ties == AFTER_TIES ? c.compare(key, element) < 0 : c.compare(key, element) <= 0;
   }
 }

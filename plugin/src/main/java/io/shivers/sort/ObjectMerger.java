@@ -13,7 +13,8 @@ import org.jspecify.annotations.Nullable;
  * the buffer is emptied into that gap, so a comparator that throws loses nothing.
  *
  * <p>Elements are taken one at a time until one side wins several times in a row, and then in
- * blocks found by {@link Gallop galloping}, for as long as the blocks stay long.
+ * blocks found by {@link Gallop galloping}, for as long as the blocks stay long. Each side's next
+ * block is expected to be as long as its last.
  */
 final class ObjectMerger<T extends @Nullable Object> {
   /** The shortest block that galloping finds in fewer comparisons than stepping does. */
@@ -23,6 +24,17 @@ final class ObjectMerger<T extends @Nullable Object> {
   private final int maxBuffer;
   private final Comparator<? super T> comparator;
   private T @Nullable [] buffer;
+
+  /**
+   * The merge in progress. The elements that it has yet to place are {@code buffer[bufferFrom,
+   * bufferTo)} and {@code array[arrayFrom, arrayTo)}. The gap is just below the latter when merging
+   * up, and just above it when merging down.
+   */
+  private int bufferFrom;
+
+  private int bufferTo;
+  private int arrayFrom;
+  private int arrayTo;
 
   /** The winning streak that starts a gallop. It falls while galloping pays, and else rises. */
   private int patience = LONG_BLOCK;
@@ -38,11 +50,11 @@ final class ObjectMerger<T extends @Nullable Object> {
   void merge(int start, int middle, int end) {
     // Leave out both ends, where they are in place. Then the right run's first element comes
     // first and the left run's last comes last.
-    int from = Gallop.fromStart(array, start, middle, array[middle], AFTER_TIES, comparator);
+    int from = start + Gallop.fromStart(array, start, middle, 0, array[middle], AFTER_TIES, comparator);
     if (from == middle) {
       return;
     }
-    int to = Gallop.fromEnd(array, middle, end, array[middle - 1], BEFORE_TIES, comparator);
+    int to = end - Gallop.fromEnd(array, middle, end, 0, array[middle - 1], BEFORE_TIES, comparator);
     if (to == middle) {
       throw contradiction();
     }
@@ -55,162 +67,207 @@ final class ObjectMerger<T extends @Nullable Object> {
 
   /** Buffers the left run and fills the range from its start. */
   private void mergeUp(int start, int middle, int end) {
-    T[] a = array;
-    Comparator<? super T> c = comparator;
-    T[] buffered = moveToBuffer(start, middle);
-    int leftEnd = middle - start;
-    int leftLast = leftEnd - 1;
-    int left = 0;
-    int right = middle;
-    int out = start;
+    T[] buffered = begin(start, middle, middle, end);
     try {
-      a[out++] = a[right++];
-      merging:
-      while (left < leftLast && right < end) {
-        int streak = patience;
-        int leftStop = left + streak;
-        int rightStop = right + streak;
-        T leftHead = buffered[left];
-        T rightHead = a[right];
-        while (true) {
-          if (c.compare(rightHead, leftHead) < 0) {
-            a[out++] = rightHead;
-            if (++right == end) {
-              break merging;
-            }
-            if (right == rightStop) {
-              break;
-            }
-            rightHead = a[right];
-            leftStop = left + streak;
-          } else {
-            a[out++] = leftHead;
-            if (++left == leftLast) {
-              break merging;
-            }
-            if (left == leftStop) {
-              break;
-            }
-            leftHead = buffered[left];
-            rightStop = right + streak;
-          }
-        }
-
-        int leftBlock;
-        int rightBlock;
-        do {
-          leftBlock = Gallop.fromStart(buffered, left, leftEnd, a[right], AFTER_TIES, c) - left;
-          out = copyUp(buffered, left, out, leftBlock);
-          left += leftBlock;
-          if (left == leftEnd) {
-            throw contradiction();
-          }
-          a[out++] = a[right++];
-          if (left == leftLast || right == end) {
-            break merging;
-          }
-          rightBlock = Gallop.fromStart(a, right, end, buffered[left], BEFORE_TIES, c) - right;
-          out = copyUp(a, right, out, rightBlock);
-          right += rightBlock;
-          a[out++] = buffered[left++];
-        } while (left < leftLast && right < end && keepGalloping(leftBlock, rightBlock));
+      takeUpFromArray(1);
+      while (isUndecided()) {
+        stepUp(buffered);
+        gallopUp(buffered);
       }
-      out = copyUp(a, right, out, end - right);
+      takeUpFromArray(arrayTo - arrayFrom);
     } finally {
-      copyUp(buffered, left, out, leftEnd - left);
+      takeUpFromBuffer(buffered, bufferTo - bufferFrom);
     }
   }
 
-  /** The mirror of {@link #mergeUp}. Each cursor is the end of what remains. */
+  /** Buffers the right run and fills the range from its end. */
   private void mergeDown(int start, int middle, int end) {
-    T[] a = array;
-    Comparator<? super T> c = comparator;
-    T[] buffered = moveToBuffer(middle, end);
-    int left = middle;
-    int right = end - middle;
-    int out = end;
+    T[] buffered = begin(middle, end, start, middle);
     try {
-      a[--out] = a[--left];
-      merging:
-      while (right > 1 && left > start) {
-        int streak = patience;
-        int leftStop = left - streak;
-        int rightStop = right - streak;
-        T leftTail = a[left - 1];
-        T rightTail = buffered[right - 1];
-        while (true) {
-          if (c.compare(rightTail, leftTail) < 0) {
-            a[--out] = leftTail;
-            if (--left == start) {
-              break merging;
-            }
-            if (left == leftStop) {
-              break;
-            }
-            leftTail = a[left - 1];
-            rightStop = right - streak;
-          } else {
-            a[--out] = rightTail;
-            if (--right == 1) {
-              break merging;
-            }
-            if (right == rightStop) {
-              break;
-            }
-            rightTail = buffered[right - 1];
-            leftStop = left - streak;
-          }
-        }
-
-        int rightBlock;
-        int leftBlock;
-        do {
-          rightBlock = right - Gallop.fromEnd(buffered, 0, right, a[left - 1], BEFORE_TIES, c);
-          out = copyDown(buffered, right, out, rightBlock);
-          right -= rightBlock;
-          if (right == 0) {
-            throw contradiction();
-          }
-          a[--out] = a[--left];
-          if (right == 1 || left == start) {
-            break merging;
-          }
-          leftBlock = left - Gallop.fromEnd(a, start, left, buffered[right - 1], AFTER_TIES, c);
-          out = copyDown(a, left, out, leftBlock);
-          left -= leftBlock;
-          a[--out] = buffered[--right];
-        } while (right > 1 && left > start && keepGalloping(leftBlock, rightBlock));
+      takeDownFromArray(1);
+      while (isUndecided()) {
+        stepDown(buffered);
+        gallopDown(buffered);
       }
-      out = copyDown(a, left, out, left - start);
+      takeDownFromArray(arrayTo - arrayFrom);
     } finally {
-      copyDown(buffered, right, out, right);
+      takeDownFromBuffer(buffered, bufferTo - bufferFrom);
     }
   }
 
-  private boolean keepGalloping(int leftBlock, int rightBlock) {
+  /** The buffer's final element is known to be the last one placed, so it needs no comparing. */
+  private boolean isUndecided() {
+    return bufferTo - bufferFrom > 1 && arrayFrom < arrayTo;
+  }
+
+  /** Takes single elements until the merge is decided or one side has a winning streak. */
+  private void stepUp(T[] buffered) {
+    T[] a = array;
+    Comparator<? super T> c = comparator;
+    int streak = patience;
+    int left = bufferFrom;
+    int right = arrayFrom;
+    int leftEnd = bufferTo - 1;
+    int rightEnd = arrayTo;
+    int out = right - (bufferTo - left);
+    int leftStop = left + streak;
+    int rightStop = right + streak;
+    T leftHead = buffered[left];
+    T rightHead = a[right];
+    try {
+      while (true) {
+        if (c.compare(rightHead, leftHead) < 0) {
+          a[out++] = rightHead;
+          if (++right == rightEnd || right == rightStop) {
+            return;
+          }
+          rightHead = a[right];
+          leftStop = left + streak;
+        } else {
+          a[out++] = leftHead;
+          if (++left == leftEnd || left == leftStop) {
+            return;
+          }
+          leftHead = buffered[left];
+          rightStop = right + streak;
+        }
+      }
+    } finally {
+      bufferFrom = left;
+      arrayFrom = right;
+    }
+  }
+
+  private void stepDown(T[] buffered) {
+    T[] a = array;
+    Comparator<? super T> c = comparator;
+    int streak = patience;
+    int left = arrayTo;
+    int right = bufferTo;
+    int leftStart = arrayFrom;
+    int out = left + right;
+    int leftStop = left - streak;
+    int rightStop = right - streak;
+    T leftTail = a[left - 1];
+    T rightTail = buffered[right - 1];
+    try {
+      while (true) {
+        if (c.compare(rightTail, leftTail) < 0) {
+          a[--out] = leftTail;
+          if (--left == leftStart || left == leftStop) {
+            return;
+          }
+          leftTail = a[left - 1];
+          rightStop = right - streak;
+        } else {
+          a[--out] = rightTail;
+          if (--right == 1 || right == rightStop) {
+            return;
+          }
+          rightTail = buffered[right - 1];
+          leftStop = left - streak;
+        }
+      }
+    } finally {
+      arrayTo = left;
+      bufferTo = right;
+    }
+  }
+
+  /**
+   * Takes a block from each side in turn until the merge is decided or both blocks are short. The
+   * element that ended a block comes next, and is taken without another comparison.
+   */
+  private void gallopUp(T[] buffered) {
+    int leftBlock = 0;
+    int rightBlock = 0;
+    while (isUndecided()) {
+      T right = array[arrayFrom];
+      leftBlock =
+          Gallop.fromStart(buffered, bufferFrom, bufferTo, leftBlock, right, AFTER_TIES, comparator);
+      takeUpFromBuffer(buffered, checkBlock(leftBlock));
+      takeUpFromArray(1);
+      if (!isUndecided()) {
+        return;
+      }
+      T left = buffered[bufferFrom];
+      rightBlock =
+          Gallop.fromStart(array, arrayFrom, arrayTo, rightBlock, left, BEFORE_TIES, comparator);
+      takeUpFromArray(rightBlock);
+      takeUpFromBuffer(buffered, 1);
+      if (!gallopingPaid(leftBlock, rightBlock)) {
+        return;
+      }
+    }
+  }
+
+  private void gallopDown(T[] buffered) {
+    int leftBlock = 0;
+    int rightBlock = 0;
+    while (isUndecided()) {
+      T left = array[arrayTo - 1];
+      rightBlock = Gallop.fromEnd(buffered, 0, bufferTo, rightBlock, left, BEFORE_TIES, comparator);
+      takeDownFromBuffer(buffered, checkBlock(rightBlock));
+      takeDownFromArray(1);
+      if (!isUndecided()) {
+        return;
+      }
+      T right = buffered[bufferTo - 1];
+      leftBlock =
+          Gallop.fromEnd(array, arrayFrom, arrayTo, leftBlock, right, AFTER_TIES, comparator);
+      takeDownFromArray(leftBlock);
+      takeDownFromBuffer(buffered, 1);
+      if (!gallopingPaid(leftBlock, rightBlock)) {
+        return;
+      }
+    }
+  }
+
+  /** No block can include the buffer's final element, which was found to be placed last. */
+  private int checkBlock(int bufferBlock) {
+    if (bufferBlock == bufferTo - bufferFrom) {
+      throw contradiction();
+    }
+    return bufferBlock;
+  }
+
+  private boolean gallopingPaid(int leftBlock, int rightBlock) {
     boolean paid = Math.max(leftBlock, rightBlock) >= LONG_BLOCK;
     patience = paid ? Math.max(1, patience - 1) : patience + 1;
     return paid;
   }
 
-  /** Copies the block that starts at {@code from} to start at {@code out}; returns its new end. */
-  private int copyUp(T[] source, int from, int out, int count) {
-    if (count > 0) {
-      System.arraycopy(source, from, array, out, count);
-    }
-    return out + count;
+  private void takeUpFromArray(int count) {
+    copy(array, arrayFrom, arrayFrom - (bufferTo - bufferFrom), count);
+    arrayFrom += count;
   }
 
-  /** Copies the block that ends at {@code to} to end at {@code out}; returns its new start. */
-  private int copyDown(T[] source, int to, int out, int count) {
-    if (count > 0) {
-      System.arraycopy(source, to - count, array, out - count, count);
-    }
-    return out - count;
+  private void takeUpFromBuffer(T[] buffered, int count) {
+    copy(buffered, bufferFrom, arrayFrom - (bufferTo - bufferFrom), count);
+    bufferFrom += count;
   }
 
+  private void takeDownFromArray(int count) {
+    copy(array, arrayTo - count, arrayTo + bufferTo - count, count);
+    arrayTo -= count;
+  }
+
+  private void takeDownFromBuffer(T[] buffered, int count) {
+    copy(buffered, bufferTo - count, arrayTo + bufferTo - count, count);
+    bufferTo -= count;
+  }
+
+  private void copy(T[] source, int from, int to, int count) {
+    if (count == 1) {
+      array[to] = source[from];
+    } else if (count > 1) {
+      System.arraycopy(source, from, array, to, count);
+    }
+  }
+
+  /** Starts a merge of {@code [from, to)}, which goes to the buffer, with the run that stays. */
   @SuppressWarnings("unchecked") // The buffer has the array's own class.
-  private T[] moveToBuffer(int from, int to) {
+  private T[] begin(int from, int to, int stayingFrom, int stayingTo) {
     int count = to - from;
     if (buffer == null || buffer.length < count) {
       // With the same element type, copying back needs no check of each element's class.
@@ -218,6 +275,10 @@ final class ObjectMerger<T extends @Nullable Object> {
       buffer = (T[]) Array.newInstance(array.getClass().getComponentType(), capacity);
     }
     System.arraycopy(array, from, buffer, 0, count);
+    bufferFrom = 0;
+    bufferTo = count;
+    arrayFrom = stayingFrom;
+    arrayTo = stayingTo;
     return buffer;
   }
 

@@ -8,9 +8,6 @@ final class ObjectRuns {
   /** Beyond this length, insertion moves more elements than its few comparisons are worth. */
   static final int MAX_BUILT_RUN = 32;
 
-  /** Random input often puts one element just after its predecessor, but seldom two in a row. */
-  private static final int TRUSTED_STREAK = 2;
-
   private ObjectRuns() {}
 
   /** Sorts a range of at most {@link #MAX_BUILT_RUN} elements, allocating nothing. */
@@ -67,41 +64,21 @@ final class ObjectRuns {
     }
   }
 
-  /**
-   * Extends the sorted range {@code [from, sortedEnd)} to {@code to} by binary insertion. While
-   * elements keep landing just after their predecessors, that place is tried first.
-   */
+  /** Extends the sorted range {@code [from, sortedEnd)} to {@code to} by binary insertion. */
   static <T extends @Nullable Object> void extend(
       T[] a, int from, int sortedEnd, int to, Comparator<? super T> c) {
-    int guess = -1;
-    int rightGuesses = 0;
     for (int next = sortedEnd; next < to; next++) {
       T element = a[next];
-      int low = from;
-      int high = next;
-      if (rightGuesses >= TRUSTED_STREAK) {
-        if (c.compare(element, a[guess - 1]) < 0) {
-          high = guess - 1;
-        } else if (guess < next && c.compare(element, a[guess]) >= 0) {
-          low = guess + 1;
-        } else {
-          low = guess;
-          high = guess;
-        }
-      }
-      // Gallop.bisect would do, but sharing it with the merges made short sorts 7% slower.
-      while (low < high) {
-        int probe = (low + high) >>> 1;
+      int place = from;
+      int limit = next;
+      while (place < limit) {
+        int probe = (place + limit) >>> 1;
         if (c.compare(element, a[probe]) < 0) {
-          high = probe;
+          limit = probe;
         } else {
-          low = probe + 1;
+          place = probe + 1;
         }
       }
-      int place = low;
-      rightGuesses = place == guess ? rightGuesses + 1 : 0;
-      guess = place + 1;
-
       // A call of arraycopy costs more than moving one or two references.
       if (next - place > 2) {
         System.arraycopy(a, place, a, place + 1, next - place);
