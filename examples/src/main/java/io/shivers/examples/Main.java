@@ -7,6 +7,7 @@ import io.shivers.examples.etl.Latest;
 import io.shivers.examples.etl.SecondarySort;
 import io.shivers.examples.etl.Sessionize;
 import io.shivers.examples.etl.Sort;
+import io.shivers.examples.explain.Explain;
 import java.io.PrintWriter;
 import java.util.List;
 import java.util.concurrent.Callable;
@@ -38,6 +39,7 @@ import picocli.CommandLine.UnmatchedArgumentException;
       Latest.class,
       Cluster.class,
       SecondarySort.class,
+      Explain.class,
       BenchCommand.class,
     })
 public final class Main implements Callable<Integer> {

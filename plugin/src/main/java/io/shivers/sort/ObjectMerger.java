@@ -50,11 +50,13 @@ final class ObjectMerger<T extends @Nullable Object> {
   void merge(int start, int middle, int end) {
     // Leave out both ends, where they are in place. Then the right run's first element comes
     // first and the left run's last comes last.
-    int from = start + Gallop.fromStart(array, start, middle, 0, array[middle], AFTER_TIES, comparator);
+    int from =
+        start + Gallop.fromStart(array, start, middle, 0, array[middle], AFTER_TIES, comparator);
     if (from == middle) {
       return;
     }
-    int to = end - Gallop.fromEnd(array, middle, end, 0, array[middle - 1], BEFORE_TIES, comparator);
+    int to =
+        end - Gallop.fromEnd(array, middle, end, 0, array[middle - 1], BEFORE_TIES, comparator);
     if (to == middle) {
       throw contradiction();
     }
@@ -184,7 +186,8 @@ final class ObjectMerger<T extends @Nullable Object> {
     while (isUndecided()) {
       T right = array[arrayFrom];
       leftBlock =
-          Gallop.fromStart(buffered, bufferFrom, bufferTo, leftBlock, right, AFTER_TIES, comparator);
+          Gallop.fromStart(
+              buffered, bufferFrom, bufferTo, leftBlock, right, AFTER_TIES, comparator);
       takeUpFromBuffer(buffered, checkBlock(leftBlock));
       takeUpFromArray(1);
       if (!isUndecided()) {
