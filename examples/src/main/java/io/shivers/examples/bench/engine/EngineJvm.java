@@ -36,7 +36,10 @@ public final class EngineJvm implements AutoCloseable {
       Engine engine, List<String> options, Map<String, String> settings, PrintWriter err)
       throws IOException {
     this.err = err;
-    this.process = new ProcessBuilder(command(engine, options, settings)).start();
+    ProcessBuilder builder = new ProcessBuilder(command(engine, options, settings));
+    // Comet's native code has a log of its own.
+    builder.environment().putIfAbsent("COMET_LOG_LEVEL", "ERROR");
+    this.process = builder.start();
     this.requests = new ObjectOutputStream(process.getOutputStream());
     this.replies = process.inputReader(UTF_8);
     Thread errors = new Thread(this::forwardErrors, engine.name() + " errors");
