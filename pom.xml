@@ -26,6 +26,9 @@
     <spark.line>4.1</spark.line>
     <spark.version>4.1.4</spark.version>
     <scala.binary.version>2.13</scala.binary.version>
+    <!-- Folders under plugin/src/main/shims, for what Spark 4.0 and 4.1 changed. -->
+    <shims.collations>spark-4.0-on</shims.collations>
+    <shims.checksums>spark-4.1-on</shims.checksums>
 
     <!-- What spark-submit would give a JVM that runs Spark. -->
     <spark.jvm.options>
@@ -168,7 +171,39 @@
 
   <profiles>
     <profile>
+      <id>spark-3.5</id>
+      <properties>
+        <spark.line>3.5</spark.line>
+        <spark.version>3.5.10</spark.version>
+        <scala.binary.version>2.12</scala.binary.version>
+        <shims.collations>spark-3.5</shims.collations>
+        <shims.checksums>spark-3.5-to-4.0</shims.checksums>
+      </properties>
+    </profile>
+    <profile>
+      <id>spark-4.0</id>
+      <properties>
+        <spark.line>4.0</spark.line>
+        <spark.version>4.0.5</spark.version>
+        <shims.checksums>spark-3.5-to-4.0</shims.checksums>
+      </properties>
+    </profile>
+    <profile>
       <id>spark-4.1</id>
+    </profile>
+    <profile>
+      <id>spark-4.2</id>
+      <properties>
+        <spark.line>4.2</spark.line>
+        <spark.version>4.2.1</spark.version>
+      </properties>
+    </profile>
+    <profile>
+      <id>spark-4.3</id>
+      <properties>
+        <spark.line>4.3</spark.line>
+        <spark.version>4.3.0</spark.version>
+      </properties>
     </profile>
 
     <!-- mvn -Plint clean compile: format and style of all code, type checks of the source. -->

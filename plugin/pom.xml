@@ -12,6 +12,12 @@
 
   <artifactId>spark-shivers-${spark.line}_${scala.binary.version}</artifactId>
   <name>Spark Shivers</name>
+  <description>A plugin that speeds up the sorting in Apache Spark ${spark.line}: shuffles, SQL and DataFrames.</description>
+
+  <properties>
+    <!-- When to build the POM, sources and Javadoc that go beside the jar: "none" for never. -->
+    <attach.phase>package</attach.phase>
+  </properties>
 
   <dependencies>
     <dependency>
@@ -22,7 +28,106 @@
     </dependency>
   </dependencies>
 
+  <build>
+    <resources>
+      <resource>
+        <directory>src/main/resources</directory>
+        <filtering>true</filtering>
+      </resource>
+    </resources>
+
+    <plugins>
+      <plugin>
+        <groupId>org.codehaus.mojo</groupId>
+        <artifactId>build-helper-maven-plugin</artifactId>
+        <version>3.6.1</version>
+        <executions>
+          <execution>
+            <goals>
+              <goal>add-source</goal>
+            </goals>
+            <configuration>
+              <sources>
+                <source>src/main/shims/scala-${scala.binary.version}</source>
+                <source>src/main/shims/${shims.collations}</source>
+                <source>src/main/shims/${shims.checksums}</source>
+              </sources>
+            </configuration>
+          </execution>
+        </executions>
+      </plugin>
+      <plugin>
+        <artifactId>maven-jar-plugin</artifactId>
+        <configuration>
+          <archive>
+            <addMavenDescriptor>false</addMavenDescriptor>
+            <manifest>
+              <addDefaultImplementationEntries>true</addDefaultImplementationEntries>
+            </manifest>
+          </archive>
+        </configuration>
+      </plugin>
+      <!-- Whoever reads the published POM knows no profiles, so it spells out its Spark line. -->
+      <plugin>
+        <groupId>org.codehaus.mojo</groupId>
+        <artifactId>flatten-maven-plugin</artifactId>
+        <version>1.7.3</version>
+        <executions>
+          <execution>
+            <phase>${attach.phase}</phase>
+            <goals>
+              <goal>flatten</goal>
+            </goals>
+            <configuration>
+              <flattenMode>ossrh</flattenMode>
+              <outputDirectory>${project.build.directory}</outputDirectory>
+              <flattenedPomFilename>${project.build.finalName}.pom</flattenedPomFilename>
+            </configuration>
+          </execution>
+        </executions>
+      </plugin>
+      <plugin>
+        <artifactId>maven-source-plugin</artifactId>
+        <version>3.4.0</version>
+        <executions>
+          <execution>
+            <phase>${attach.phase}</phase>
+            <goals>
+              <goal>jar-no-fork</goal>
+            </goals>
+          </execution>
+        </executions>
+      </plugin>
+      <plugin>
+        <artifactId>maven-javadoc-plugin</artifactId>
+        <version>3.12.0</version>
+        <executions>
+          <execution>
+            <phase>${attach.phase}</phase>
+            <goals>
+              <goal>jar</goal>
+            </goals>
+            <configuration>
+              <excludePackageNames>io.shivers.external,io.shivers.spark.*</excludePackageNames>
+              <doclint>all,-missing</doclint>
+              <quiet>true</quiet>
+              <outputDirectory>${project.build.directory}/spark-${spark.line}</outputDirectory>
+            </configuration>
+          </execution>
+        </executions>
+      </plugin>
+    </plugins>
+  </build>
+
   <profiles>
+    <!-- examples/run needs only the plugin's own jar. -->
+    <profile>
+      <id>run</id>
+      <properties>
+        <attach.phase>none</attach.phase>
+      </properties>
+    </profile>
+
     <!-- ShiversSort against Arrays.sort: mvn -q -Pjmh -pl plugin test-compile exec:exec -->
     <profile>
       <id>jmh</id>

@@ -58,6 +58,9 @@ public final class LocalSpark implements AutoCloseable {
             .set("spark.sql.warehouse.dir", directory.resolve("warehouse").toString())
             .set("spark.sql.shuffle.partitions", "3")
             .set("spark.unsafe.exceptionOnMemoryLeak", "true");
+    if (org.apache.spark.package$.MODULE$.SPARK_VERSION().startsWith("3.5")) {
+      conf.set("spark.shuffle.manager", ShiversShuffleManager.class.getName());
+    }
     for (String setting : settings) {
       String[] parts = setting.split("=", 2);
       conf.set(parts[0], parts[1]);

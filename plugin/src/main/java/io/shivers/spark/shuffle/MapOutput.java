@@ -8,11 +8,9 @@ import java.util.zip.Checksum;
 import org.apache.spark.ShuffleDependency;
 import org.apache.spark.SparkEnv;
 import org.apache.spark.scheduler.MapStatus;
-import org.apache.spark.scheduler.MapStatus$;
 import org.apache.spark.shuffle.ShuffleWriteMetricsReporter;
 import org.apache.spark.shuffle.api.ShuffleExecutorComponents;
 import org.apache.spark.shuffle.api.ShuffleMapOutputWriter;
-import org.apache.spark.shuffle.checksum.RowBasedChecksum;
 import org.apache.spark.shuffle.checksum.ShuffleChecksumSupport;
 import org.apache.spark.storage.BlockId;
 import org.apache.spark.storage.ShuffleBlockId;
@@ -27,7 +25,7 @@ final class MapOutput implements ShuffleChecksumSupport {
   private final ShuffleWriteMetricsReporter metrics;
   private final ShuffleExecutorComponents storage;
   private final Checksum[] checksums;
-  private final RowBasedChecksum[] rowChecksums;
+  private final RowChecksums rowChecksums;
   private @Nullable ShuffleMapOutputWriter writer;
   private long @Nullable [] partitionLengths;
 
@@ -42,7 +40,7 @@ final class MapOutput implements ShuffleChecksumSupport {
     this.metrics = metrics;
     this.storage = storage;
     this.checksums = createPartitionChecksums(partitions, env.conf());
-    this.rowChecksums = dependency.rowBasedChecksums();
+    this.rowChecksums = new RowChecksums(dependency);
   }
 
   int partitions() {
@@ -56,9 +54,7 @@ final class MapOutput implements ShuffleChecksumSupport {
           "The partitioner returned %d; it must return a number from 0 to %d"
               .formatted(partition, partitions - 1));
     }
-    if (rowChecksums.length > 0) {
-      rowChecksums[partition].update(key, value);
-    }
+    rowChecksums.update(partition, key, value);
   }
 
   void countRecords(long records) {
@@ -84,11 +80,7 @@ final class MapOutput implements ShuffleChecksumSupport {
         writer().commitAllPartitions(getChecksumValues(checksums)).getPartitionLengths();
     metrics.incWriteTime(System.nanoTime() - start);
     partitionLengths = lengths;
-    return MapStatus$.MODULE$.apply(
-        env.blockManager().shuffleServerId(),
-        lengths,
-        mapId,
-        RowBasedChecksum.getAggregatedChecksumValue(rowChecksums));
+    return rowChecksums.toStatus(env.blockManager().shuffleServerId(), lengths, mapId);
   }
 
   long[] partitionLengths() {

@@ -46,7 +46,7 @@ final class KeyTypes {
     } else if (type instanceof DecimalType) {
       columns.add(new KeyColumns.WideDecimal(field));
     } else if (type instanceof BinaryType
-        || (type instanceof StringType string && string.isUTF8BinaryCollation())) {
+        || (type instanceof StringType string && Collations.ordersByBytes(string))) {
       columns.add(new KeyColumns.Content(field));
       columns.add(new KeyColumns.Length(field));
     } else if (type instanceof StructType struct) {

@@ -26,6 +26,13 @@ final class Scala {
     return result;
   }
 
+  /** Spark's sequences are immutable under Scala 2.13, and may be of any kind under 2.12. */
+  static <T> scala.collection.immutable.Seq<T> immutable(Seq<T> elements) {
+    return elements instanceof scala.collection.immutable.Seq<T> already
+        ? already
+        : elements.toVector();
+  }
+
   static <T> List<T> list(Seq<T> elements) {
     List<T> result = new ArrayList<>();
     for (Iterator<T> iterator = elements.iterator(); iterator.hasNext(); ) {

@@ -20,14 +20,12 @@ import org.apache.spark.sql.catalyst.plans.physical.Distribution;
 import org.apache.spark.sql.catalyst.plans.physical.OrderedDistribution;
 import org.apache.spark.sql.catalyst.plans.physical.Partitioning;
 import org.apache.spark.sql.catalyst.plans.physical.UnspecifiedDistribution$;
-import org.apache.spark.sql.execution.BlockingOperatorWithCodegen;
 import org.apache.spark.sql.execution.CodegenSupport;
 import org.apache.spark.sql.execution.SparkPlan;
 import org.apache.spark.sql.execution.UnaryExecNode;
 import org.apache.spark.sql.execution.metric.SQLMetric;
 import org.jspecify.annotations.Nullable;
 import scala.collection.Iterator;
-import scala.collection.immutable.IndexedSeq;
 import scala.collection.immutable.Map;
 import scala.collection.immutable.Seq;
 import scala.reflect.ClassTag$;
@@ -39,8 +37,7 @@ import scala.reflect.ClassTag$;
  * constructor and lists its arguments as a product's elements.
  */
 @SuppressWarnings("serial") // Scala's collections are serializable, though their traits are not.
-public final class ShiversSortExec extends SparkPlan
-    implements UnaryExecNode, BlockingOperatorWithCodegen {
+public final class ShiversSortExec extends CodegenNode implements UnaryExecNode {
   private final Seq<SortOrder> sortOrder;
   private final boolean global;
   private final SparkPlan child;
@@ -52,15 +49,16 @@ public final class ShiversSortExec extends SparkPlan
   private transient @Nullable String sorterVariable;
 
   /** Creates a sort of each partition. If {@code global}, they must be ranges of the order. */
-  public ShiversSortExec(Seq<SortOrder> sortOrder, boolean global, SparkPlan child) {
-    this.sortOrder = sortOrder;
+  public ShiversSortExec(
+      scala.collection.Seq<SortOrder> sortOrder, boolean global, SparkPlan child) {
+    this.sortOrder = Scala.immutable(sortOrder);
     this.global = global;
     this.child = child;
   }
 
   @Override
   public Seq<Attribute> output() {
-    return child.output();
+    return Scala.immutable(child.output());
   }
 
   @Override
@@ -168,7 +166,7 @@ public final class ShiversSortExec extends SparkPlan
   }
 
   @Override
-  public String doConsume(CodegenContext code, Seq<ExprCode> columns, ExprCode row) {
+  String consumeRow(ExprCode row) {
     return "%s\n%s.insert((UnsafeRow) %s);".formatted(row.code(), sorterVariable, row.value());
   }
 
@@ -179,7 +177,7 @@ public final class ShiversSortExec extends SparkPlan
 
   @Override
   public Seq<RDD<InternalRow>> inputRDDs() {
-    return ((CodegenSupport) child).inputRDDs();
+    return Scala.immutable(((CodegenSupport) child).inputRDDs());
   }
 
   @Override
@@ -207,11 +205,6 @@ public final class ShiversSortExec extends SparkPlan
   @Override
   public SparkPlan withNewChildInternal(SparkPlan newChild) {
     return new ShiversSortExec(sortOrder, global, newChild);
-  }
-
-  @Override
-  public SparkPlan withNewChildrenInternal(IndexedSeq<SparkPlan> newChildren) {
-    return withNewChildInternal(newChildren.head());
   }
 
   @Override

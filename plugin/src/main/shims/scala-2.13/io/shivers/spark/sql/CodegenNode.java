@@ -1,0 +1,28 @@
+package io.shivers.spark.sql;
+
+import org.apache.spark.sql.catalyst.expressions.codegen.CodegenContext;
+import org.apache.spark.sql.catalyst.expressions.codegen.ExprCode;
+import org.apache.spark.sql.execution.BlockingOperatorWithCodegen;
+import org.apache.spark.sql.execution.SparkPlan;
+
+/** The methods of a plan node that take a Scala sequence, as Scala 2.13 declares them. */
+@SuppressWarnings("serial")
+abstract class CodegenNode extends SparkPlan implements BlockingOperatorWithCodegen {
+  /** Returns the code that takes in one whole row from the child. */
+  abstract String consumeRow(ExprCode row);
+
+  /** Returns a copy of this node with another child. */
+  public abstract SparkPlan withNewChildInternal(SparkPlan child);
+
+  @Override
+  public String doConsume(
+      CodegenContext code, scala.collection.immutable.Seq<ExprCode> columns, ExprCode row) {
+    return consumeRow(row);
+  }
+
+  @Override
+  public SparkPlan withNewChildrenInternal(
+      scala.collection.immutable.IndexedSeq<SparkPlan> children) {
+    return withNewChildInternal(children.head());
+  }
+}
