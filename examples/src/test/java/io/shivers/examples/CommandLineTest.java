@@ -7,6 +7,7 @@ import java.io.StringWriter;
 import java.nio.file.Path;
 import java.util.Map;
 import org.apache.spark.SparkConf;
+import org.apache.spark.sql.SparkSession;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
@@ -31,6 +32,10 @@ class CommandLineTest {
 
   @Test
   void aWrongSettingStopsTheJobAndNamesTheValidValues(@TempDir Path folder) {
+    // Settings are checked when Spark starts, and another test may have left it running.
+    if (SparkSession.getDefaultSession().isDefined()) {
+      SparkSession.getDefaultSession().get().stop();
+    }
     Path output = folder.resolve("out");
     int status =
         run(

@@ -6,6 +6,9 @@ import static java.util.Comparator.comparing;
 import static java.util.stream.Collectors.joining;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import io.shivers.examples.table.SortKey;
+import io.shivers.examples.table.Table;
+import io.shivers.examples.table.TableOptions;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -15,9 +18,11 @@ import java.util.List;
 import java.util.Random;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
+import org.apache.hadoop.conf.Configuration;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
+import picocli.CommandLine;
 
 class SortTest extends JobTestBase {
   @Test
@@ -126,6 +131,25 @@ class SortTest extends JobTestBase {
             IntStream.range(0, 40)
                 .mapToObj(i -> i < 20 ? 2 * i + 1 + ",001" : 2 * (i - 20) + ",000")
                 .toList());
+  }
+
+  @Test
+  void givesAParquetColumnsKeysInFileOrder() throws Exception {
+    Path input = folder.resolve("in");
+    // The second file is the larger, so Spark would read it first.
+    spark
+        .range(0, 40, 1, 2)
+        .where("id > 16")
+        .selectExpr("date_from_unix_date(CAST(id - 25 AS INT)) AS day")
+        .write()
+        .parquet(input.toString());
+    TableOptions options =
+        CommandLine.populateCommand(new TableOptions(), "--input", input.toString());
+    List<byte[]> keys = new ArrayList<>();
+    Table.open(options, SortKey.parseList("DAY"), new Configuration(), note -> {})
+        .forEachKey(() -> spark, keys::add);
+    assertThat(keys).hasSize(23).isSortedAccordingTo(Table.KEY_ORDER);
+    assertThat(keys.get(0)).isNotEqualTo(keys.get(22));
   }
 
   @Test
