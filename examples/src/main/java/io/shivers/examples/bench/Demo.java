@@ -19,14 +19,17 @@ import java.util.function.BiFunction;
 /** What {@code examples/run} does with no arguments: two sorts that spill, on both engines. */
 public final class Demo {
   /** Enough to spill on either engine, and little enough to be done in about a minute. */
-  private static final double SCALE = 0.4;
+  private static final double SCALE = 0.2;
+
+  /** Two reducers, so that each gets about 105 MB of rows and has 90 MB to sort them in. */
+  private static final Map<String, String> SETTINGS = Map.of("spark.sql.shuffle.partitions", "2");
 
   private Demo() {}
 
   public static void run(PrintWriter out, PrintWriter err) throws Exception {
     run(
         new Cache("file:" + Cache.localRoot(), SCALE),
-        new Method(1, Method.SPILLING_HEAP_MEGABYTES, Map.of(), List.of()),
+        new Method(1, Method.SPILLING_HEAP_MEGABYTES, SETTINGS, List.of()),
         out,
         err);
   }
@@ -47,6 +50,7 @@ public final class Demo {
     out.printf("%n%s%n", table(benchmark.results()).toText());
     benchmark.results().forEach(job -> out.println(job.name() + ": " + job.description()));
     out.println("The results agree: both engines gave the same rows, in order.");
+    out.println("These keys arrive in no order, so Shivers finds few runs, and builds its own.");
     out.println("Each time is one run after a warm-up. For more, try: examples/run bench sort");
     out.flush();
   }
