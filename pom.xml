@@ -50,6 +50,8 @@
       -Dio.netty.tryReflectionSetAccessible=true
     </spark.jvm.options>
 
+    <test.jvm.options/>
+
     <!-- JUnit tags that run only on request: mvn verify -Dgroups=TAG -DexcludedGroups= -->
     <excludedGroups>size,soak</excludedGroups>
   </properties>
@@ -115,7 +117,7 @@
           <artifactId>maven-surefire-plugin</artifactId>
           <version>3.5.6</version>
           <configuration>
-            <argLine>-Xmx3g ${spark.jvm.options}</argLine>
+            <argLine>-Xmx3g ${spark.jvm.options} ${test.jvm.options}</argLine>
             <failIfNoSpecifiedTests>false</failIfNoSpecifiedTests>
             <environmentVariables>
               <SPARK_LOCAL_IP>127.0.0.1</SPARK_LOCAL_IP>

@@ -12,6 +12,7 @@ import org.apache.spark.shuffle.ShuffleReader;
 import org.apache.spark.shuffle.ShuffleWriteMetricsReporter;
 import org.apache.spark.shuffle.ShuffleWriter;
 import org.apache.spark.shuffle.sort.SortShuffleManager;
+import org.slf4j.LoggerFactory;
 
 /**
  * Spark's sort-based shuffle, with its sorting done by Shivers. {@link ShiversPlugin} installs it,
@@ -22,17 +23,26 @@ import org.apache.spark.shuffle.sort.SortShuffleManager;
  */
 public final class ShiversShuffleManager extends SortShuffleManager {
   /** Called by Spark. */
-  public ShiversShuffleManager(SparkConf conf) {
+  public ShiversShuffleManager(SparkConf conf, boolean isDriver) {
     super(conf);
+    if (isDriver && !ShiversPlugin.isListedIn(conf)) {
+      StartUpChecks.run(conf);
+      LoggerFactory.getLogger(ShiversPlugin.class)
+          .warn(
+              "Only the shuffle manager of Spark Shivers is loaded, so SQL keeps Spark's sort; add"
+                  + " {} to spark.plugins",
+              ShiversPlugin.class.getName());
+    }
   }
 
   @Override
   public <K, V, C> ShuffleHandle registerShuffle(
       int shuffleId, ShuffleDependency<K, V, C> dependency) {
     ShuffleHandle stock = super.registerShuffle(shuffleId, dependency);
-    return SortSwitch.isOnForJob(dependency.rdd().context())
-        ? ShiversShuffleHandle.replace(stock, dependency)
-        : stock;
+    ShuffleHandle handle = ShiversShuffleHandle.replace(stock, dependency);
+    // A wrong value of the switch must not fail a shuffle that it has no bearing on.
+    boolean sorts = handle instanceof ShiversShuffleHandle;
+    return sorts && SortSwitch.isOnForJob(dependency.rdd().context()) ? handle : stock;
   }
 
   @Override

@@ -1,5 +1,6 @@
 package io.shivers.spark;
 
+import io.shivers.external.SorterSettings;
 import io.shivers.spark.sql.ShiversSortExec;
 import org.apache.spark.sql.SparkSession;
 import org.apache.spark.sql.SparkSessionExtensions;
@@ -7,8 +8,7 @@ import org.apache.spark.sql.catalyst.rules.Rule;
 import org.apache.spark.sql.execution.ColumnarRule;
 import org.apache.spark.sql.execution.SortExec;
 import org.apache.spark.sql.execution.SparkPlan;
-import org.slf4j.Logger;
-import org.slf4j.LoggerFactory;
+import org.apache.spark.sql.internal.SQLConf;
 import scala.Function1;
 import scala.runtime.AbstractPartialFunction;
 import scala.runtime.BoxedUnit;
@@ -19,14 +19,13 @@ import scala.runtime.BoxedUnit;
  * <p>Internal: this type may change in any release.
  */
 public final class ShiversSqlExtension implements Function1<SparkSessionExtensions, BoxedUnit> {
-  private static final Logger LOG = LoggerFactory.getLogger(ShiversSqlExtension.class);
-
   /** Called by Spark. */
   public ShiversSqlExtension() {}
 
   @Override
   public BoxedUnit apply(SparkSessionExtensions extensions) {
     SortSwitch.registerWithSql();
+    fixSettingsForSessions();
     extensions.injectCheckRule(
         session ->
             plan -> {
@@ -46,6 +45,15 @@ public final class ShiversSqlExtension implements Function1<SparkSessionExtensio
     return BoxedUnit.UNIT;
   }
 
+  /** Sorters read the application's settings, so {@code SET} must refuse them, not ignore them. */
+  private static synchronized void fixSettingsForSessions() {
+    for (String key : SorterSettings.KEYS) {
+      if (!SQLConf.isStaticConfigKey(key)) {
+        SQLConf.buildStaticConf(key).internal().stringConf().createOptional();
+      }
+    }
+  }
+
   private static final class ReplaceSorts extends Rule<SparkPlan> {
     private final SparkSession session;
 
@@ -55,11 +63,12 @@ public final class ShiversSqlExtension implements Function1<SparkSessionExtensio
 
     @Override
     public SparkPlan apply(SparkPlan plan) {
+      StockSorts.logBuiltIn(plan, conf());
       if (!plan.exists(node -> node instanceof SortExec)) {
         return plan;
       }
       if (!SortSwitch.isOnForQuery(session.sparkContext(), conf())) {
-        LOG.info("This query keeps Spark's sort, because {} is \"spark\"", SortSwitch.KEY);
+        StockSorts.logSwitchedOff();
         return plan;
       }
       return plan.transformUp(new ToShiversSort());

@@ -1,6 +1,7 @@
 package io.shivers.spark;
 
 import java.util.Locale;
+import org.apache.spark.SparkConf;
 import org.apache.spark.SparkContext;
 import org.apache.spark.SparkEnv;
 import org.apache.spark.sql.internal.SQLConf;
@@ -32,14 +33,19 @@ final class SortSwitch {
     };
   }
 
-  static boolean isOnForApplication(SparkContext spark) {
-    return isOn(applicationValue(spark));
+  static boolean isOnForApplication(SparkConf conf) {
+    return isOn(conf.get(KEY, ON));
+  }
+
+  /** Returns whether an application sets the switch, to anything but off. */
+  static boolean isAskedFor(SparkConf conf) {
+    return !conf.get(KEY, OFF).trim().equalsIgnoreCase(OFF);
   }
 
   /** While a query runs, Spark copies its session's settings into the job's local properties. */
   static boolean isOnForJob(SparkContext spark) {
     String local = spark.getLocalProperty(KEY);
-    return local == null ? isOnForApplication(spark) : isOn(local);
+    return local == null ? isOnForApplication(spark.conf()) : isOn(local);
   }
 
   static boolean isOnForQuery(SparkContext spark, SQLConf session) {
@@ -75,10 +81,6 @@ final class SortSwitch {
   }
 
   private static boolean repeatsApplication(SparkContext spark, SQLConf session) {
-    return session.getConfString(KEY).trim().equalsIgnoreCase(applicationValue(spark).trim());
-  }
-
-  private static String applicationValue(SparkContext spark) {
-    return spark.conf().get(KEY, ON);
+    return session.getConfString(KEY).trim().equalsIgnoreCase(spark.conf().get(KEY, ON).trim());
   }
 }

@@ -24,4 +24,12 @@ abstract class CodegenNode extends SparkPlan implements BlockingOperatorWithCode
   public SparkPlan withNewChildrenInternal(scala.collection.IndexedSeq<SparkPlan> children) {
     return withNewChildInternal(children.head());
   }
+
+  /**
+   * Scala 2.12 has a trait call a protected method through an accessor, which each class must
+   * supply. It is synthetic, so javac does not miss it, but {@code EXPLAIN FORMATTED} would.
+   */
+  public String org$apache$spark$sql$execution$UnaryExecNode$$super$formattedNodeName() {
+    return formattedNodeName();
+  }
 }

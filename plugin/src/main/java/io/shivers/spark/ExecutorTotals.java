@@ -1,0 +1,36 @@
+package io.shivers.spark;
+
+import com.codahale.metrics.Gauge;
+import io.shivers.external.SortMetric;
+import java.util.Map;
+import org.apache.spark.api.plugin.ExecutorPlugin;
+import org.apache.spark.api.plugin.PluginContext;
+
+/** Gives Spark's metrics system the totals of an executor's finished sorters. */
+final class ExecutorTotals implements ExecutorPlugin {
+  /** Peak memory is left out, since a sum of peaks means nothing. */
+  static final Map<String, SortMetric> GAUGES =
+      Map.of(
+          "rows", SortMetric.ROWS,
+          "sortTimeNanos", SortMetric.SORT_NANOS,
+          "naturalRuns", SortMetric.NATURAL_RUNS,
+          "spills", SortMetric.SPILLS,
+          "memoryBytesSpilled", SortMetric.SPILLED_MEMORY_BYTES,
+          "diskBytesSpilled", SortMetric.SPILLED_DISK_BYTES,
+          "mergePasses", SortMetric.MERGE_PASSES,
+          "mergeCost", SortMetric.MERGE_COST);
+
+  @Override
+  public void init(PluginContext context, Map<String, String> extraConf) {
+    // In local mode the executor starts before the application has the id that names its metrics,
+    // and Spark would warn of that. The driver registers them once it has.
+    if (!context.executorID().equals("driver")) {
+      register(context);
+    }
+  }
+
+  static void register(PluginContext context) {
+    GAUGES.forEach(
+        (name, metric) -> context.metricRegistry().<Gauge<Long>>register(name, metric::total));
+  }
+}

@@ -1,0 +1,87 @@
+package io.shivers.spark;
+
+import io.shivers.external.SorterSettings;
+import io.shivers.spark.shuffle.SparkInternals;
+import java.lang.invoke.MethodHandles;
+import java.util.List;
+import java.util.regex.Pattern;
+import java.util.stream.Stream;
+import org.apache.spark.SparkConf;
+import scala.Tuple2;
+
+/**
+ * Stops an application at start-up if the plugin would fail it later. Until the versions have been
+ * checked, this class calls only what every line of Spark and Scala has in common.
+ */
+final class StartUpChecks {
+  /** Wider than our prefix, to catch slips in the prefix too. */
+  private static final Pattern OUR_KEY = Pattern.compile("(?i)spark\\.shivers?\\..*");
+
+  private static boolean sparkFits;
+
+  private StartUpChecks() {}
+
+  /**
+   * Checks the Spark that is running, and then the application's settings.
+   *
+   * @throws IllegalStateException if this jar cannot run on this Spark
+   * @throws IllegalArgumentException if a setting is wrong
+   */
+  static void run(SparkConf conf) {
+    checkSparkOnce();
+    for (String key : ourKeys(conf)) {
+      if (!SorterSettings.KEYS.contains(key)) {
+        throw new IllegalArgumentException(
+            "%s is not a setting of Spark Shivers; use one of %s"
+                .formatted(key, String.join(", ", SorterSettings.KEYS)));
+      }
+    }
+    SortSwitch.isOnForApplication(conf);
+    SorterSettings.from(conf);
+  }
+
+  /** Returns the keys that look meant for this plugin, apart from the switch. */
+  static List<String> ourKeys(SparkConf conf) {
+    return Stream.of(conf.getAll()).map(Tuple2::_1).filter(OUR_KEY.asMatchPredicate()).toList();
+  }
+
+  static String sparkVersion() {
+    return org.apache.spark.package$.MODULE$.SPARK_VERSION();
+  }
+
+  private static synchronized void checkSparkOnce() {
+    if (sparkFits) {
+      return;
+    }
+    String scalaVersion = scala.util.Properties.versionNumberString();
+    Build.current().ifPresent(build -> build.requireLinesOf(sparkVersion(), scalaVersion));
+    checkInternals(StartUpChecks.class.getClassLoader());
+    sparkFits = true;
+  }
+
+  /** Checks what the plugin links against in a loader's Spark, then what it reflects on. */
+  static void checkInternals(ClassLoader loader) {
+    List<String> faults = Linkage.faults(loader, ShiversPlugin.class);
+    if (!faults.isEmpty()) {
+      throw new IllegalStateException(changedInternals("it has " + String.join(", and ", faults)));
+    }
+    try {
+      MethodHandles.lookup().ensureInitialized(SparkInternals.class);
+    } catch (IllegalAccessException | LinkageError e) {
+      throw new IllegalStateException(changedInternals(e.toString()), e);
+    }
+  }
+
+  private static String changedInternals(String detail) {
+    String running = sparkVersion();
+    return ("The internals of this Spark %s differ from those that Spark Shivers was built against:"
+            + " %s. Run %s, or build the plugin with \"mvn -Pspark-%s -Dspark.version=%s"
+            + " -DskipTests -pl plugin -am package\"")
+        .formatted(
+            running,
+            detail,
+            Build.current().map(build -> "Apache Spark " + build.spark()).orElse("that Spark"),
+            Build.lineOf(running),
+            running);
+  }
+}

@@ -1,0 +1,83 @@
+package io.shivers;
+
+import static com.tngtech.archunit.lang.syntax.ArchRuleDefinition.classes;
+import static com.tngtech.archunit.lang.syntax.ArchRuleDefinition.noClasses;
+import static com.tngtech.archunit.library.Architectures.layeredArchitecture;
+
+import com.tngtech.archunit.ArchConfiguration;
+import com.tngtech.archunit.core.domain.JavaClasses;
+import com.tngtech.archunit.core.importer.ClassFileImporter;
+import io.shivers.sort.ShiversSort;
+import org.junit.jupiter.api.BeforeAll;
+import org.junit.jupiter.api.Test;
+
+/** The rules that docs/architecture.md states, over every class that goes into the jar. */
+class ArchitectureTest {
+  private static JavaClasses plugin;
+
+  @BeforeAll
+  static void readClasses() {
+    ArchConfiguration.get().setResolveMissingDependenciesFromClassPath(false);
+    plugin =
+        new ClassFileImporter()
+            .importUrl(ShiversSort.class.getProtectionDomain().getCodeSource().getLocation());
+  }
+
+  @Test
+  void dependenciesPointDown() {
+    layeredArchitecture()
+        .consideringOnlyDependenciesInLayers()
+        .ensureAllClassesAreContainedInArchitecture()
+        .layer("entry")
+        .definedBy("io.shivers.spark")
+        .layer("adapters")
+        .definedBy("io.shivers.spark.shuffle..", "io.shivers.spark.sql..")
+        .layer("external")
+        .definedBy("io.shivers.external..")
+        .layer("sort")
+        .definedBy("io.shivers.sort..")
+        .layer("policy")
+        .definedBy("io.shivers.policy..")
+        .whereLayer("adapters")
+        .mayOnlyAccessLayers("external", "sort", "policy")
+        .whereLayer("external")
+        .mayOnlyAccessLayers("sort", "policy")
+        .whereLayer("sort")
+        .mayOnlyAccessLayers("policy")
+        .whereLayer("policy")
+        .mayNotAccessAnyLayer()
+        .check(plugin);
+  }
+
+  @Test
+  void noClassIsInOneOfSparksPackages() {
+    classes()
+        .should()
+        .resideInAPackage("io.shivers..")
+        .because("under --jars, a class in Spark's package cannot reach its package-private parts")
+        .check(plugin);
+  }
+
+  @Test
+  void policiesAndTheInMemorySortNeedOnlyTheJdk() {
+    classes()
+        .that()
+        .resideInAnyPackage("io.shivers.policy..", "io.shivers.sort..")
+        .should()
+        .onlyDependOnClassesThat()
+        .resideInAnyPackage("io.shivers..", "java..", "org.jspecify..")
+        .check(plugin);
+  }
+
+  @Test
+  void theExternalSorterKnowsNeitherShufflesNorSql() {
+    noClasses()
+        .that()
+        .resideInAPackage("io.shivers.external..")
+        .should()
+        .dependOnClassesThat()
+        .resideInAnyPackage(
+            "org.apache.spark.shuffle..", "org.apache.spark.rdd..", "org.apache.spark.sql..")
+        .check(plugin);
+  }
+}
