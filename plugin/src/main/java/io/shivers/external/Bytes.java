@@ -6,7 +6,7 @@ import org.jspecify.annotations.Nullable;
 /** Copies rows between arrays and pages, on or off the heap. */
 public final class Bytes {
   /** Up to this length, a loop over words is over before the JVM's own copy has started. */
-  private static final int MAX_SHORT_COPY = 96;
+  private static final int MAX_SHORT_COPY = 256;
 
   private Bytes() {}
 

@@ -57,6 +57,25 @@ public final class RowBatch implements RecordBatch<RowBatch> {
     starts[++size] = (int) end;
   }
 
+  /** Copies in a buffer's rows from {@code from} on, until full. Returns the first one left. */
+  int addAll(RowSelection rows, int from) {
+    int next = from;
+    int limit = Math.min(rows.size(), from + MAX_RECORDS - size);
+    int end = starts[size];
+    for (; next < limit && end < TARGET_BYTES; next++) {
+      Object base = rows.base(next);
+      long offset = rows.offset(next) - Integer.BYTES;
+      int stored = Integer.BYTES + Platform.getInt(base, offset);
+      if (stored > data.length - end) {
+        enlarge((long) end + stored);
+      }
+      Bytes.copy(base, offset, data, (long) Platform.BYTE_ARRAY_OFFSET + end, stored);
+      end += stored;
+      starts[++size] = end;
+    }
+    return next;
+  }
+
   @Override
   public int size() {
     return size;

@@ -2,7 +2,6 @@ package io.shivers.external;
 
 import static io.shivers.external.RowPages.ALIGNMENT;
 
-import io.shivers.sort.KeySorter;
 import java.io.IOException;
 import java.util.ArrayList;
 import java.util.List;
@@ -41,6 +40,7 @@ public final class RowBuffer implements SortBuffer<RowBatch> {
   private long rowsEnd;
   private long directoryStart;
   private long size;
+  private int shortestRow = Integer.MAX_VALUE;
 
   /** How many rows there is heap to sort. */
   private long capacity;
@@ -69,6 +69,7 @@ public final class RowBuffer implements SortBuffer<RowBatch> {
     directoryStart -= Integer.BYTES;
     Platform.putInt(base, directoryStart, (int) ((offset - pageStart) / ALIGNMENT));
     rowsEnd = offset + aligned(length);
+    shortestRow = Math.min(shortestRow, length);
     size++;
     return offset;
   }
@@ -114,7 +115,8 @@ public final class RowBuffer implements SortBuffer<RowBatch> {
   public SortedRun<RowBatch> sort() throws IOException {
     closePage();
     MemoryRuns<RowBatch> runs = new MemoryRuns<>(context, this::newBatch);
-    runs.addSortedByWords(size, new Directory(), keys, Gatherer::new);
+    runs.addSortedByWords(
+        size, new Directory(), keys, sorter -> new RowGatherer(sorter, addresses, shortestRow));
     return runs.merge();
   }
 
@@ -126,6 +128,7 @@ public final class RowBuffer implements SortBuffer<RowBatch> {
     rowsEnd = 0;
     directoryStart = 0;
     size = 0;
+    shortestRow = Integer.MAX_VALUE;
     capacity = 0;
   }
 
@@ -141,7 +144,7 @@ public final class RowBuffer implements SortBuffer<RowBatch> {
     SorterMemory memory = context.memory();
     long needed =
         Math.max(aligned(rowBytes) + BYTES_BESIDE_ROW, RowPages.SLOT_BYTES - ARRAY_HEADER_BYTES);
-    long share = Math.min(memory.bufferBytes() / GROWTH_DIVISOR, memory.standardPageBytes());
+    long share = Math.min(memory.bufferBytes() / GROWTH_DIVISOR, memory.largestPageBytes());
     long wanted = Math.max(needed, Long.highestOneBit(share) - ARRAY_HEADER_BYTES);
     MemoryBlock block = pages.size() < MAX_PAGES ? memory.allocatePage(needed, wanted) : null;
     if (block == null) {
@@ -195,55 +198,6 @@ public final class RowBuffer implements SortBuffer<RowBatch> {
         listedBytes = count < left ? listedBytes + (long) count * Integer.BYTES : 0;
         pageIndex += count < left ? 0 : 1;
       }
-    }
-  }
-
-  /** Copies rows out in sorted order, which is a random order in memory. */
-  private final class Gatherer implements BatchSource<RowBatch> {
-    private final KeySorter sorter;
-    private final long[] handles = new long[RecordBatch.MAX_RECORDS];
-    private final int[] lengths = new int[RecordBatch.MAX_RECORDS];
-    private int next;
-    private int count;
-
-    /** Keeps the compiler from dropping the loads that only warm the cache. */
-    @SuppressWarnings("UnusedVariable")
-    private int touched;
-
-    Gatherer(KeySorter sorter) {
-      this.sorter = sorter;
-    }
-
-    @Override
-    public boolean read(RowBatch batch) {
-      batch.clear();
-      if (next == count) {
-        count = sorter.read(handles, handles.length);
-        next = 0;
-        prefetch();
-      }
-      for (; next < count && !batch.isFull(); next++) {
-        long handle = handles[next];
-        batch.add(addresses.base(handle), addresses.offset(handle), lengths[next]);
-      }
-      return batch.size() > 0;
-    }
-
-    /** Touches each row in short loops without branches, so that dozens of misses overlap. */
-    private void prefetch() {
-      for (int i = 0; i < count; i++) {
-        long handle = handles[i];
-        lengths[i] =
-            Platform.getInt(addresses.base(handle), addresses.offset(handle) - Integer.BYTES);
-      }
-      int sum = 0;
-      for (int i = 0; i < count; i++) {
-        Object rowBase = addresses.base(handles[i]);
-        long offset = addresses.offset(handles[i]);
-        sum += Platform.getByte(rowBase, offset + (lengths[i] >> 1));
-        sum += Platform.getByte(rowBase, offset + lengths[i] - 1);
-      }
-      touched = sum;
     }
   }
 }

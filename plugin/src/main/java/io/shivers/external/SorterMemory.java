@@ -17,6 +17,10 @@ import org.jspecify.annotations.Nullable;
  * collections, a sorter then gets a small amount unaccounted, so that it always makes progress.
  */
 public final class SorterMemory {
+  /** G1 cuts the heap into at most 2,048 regions, each a power of two and at least a megabyte. */
+  private static final long REGION_BYTES =
+      Math.max(1 << 20, 2 * Long.highestOneBit(Runtime.getRuntime().maxMemory() / 2048 - 1));
+
   private final TaskMemoryManager manager;
   private final long guaranteedBytes;
   private final Account heapAccount;
@@ -61,9 +65,14 @@ public final class SorterMemory {
     return true;
   }
 
-  /** Returns the size of page that Spark would use. */
-  long standardPageBytes() {
-    return manager.pageSizeBytes();
+  /**
+   * Returns the size at which pages stop growing. On the heap that is one of G1's regions: it is
+   * never copied by the collector, yet is still in cache from being zeroed when rows are written.
+   */
+  long largestPageBytes() {
+    return pageAccount == heapAccount
+        ? Math.min(manager.pageSizeBytes(), REGION_BYTES)
+        : manager.pageSizeBytes();
   }
 
   /** Returns a page of {@code wanted} bytes, or else of at least {@code needed}, or else null. */

@@ -110,8 +110,11 @@ public final class KeySorter {
    */
   private int settleWindow(int from, int to, KeyPosition rest, int round) {
     int windowEnd = Math.min(to, from + MAX_SELECTED);
-    prefetchTies(from, windowEnd, rest);
     int start = from;
+    while (start < windowEnd && (start + 1 == to || !ties(start, start + 1))) {
+      start++;
+    }
+    prefetchTies(start, windowEnd, rest);
     while (start < windowEnd) {
       int end = start + 1;
       while (end < to && ties(start, end)) {
