@@ -51,12 +51,11 @@ final class EntryBatch implements RecordBatch<EntryBatch> {
     return entries.length;
   }
 
-  /** Touches each key and value in one short loop, in which their cache misses overlap. */
+  /** Touches each key in one short loop, in which their cache misses overlap. */
   void prefetch() {
     int sum = 0;
     for (int i = 0; i < size; i++) {
       sum += entries[i].key instanceof String ? 1 : 0;
-      sum += entries[i].value instanceof String ? 1 : 0;
     }
     touched = sum;
   }
@@ -92,11 +91,15 @@ final class EntryBatch implements RecordBatch<EntryBatch> {
     return size == entries.length;
   }
 
-  /** Takes a new array: stores into a young one cost the collector nothing. */
   @Override
   public void clear() {
-    long fitting = 2 * TARGET_BYTES / sizes.bytesPerEntry();
-    entries = new Entry[(int) Math.max(1, Math.min(MAX_RECORDS, fitting))];
+    clear(MAX_RECORDS);
+  }
+
+  /** Takes a new array of at most {@code limit}: stores into a young one cost the collector less. */
+  void clear(int limit) {
+    long fitting = Math.max(1, 2 * TARGET_BYTES / sizes.bytesPerEntry());
+    entries = new Entry[(int) Math.min(limit, fitting)];
     size = 0;
   }
 

@@ -27,6 +27,9 @@ final class EntryBuffer implements SortBuffer<EntryBatch> {
 
   private static final long MIN_STEP = 64 * 1024;
 
+  /** Entries that each chunk brings to the merge at once. Hundreds of such lots fit in cache. */
+  private static final int MERGE_STEP = 24;
+
   private final SortContext context;
   private final SerializerInstance serializer;
   private final EntryOrder order;
@@ -169,7 +172,8 @@ final class EntryBuffer implements SortBuffer<EntryBatch> {
         end = Math.min(entries.size(), end + EntryChunks.CHUNK_SIZE);
       } while (end < entries.size()
           && order.comparator().compare(entries.get(end), entries.get(end - 1)) >= 0);
-      runs.add(new Scanner(start, end), (long) end - start);
+      int step = end - start == entries.size() ? RecordBatch.MAX_RECORDS : MERGE_STEP;
+      runs.add(new Scanner(start, end, step), (long) end - start);
       start = end;
     }
   }
@@ -187,23 +191,27 @@ final class EntryBuffer implements SortBuffer<EntryBatch> {
     };
   }
 
-  /** Reads a range of entries that is in order. */
+  /** Reads a range of entries that is in order, at most {@code step} at a time. */
   private final class Scanner implements BatchSource<EntryBatch> {
     private final int end;
+    private final int step;
     private int next;
 
-    Scanner(int start, int end) {
+    Scanner(int start, int end, int step) {
       this.next = start;
       this.end = end;
+      this.step = step;
     }
 
     @Override
     public boolean read(EntryBatch batch) {
-      batch.clear();
-      while (next < end && !batch.isFull()) {
+      batch.clear(Math.min(step, end - next));
+      while (!batch.isFull()) {
         batch.add(entries.get(next++));
       }
       batch.prefetch();
+      // Comparing reaches the parts of a key that touching it does not, such as a string's bytes.
+      batch.checkOrder();
       return batch.size() > 0;
     }
   }

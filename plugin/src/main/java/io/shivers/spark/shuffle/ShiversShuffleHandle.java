@@ -18,6 +18,7 @@ import org.apache.spark.shuffle.ShuffleWriter;
 import org.apache.spark.shuffle.api.ShuffleExecutorComponents;
 import org.apache.spark.shuffle.sort.BypassMergeSortShuffleHandle;
 import org.apache.spark.shuffle.sort.SerializedShuffleHandle;
+import org.apache.spark.sql.execution.UnsafeRowSerializer;
 import org.apache.spark.util.LongAccumulator;
 import org.jspecify.annotations.Nullable;
 
@@ -43,11 +44,13 @@ public final class ShiversShuffleHandle<K, V, C> extends BaseShuffleHandle<K, V,
   /** Returns the handle for a new shuffle: Spark's own if there is nothing for Shivers to do. */
   public static <K, V, C> ShuffleHandle replace(
       ShuffleHandle stock, ShuffleDependency<K, V, C> dependency) {
-    if (keepsSparksWriter(stock, dependency) && !sortsOnRead(dependency)) {
-      return stock;
+    if (!keepsSparksWriter(stock, dependency) || sortsOnRead(dependency)) {
+      return new ShiversShuffleHandle<>(
+          stock, dependency, ShuffleAccumulators.register(dependency.rdd().context()));
     }
-    return new ShiversShuffleHandle<>(
-        stock, dependency, ShuffleAccumulators.register(dependency.rdd().context()));
+    return isRowExchange(stock, dependency)
+        ? new ShiversShuffleHandle<>(stock, dependency, new LongAccumulator[0])
+        : stock;
   }
 
   /**
@@ -73,9 +76,30 @@ public final class ShiversShuffleHandle<K, V, C> extends BaseShuffleHandle<K, V,
     return List.of(stock, accumulators);
   }
 
-  /** Returns the handle that Spark would have used. */
+  /** Returns the handle for the parts of the shuffle that are left to Spark. */
+  @SuppressWarnings("unchecked")
   public ShuffleHandle stock() {
-    return stock;
+    if (!isRowExchange(stock, dependency())) {
+      return stock;
+    }
+    ShuffleDependency<K, V, V> rows = (ShuffleDependency<K, V, V>) forTask();
+    return stock instanceof BypassMergeSortShuffleHandle
+        ? new BypassMergeSortShuffleHandle<>(shuffleId(), rows)
+        : new SerializedShuffleHandle<>(shuffleId(), rows);
+  }
+
+  private ShuffleDependency<K, V, C> forTask() {
+    return isRowExchange(stock, dependency())
+        ? SparkInternals.withRowSerializer(dependency())
+        : dependency();
+  }
+
+  /** Returns whether this is SQL's exchange, written in a way that never reads a row back. */
+  private static boolean isRowExchange(ShuffleHandle stock, ShuffleDependency<?, ?, ?> dependency) {
+    return dependency.serializer().getClass() == UnsafeRowSerializer.class
+        && (stock instanceof BypassMergeSortShuffleHandle
+            || stock instanceof SerializedShuffleHandle)
+        && !sortsOnRead(dependency);
   }
 
   /** Returns whether the map side is left to Spark. */
@@ -109,7 +133,7 @@ public final class ShiversShuffleHandle<K, V, C> extends BaseShuffleHandle<K, V,
       ShuffleExecutorComponents storage) {
     MapOutput output = new MapOutput(dependency(), mapId, metrics, storage);
     return stock instanceof SerializedShuffleHandle
-        ? new SerializedWriter<>(dependency(), output, newContext(task))
+        ? new SerializedWriter<>(forTask(), output, newContext(task))
         : new ObjectWriter<>(dependency(), output, newContext(task));
   }
 
@@ -121,7 +145,7 @@ public final class ShiversShuffleHandle<K, V, C> extends BaseShuffleHandle<K, V,
   public ShuffleReader<K, C> newReader(
       TaskContext task, Function<ShuffleHandle, ShuffleReader<K, C>> fetcher) {
     if (!sortsOnRead(dependency())) {
-      return fetcher.apply(stock);
+      return fetcher.apply(stock());
     }
     ShuffleHandle fetchOnly =
         new BaseShuffleHandle<>(shuffleId(), SparkInternals.withoutSorting(dependency()));

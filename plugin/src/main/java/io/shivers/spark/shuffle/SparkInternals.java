@@ -5,9 +5,12 @@ import java.lang.reflect.Method;
 import java.lang.reflect.Modifier;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Map;
 import org.apache.spark.ShuffleDependency;
 import org.apache.spark.shuffle.api.ShuffleExecutorComponents;
 import org.apache.spark.shuffle.sort.SortShuffleManager;
+import org.apache.spark.sql.execution.UnsafeRowSerializer;
+import org.apache.spark.sql.execution.metric.SQLMetric;
 import org.objenesis.ObjenesisHelper;
 import scala.Option;
 
@@ -17,6 +20,9 @@ public final class SparkInternals {
   private static final List<Field> DEPENDENCY_FIELDS = new ArrayList<>();
   private static final Field KEY_ORDERING;
   private static final Field AGGREGATOR;
+  private static final Field SERIALIZER;
+  private static final Field ROW_FIELD_COUNT;
+  private static final Field ROW_DATA_SIZE;
 
   static {
     try {
@@ -29,6 +35,9 @@ public final class SparkInternals {
       }
       KEY_ORDERING = field(ShuffleDependency.class, "keyOrdering");
       AGGREGATOR = field(ShuffleDependency.class, "aggregator");
+      SERIALIZER = field(ShuffleDependency.class, "serializer");
+      ROW_FIELD_COUNT = field(UnsafeRowSerializer.class, "numFields");
+      ROW_DATA_SIZE = field(UnsafeRowSerializer.class, "dataSize");
     } catch (ReflectiveOperationException e) {
       throw mismatch(e);
     }
@@ -45,19 +54,32 @@ public final class SparkInternals {
     }
   }
 
-  /**
-   * Returns a copy of a dependency for which Spark's reader fetches and deserializes, but neither
-   * combines nor sorts. A constructor cannot make one, since it would register a new shuffle.
-   */
-  @SuppressWarnings("unchecked")
+  /** Returns a dependency for which Spark's reader fetches, but neither combines nor sorts. */
   static <K, V, C> ShuffleDependency<K, V, C> withoutSorting(ShuffleDependency<K, V, C> original) {
+    return copy(original, Map.of(KEY_ORDERING, Option.empty(), AGGREGATOR, Option.empty()));
+  }
+
+  /** Returns a dependency of SQL's exchange with {@link RowSerializer} in place of Spark's. */
+  static <K, V, C> ShuffleDependency<K, V, C> withRowSerializer(
+      ShuffleDependency<K, V, C> original) {
+    try {
+      int fieldCount = ROW_FIELD_COUNT.getInt(original.serializer());
+      SQLMetric dataSize = (SQLMetric) ROW_DATA_SIZE.get(original.serializer());
+      return copy(original, Map.of(SERIALIZER, new RowSerializer(fieldCount, dataSize)));
+    } catch (IllegalAccessException e) {
+      throw mismatch(e);
+    }
+  }
+
+  /** A constructor cannot make the copy, since it would register a new shuffle. */
+  @SuppressWarnings("unchecked")
+  private static <K, V, C> ShuffleDependency<K, V, C> copy(
+      ShuffleDependency<K, V, C> original, Map<Field, Object> changes) {
     ShuffleDependency<K, V, C> copy = ObjenesisHelper.newInstance(ShuffleDependency.class);
     try {
       for (Field field : DEPENDENCY_FIELDS) {
-        field.set(copy, field.get(original));
+        field.set(copy, changes.getOrDefault(field, field.get(original)));
       }
-      KEY_ORDERING.set(copy, Option.empty());
-      AGGREGATOR.set(copy, Option.empty());
     } catch (IllegalAccessException e) {
       throw mismatch(e);
     }
