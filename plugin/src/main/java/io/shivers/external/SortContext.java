@@ -1,19 +1,18 @@
 package io.shivers.external;
 
 import io.shivers.sort.SortStats;
-import java.util.EnumMap;
-import java.util.Map;
 import java.util.function.ObjLongConsumer;
 import org.apache.spark.TaskContext;
 
 /** What one sorter and its buffer share: their task, settings, memory and counts. */
+@SuppressWarnings("EnumOrdinal") // Counts are updated for every batch, so they are not boxed.
 public final class SortContext {
   private final TaskContext task;
   private final SorterSettings settings;
   private final SorterMemory memory;
   private final ObjLongConsumer<SortMetric> reporter;
   private final SortStats stats = new SortStats();
-  private final Map<SortMetric, Long> counts = new EnumMap<>(SortMetric.class);
+  private final long[] counts = new long[SortMetric.values().length];
 
   /** Creates a context that tells {@code reporter} every metric once, when its sorter closes. */
   public SortContext(
@@ -46,7 +45,7 @@ public final class SortContext {
 
   /** Adds to a metric. */
   public void count(SortMetric metric, long amount) {
-    counts.merge(metric, amount, Long::sum);
+    counts[metric.ordinal()] += amount;
   }
 
   void report() {
@@ -55,7 +54,7 @@ public final class SortContext {
     count(SortMetric.MERGE_COST, stats.mergeCost());
     task.taskMetrics().incPeakExecutionMemory(memory.peakBytes());
     for (SortMetric metric : SortMetric.values()) {
-      long count = counts.getOrDefault(metric, 0L);
+      long count = counts[metric.ordinal()];
       metric.addToTotal(count);
       reporter.accept(metric, count);
     }

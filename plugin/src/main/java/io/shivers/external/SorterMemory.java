@@ -17,9 +17,12 @@ import org.jspecify.annotations.Nullable;
  * collections, a sorter then gets a small amount unaccounted, so that it always makes progress.
  */
 public final class SorterMemory {
-  /** G1 cuts the heap into at most 2,048 regions, each a power of two and at least a megabyte. */
+  /**
+   * G1 cuts the heap into at most 2,048 regions, each a power of two. Spark reuses freed pages of
+   * a megabyte or more, which spares the collector after a spill, hence the floor.
+   */
   private static final long REGION_BYTES =
-      Math.max(1 << 20, 2 * Long.highestOneBit(Runtime.getRuntime().maxMemory() / 2048 - 1));
+      Math.max(2 << 20, 2 * Long.highestOneBit(Runtime.getRuntime().maxMemory() / 2048 - 1));
 
   private final TaskMemoryManager manager;
   private final long guaranteedBytes;

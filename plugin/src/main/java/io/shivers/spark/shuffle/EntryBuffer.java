@@ -60,6 +60,11 @@ final class EntryBuffer implements SortBuffer<EntryBatch> {
     return inputs < capacity;
   }
 
+  /** Returns how many records, up to {@code most}, may be held on the strength of the reservation. */
+  int readAhead(int most) {
+    return (int) Math.max(1, Math.min(most, capacity - inputs));
+  }
+
   void add(Entry entry) {
     order.observe(entry.key);
     entries.add(entry);
@@ -85,6 +90,13 @@ final class EntryBuffer implements SortBuffer<EntryBatch> {
     inputs++;
     updating = false;
     return known == null;
+  }
+
+  /** Prepares for {@link #combine} on keys with these hashes, if the buffer has outgrown the cache. */
+  void prefetch(int[] hashes, int count) {
+    if (entries.size() > EntryChunks.CHUNK_SIZE) {
+      index.prefetch(hashes, count);
+    }
   }
 
   @Override

@@ -5,10 +5,15 @@ import io.shivers.external.SortContext;
 import java.util.Objects;
 import org.apache.spark.serializer.Serializer;
 import org.jspecify.annotations.Nullable;
+import scala.Product2;
+import scala.collection.Iterator;
 import scala.math.Ordering;
 
 /** Sorts, or combines, records that are held as objects. */
 final class EntrySorter implements AutoCloseable {
+  /** Enough look-ups at once to keep the memory system busy. */
+  private static final int READ_AHEAD = 64;
+
   private final EntryBuffer buffer;
   private final ExternalSorter<EntryBatch> sorter;
   private final Tags tags;
@@ -46,15 +51,42 @@ final class EntrySorter implements AutoCloseable {
   }
 
   void insert(int partition, @Nullable Object key, @Nullable Object value) {
+    insert(partition, key, hash(key), value);
+  }
+
+  /** Inserts records of one partition. They are read ahead, so their objects must not be reused. */
+  void insertAll(Iterator<? extends Product2<?, ?>> records) {
+    int[] hashes = new int[READ_AHEAD];
+    while (records.hasNext()) {
+      Product2<?, ?>[] ahead = new Product2<?, ?>[READ_AHEAD];
+      int count = 0;
+      for (int limit = buffer.readAhead(READ_AHEAD); count < limit && records.hasNext(); count++) {
+        ahead[count] = records.next();
+        hashes[count] = hash(ahead[count]._1());
+      }
+      if (combiner != null) {
+        buffer.prefetch(hashes, count);
+      }
+      for (int i = 0; i < count; i++) {
+        insert(0, ahead[i]._1(), hashes[i], ahead[i]._2());
+      }
+    }
+  }
+
+  private int hash(@Nullable Object key) {
+    return combiner == null ? 0 : Objects.hashCode(key);
+  }
+
+  private void insert(int partition, @Nullable Object key, int hash, @Nullable Object value) {
     if (!buffer.hasRoom()) {
       sorter.makeRoom(0);
     }
+    int tag = tags.of(partition, hash);
     if (combiner == null) {
-      buffer.add(new Entry(key, value, tags.of(partition, 0)));
+      buffer.add(new Entry(key, value, tag));
       unread++;
     } else {
-      int hash = Objects.hashCode(key);
-      unread += buffer.combine(key, hash, tags.of(partition, hash), value, combiner) ? 1 : 0;
+      unread += buffer.combine(key, hash, tag, value, combiner) ? 1 : 0;
     }
   }
 

@@ -19,6 +19,10 @@ final class HashIndex {
   private final EntryChunks entries;
   private long[] slots = new long[INITIAL_SLOTS];
 
+  /** Keeps the compiler from dropping the loads that only warm the cache. */
+  @SuppressWarnings("UnusedVariable")
+  private int touched;
+
   HashIndex(EntryChunks entries) {
     this.entries = entries;
   }
@@ -34,6 +38,36 @@ final class HashIndex {
       }
     }
     return null;
+  }
+
+  /**
+   * Warms the cache for look-ups of these hashes. A look-up is a chain of misses, from slot to entry
+   * to key and value; taking each link for many keys at once lets the misses overlap.
+   */
+  void prefetch(int[] hashes, int count) {
+    int mask = slots.length - 1;
+    int[] numbers = new int[count];
+    for (int i = 0; i < count; i++) {
+      numbers[i] = (int) slots[home(hashes[i]) & mask];
+    }
+    int found = 0;
+    for (int i = 0; i < count; i++) {
+      int place = home(hashes[i]) & mask;
+      while (slots[place] != 0 && hashIn(slots[place]) != hashes[i]) {
+        place = (place + 1) & mask;
+      }
+      numbers[found] = (int) slots[place];
+      found += slots[place] != 0 ? 1 : 0;
+    }
+    Entry[] known = new Entry[found];
+    for (int i = 0; i < found; i++) {
+      known[i] = entries.get(numbers[i] - 1);
+    }
+    int sum = 0;
+    for (Entry entry : known) {
+      sum += (entry.key instanceof String ? 1 : 0) + (entry.value instanceof String ? 1 : 0);
+    }
+    touched = sum;
   }
 
   void addLastEntry(int hash) {

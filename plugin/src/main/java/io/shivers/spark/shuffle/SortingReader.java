@@ -56,10 +56,7 @@ final class SortingReader<K, C> implements ShuffleReader<K, C> {
   }
 
   private Iterator<Product2<K, C>> drain(Iterator<Product2<K, C>> records, EntrySorter sorter) {
-    while (records.hasNext()) {
-      Product2<K, C> record = records.next();
-      sorter.insert(0, record._1(), record._2());
-    }
+    sorter.insertAll(records);
     return new Pairs<>(sorter.finish());
   }
 

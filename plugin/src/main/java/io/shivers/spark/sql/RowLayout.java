@@ -8,6 +8,7 @@ import org.apache.spark.sql.catalyst.expressions.BoundReference;
 import org.apache.spark.sql.catalyst.expressions.Expression;
 import org.apache.spark.sql.catalyst.expressions.SortOrder;
 import org.apache.spark.sql.catalyst.expressions.UnsafeProjection;
+import org.apache.spark.sql.types.DataType;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -42,6 +43,15 @@ final class RowLayout {
     return fields.size();
   }
 
+  /** Returns the stored fields' types. */
+  List<DataType> types() {
+    return fields.stream().map(Expression::dataType).toList();
+  }
+
+  boolean hasComputedKeys() {
+    return fields.size() > inputFields;
+  }
+
   /** Returns the sort orders, each bound to one stored field. */
   List<SortOrder> orders() {
     return orders;
@@ -49,7 +59,7 @@ final class RowLayout {
 
   /** Returns what turns an input row into a stored one, or null if they are the same. */
   @Nullable UnsafeProjection newKeyAppender(int partition) {
-    if (fields.size() == inputFields) {
+    if (!hasComputedKeys()) {
       return null;
     }
     UnsafeProjection projection = UnsafeProjection.create(Scala.seq(fields));
@@ -59,7 +69,7 @@ final class RowLayout {
 
   /** Returns what turns a stored row back into the input row, or null if they are the same. */
   @Nullable UnsafeProjection newKeyRemover() {
-    return fields.size() == inputFields
+    return !hasComputedKeys()
         ? null
         : UnsafeProjection.create(Scala.seq(fields.subList(0, inputFields)));
   }

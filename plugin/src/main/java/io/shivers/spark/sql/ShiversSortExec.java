@@ -23,6 +23,7 @@ import org.apache.spark.sql.catalyst.plans.physical.UnspecifiedDistribution$;
 import org.apache.spark.sql.execution.CodegenSupport;
 import org.apache.spark.sql.execution.SparkPlan;
 import org.apache.spark.sql.execution.UnaryExecNode;
+import org.apache.spark.sql.execution.WholeStageCodegenExec;
 import org.apache.spark.sql.execution.metric.SQLMetric;
 import org.jspecify.annotations.Nullable;
 import scala.collection.Iterator;
@@ -46,7 +47,7 @@ public final class ShiversSortExec extends CodegenNode implements UnaryExecNode 
   private @Nullable SortNodeMetrics nodeMetrics;
 
   private transient @Nullable CodegenSupport parent;
-  private transient @Nullable String sorterVariable;
+  private transient @Nullable SortCode sortCode;
 
   /** Creates a sort of each partition. If {@code global}, they must be ranges of the order. */
   public ShiversSortExec(
@@ -96,11 +97,13 @@ public final class ShiversSortExec extends CodegenNode implements UnaryExecNode 
     TaskContext task = TaskContext.get();
     SorterSettings settings = SorterSettings.from(SparkEnv.get().conf());
     UnsafeRowSorter sorter =
-        new UnsafeRowSorter(
-            new RowLayout(Scala.list(sortOrder), Scala.list(output())),
-            new SortContext(task, settings, nodeMetrics()::report));
+        new UnsafeRowSorter(layout(), new SortContext(task, settings, nodeMetrics()::report));
     OpenSorters.add(task, this, sorter);
     return sorter;
+  }
+
+  private RowLayout layout() {
+    return new RowLayout(Scala.list(sortOrder), Scala.list(output()));
   }
 
   @Override
@@ -132,42 +135,19 @@ public final class ShiversSortExec extends CodegenNode implements UnaryExecNode 
   @Override
   public String doProduce(CodegenContext code) {
     nodeMetrics();
-    String plan = code.addReferenceObj("plan", this, null);
-    String sorter =
-        code.addMutableState(
-            UnsafeRowSorter.class.getName(),
-            "sorter",
-            name -> name + " = " + plan + ".newSorter();",
-            true,
-            true);
-    sorterVariable = sorter;
-    String sorted = code.addMutableState("boolean", "sorted", name -> "", false, true);
-    String fillName = code.freshName("fillSorter");
-    String fill =
-        code.addNewFunction(
-            fillName,
-            "private void %s() throws java.io.IOException {\n%s\n}"
-                .formatted(fillName, ((CodegenSupport) child).produce(code, this)),
-            false);
+    SortCode generator = new SortCode(code, this);
+    sortCode = generator;
+    String fill = generator.fillOnce(((CodegenSupport) child).produce(code, this));
+    if (parent instanceof WholeStageCodegenExec) {
+      return generator.serveStage(fill);
+    }
     String row = code.freshName("sortedRow");
-    return """
-        if (!%1$s) {
-          %2$s();
-          %3$s.finish();
-          %1$s = true;
-        }
-        while (%4$s %3$s.hasNext()) {
-          UnsafeRow %5$s = %3$s.nextRow();
-          %6$s
-          if (shouldStop()) return;
-        }
-        """
-        .formatted(sorted, fill, sorter, limitNotReachedCond(), row, consume(code, null, row));
+    return fill + generator.drain(limitNotReachedCond(), row, consume(code, null, row));
   }
 
   @Override
-  String consumeRow(ExprCode row) {
-    return "%s\n%s.insert((UnsafeRow) %s);".formatted(row.code(), sorterVariable, row.value());
+  String consumeRow(CodegenContext code, List<ExprCode> columns, ExprCode row) {
+    return requireNonNull(sortCode).insert(layout(), columns, row);
   }
 
   @Override

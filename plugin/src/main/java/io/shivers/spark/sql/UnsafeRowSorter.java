@@ -1,5 +1,6 @@
 package io.shivers.spark.sql;
 
+import io.shivers.external.Bytes;
 import io.shivers.external.ExternalSorter;
 import io.shivers.external.RowBatch;
 import io.shivers.external.RowBuffer;
@@ -41,11 +42,22 @@ public final class UnsafeRowSorter extends AbstractIterator<InternalRow> {
   public void insert(UnsafeRow row) {
     UnsafeRow stored = keyAppender == null ? row : keyAppender.apply(row);
     int length = stored.getSizeInBytes();
+    long offset = append(length);
+    Bytes.copy(stored.getBaseObject(), stored.getBaseOffset(), base(), offset, length);
+  }
+
+  /** Adds a row, and returns the offset from {@link #base} at which to write it straight away. */
+  public long append(int length) {
     if (!buffer.hasRoom(length)) {
       sorter.makeRoom(length);
     }
-    buffer.add(stored.getBaseObject(), stored.getBaseOffset(), length);
     unread++;
+    return buffer.append(length);
+  }
+
+  /** Returns the base object of the row that was last appended. */
+  public @Nullable Object base() {
+    return buffer.base();
   }
 
   /** Ends the input. */

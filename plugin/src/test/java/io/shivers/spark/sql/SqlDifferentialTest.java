@@ -45,6 +45,7 @@ class SqlDifferentialTest {
         new LocalSpark(
             "spark.sql.adaptive.enabled=" + adaptive,
             "spark.sql.codegen.wholeStage=" + codegen,
+            "spark.sql.codegen.fallback=false",
             "spark.sql.autoBroadcastJoinThreshold=-1",
             "spark.sql.shuffle.partitions=2",
             LocalSpark.SPILL_AFTER + (spilling ? 300 : Integer.MAX_VALUE));
@@ -66,6 +67,16 @@ class SqlDifferentialTest {
   @Test
   void orderBy() {
     sameOrder(() -> sql.sql("SELECT * FROM t ORDER BY k DESC NULLS FIRST, a, s, id"));
+  }
+
+  @Test
+  void rowsOfEveryPrimitiveTypeKeepTheirBytes() {
+    String query =
+        "SELECT id, k, k > 0, byte(k % 99), short(k), float(k / 7), k / 9, -0.0D, int(null), 7Y,"
+            + " date_from_unix_date(k), timestamp_micros(k) FROM t SORT BY k, id";
+    Supplier<List<String>> bytes =
+        () -> sql.sql(query).queryExecution().toRdd().toJavaRDD().map(Object::toString).collect();
+    assertThat(checked(spark.onShivers(bytes))).isEqualTo(spark.onStock(bytes));
   }
 
   @Test

@@ -1,5 +1,6 @@
 package io.shivers.spark.sql;
 
+import java.util.List;
 import org.apache.spark.sql.catalyst.expressions.codegen.CodegenContext;
 import org.apache.spark.sql.catalyst.expressions.codegen.ExprCode;
 import org.apache.spark.sql.execution.BlockingOperatorWithCodegen;
@@ -8,8 +9,8 @@ import org.apache.spark.sql.execution.SparkPlan;
 /** The methods of a plan node that take a Scala sequence, as Scala 2.12 declares them. */
 @SuppressWarnings("serial")
 abstract class CodegenNode extends SparkPlan implements BlockingOperatorWithCodegen {
-  /** Returns the code that takes in one whole row from the child. */
-  abstract String consumeRow(ExprCode row);
+  /** Returns the code that takes in one row from the child, given as columns and whole. */
+  abstract String consumeRow(CodegenContext code, List<ExprCode> columns, ExprCode row);
 
   /** Returns a copy of this node with another child. */
   public abstract SparkPlan withNewChildInternal(SparkPlan child);
@@ -17,7 +18,7 @@ abstract class CodegenNode extends SparkPlan implements BlockingOperatorWithCode
   @Override
   public String doConsume(
       CodegenContext code, scala.collection.Seq<ExprCode> columns, ExprCode row) {
-    return consumeRow(row);
+    return consumeRow(code, Scala.list(columns), row);
   }
 
   @Override
