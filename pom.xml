@@ -121,6 +121,9 @@
             <failIfNoSpecifiedTests>false</failIfNoSpecifiedTests>
             <environmentVariables>
               <SPARK_LOCAL_IP>127.0.0.1</SPARK_LOCAL_IP>
+              <!-- Where the cluster tests' workers find Spark's jars. -->
+              <SPARK_HOME>${project.build.directory}/test-spark-home</SPARK_HOME>
+              <SPARK_SCALA_VERSION>${scala.binary.version}</SPARK_SCALA_VERSION>
             </environmentVariables>
           </configuration>
         </plugin>

@@ -6,6 +6,8 @@ import java.util.concurrent.TimeUnit;
 import java.util.concurrent.locks.ReentrantLock;
 import org.apache.spark.util.TaskCompletionListener;
 import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
 
 /**
  * A stable sorter for more records than fit in memory. Records go into a {@link SortBuffer}; a full
@@ -19,6 +21,8 @@ import org.jspecify.annotations.Nullable;
 public final class ExternalSorter<B extends RecordBatch<B>> implements AutoCloseable {
   /** Ample for the reader to finish a batch, and short enough to break a deadlock unnoticed. */
   private static final long SPILL_REQUEST_WAIT_MILLIS = 200;
+
+  private static final Logger LOG = LoggerFactory.getLogger(ExternalSorter.class);
 
   private enum State {
     FILLING,
@@ -134,18 +138,21 @@ public final class ExternalSorter<B extends RecordBatch<B>> implements AutoClose
     if (lock.isHeldByCurrentThread() || !lockBriefly()) {
       return 0;
     }
+    long held = context.memory().bufferBytes();
     try {
-      long held = context.memory().bufferBytes();
-      if (failure != null || held == 0) {
-        return 0;
-      }
-      if (state == State.READING && bufferedRun != null) {
+      if (held > 0 && state == State.READING && bufferedRun != null) {
         exclusively(state, bufferedRun::spillRest);
-      } else if (state == State.FILLING
+      } else if (held > 0
+          && state == State.FILLING
           && filler == Thread.currentThread()
           && !buffer.isUpdating()) {
         exclusively(state, this::spillBuffer);
       }
+      return held - context.memory().bufferBytes();
+    } catch (RuntimeException e) {
+      // The sorter's own next step throws this. Thrown here, it would make the memory manager lose
+      // track of what it had granted so far, and the other operator might swallow it.
+      LOG.debug("A spill for another operator failed", e);
       return held - context.memory().bufferBytes();
     } finally {
       lock.unlock();
@@ -162,8 +169,8 @@ public final class ExternalSorter<B extends RecordBatch<B>> implements AutoClose
   }
 
   /**
-   * Runs a step under the lock. A failure may have lost records, and whoever asked for a spill may
-   * swallow it, so it is remembered and fails every later step too.
+   * Runs a step under the lock. A failure may have lost records, so it is remembered and fails
+   * every later step too.
    */
   private <T> T exclusively(State expected, Step<T> step) {
     lock.lock();

@@ -18,8 +18,8 @@ import org.jspecify.annotations.Nullable;
  */
 public final class SorterMemory {
   /**
-   * G1 cuts the heap into at most 2,048 regions, each a power of two. Spark reuses freed pages of
-   * a megabyte or more, which spares the collector after a spill, hence the floor.
+   * G1 cuts the heap into at most 2,048 regions, each a power of two. Spark reuses freed pages of a
+   * megabyte or more, which spares the collector after a spill, hence the floor.
    */
   private static final long REGION_BYTES =
       Math.max(2 << 20, 2 * Long.highestOneBit(Runtime.getRuntime().maxMemory() / 2048 - 1));

@@ -71,9 +71,12 @@ final class Gallop {
     return low;
   }
 
-  /** With two calls, each tested against a constant, an inlined comparator becomes one branch. */
+  /**
+   * Like every comparison in the sort, this asks only whether the later of two elements is less
+   * than the earlier. So a comparator that never answers "equal" still gives a consistent order.
+   */
   private static <T extends @Nullable Object> boolean goesBefore(
       T key, T element, boolean ties, Comparator<? super T> c) {
-    return ties == AFTER_TIES ? c.compare(key, element) < 0 : c.compare(key, element) <= 0;
+    return ties == AFTER_TIES ? c.compare(key, element) < 0 : c.compare(element, key) >= 0;
   }
 }

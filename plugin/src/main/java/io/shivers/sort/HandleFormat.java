@@ -16,6 +16,9 @@ final class HandleFormat implements SortDataFormat {
   /** A merge starts to gallop once one run has won this many times in a row. */
   private static final int INITIAL_STREAK = 7;
 
+  /** So many records in place are rare by chance. */
+  private static final int STAYS_TO_EXPECT_ANOTHER = 4;
+
   private final long[] handles;
   private final long[] scratch;
   private final Order order;
@@ -44,10 +47,11 @@ final class HandleFormat implements SortDataFormat {
     if (end >= wanted) {
       stats.addNaturalRun();
     }
-    for (int stayed = 0; end < wanted; end++) {
-      // After two records in a row that were in place, the next one probably is too.
-      boolean inPlace = stayed >= 2 && !precedes(handles[end], handles[end - 1]);
-      stayed = inPlace || !insert(from, end) ? stayed + 1 : 0;
+    for (int stayed = end - from; end < wanted; end++) {
+      // After several records that were in place, the next one probably is too.
+      boolean inPlace =
+          stayed >= STAYS_TO_EXPECT_ANOTHER && !precedes(handles[end], handles[end - 1]);
+      stayed = inPlace || !insert(from, end) ? stayed + 1 : stayed / 2;
     }
     return end;
   }

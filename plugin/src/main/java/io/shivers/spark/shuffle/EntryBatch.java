@@ -96,7 +96,9 @@ final class EntryBatch implements RecordBatch<EntryBatch> {
     clear(MAX_RECORDS);
   }
 
-  /** Takes a new array of at most {@code limit}: stores into a young one cost the collector less. */
+  /**
+   * Takes a new array of at most {@code limit}: stores into a young one cost the collector less.
+   */
   void clear(int limit) {
     long fitting = Math.max(1, 2 * TARGET_BYTES / sizes.bytesPerEntry());
     entries = new Entry[(int) Math.min(limit, fitting)];

@@ -60,7 +60,9 @@ final class EntryBuffer implements SortBuffer<EntryBatch> {
     return inputs < capacity;
   }
 
-  /** Returns how many records, up to {@code most}, may be held on the strength of the reservation. */
+  /**
+   * Returns how many records, up to {@code most}, may be held on the strength of the reservation.
+   */
   int readAhead(int most) {
     return (int) Math.max(1, Math.min(most, capacity - inputs));
   }
@@ -92,7 +94,9 @@ final class EntryBuffer implements SortBuffer<EntryBatch> {
     return known == null;
   }
 
-  /** Prepares for {@link #combine} on keys with these hashes, if the buffer has outgrown the cache. */
+  /**
+   * Prepares for {@link #combine} on keys with these hashes, if the buffer has outgrown the cache.
+   */
   void prefetch(int[] hashes, int count) {
     if (entries.size() > EntryChunks.CHUNK_SIZE) {
       index.prefetch(hashes, count);

@@ -41,8 +41,8 @@ final class HashIndex {
   }
 
   /**
-   * Warms the cache for look-ups of these hashes. A look-up is a chain of misses, from slot to entry
-   * to key and value; taking each link for many keys at once lets the misses overlap.
+   * Warms the cache for look-ups of these hashes. A look-up is a chain of misses, from slot to
+   * entry to key and value; taking each link for many keys at once lets the misses overlap.
    */
   void prefetch(int[] hashes, int count) {
     int mask = slots.length - 1;

@@ -12,7 +12,9 @@ import org.apache.spark.unsafe.Platform;
 import org.jspecify.annotations.Nullable;
 import scala.reflect.ClassTag;
 
-/** Writes rows for {@link RowSerializer}. A key is only a partition's number, and is not written. */
+/**
+ * Writes rows for {@link RowSerializer}. A key is only a partition's number, and is not written.
+ */
 final class RowOutput extends SerializationStream {
   private static final int BUFFER_BYTES = 4096;
 

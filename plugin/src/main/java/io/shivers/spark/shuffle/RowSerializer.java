@@ -20,9 +20,14 @@ final class RowSerializer extends Serializer {
   private final int fieldCount;
   private final @Nullable SQLMetric dataSize;
 
-  RowSerializer(int fieldCount, @Nullable SQLMetric dataSize) {
+  private RowSerializer(int fieldCount, @Nullable SQLMetric dataSize) {
     this.fieldCount = fieldCount;
     this.dataSize = dataSize;
+  }
+
+  /** Takes the fields of Spark's serializer. No type of SQL's is named, for callers without it. */
+  static Serializer of(int fieldCount, @Nullable Object dataSize) {
+    return new RowSerializer(fieldCount, (SQLMetric) dataSize);
   }
 
   @Override

@@ -18,7 +18,6 @@ import org.apache.spark.shuffle.ShuffleWriter;
 import org.apache.spark.shuffle.api.ShuffleExecutorComponents;
 import org.apache.spark.shuffle.sort.BypassMergeSortShuffleHandle;
 import org.apache.spark.shuffle.sort.SerializedShuffleHandle;
-import org.apache.spark.sql.execution.UnsafeRowSerializer;
 import org.apache.spark.util.LongAccumulator;
 import org.jspecify.annotations.Nullable;
 
@@ -96,7 +95,7 @@ public final class ShiversShuffleHandle<K, V, C> extends BaseShuffleHandle<K, V,
 
   /** Returns whether this is SQL's exchange, written in a way that never reads a row back. */
   private static boolean isRowExchange(ShuffleHandle stock, ShuffleDependency<?, ?, ?> dependency) {
-    return dependency.serializer().getClass() == UnsafeRowSerializer.class
+    return dependency.serializer().getClass().getName().equals(SparkInternals.ROW_SERIALIZER)
         && (stock instanceof BypassMergeSortShuffleHandle
             || stock instanceof SerializedShuffleHandle)
         && !sortsOnRead(dependency);

@@ -7,10 +7,10 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import org.apache.spark.ShuffleDependency;
+import org.apache.spark.serializer.Serializer;
 import org.apache.spark.shuffle.api.ShuffleExecutorComponents;
 import org.apache.spark.shuffle.sort.SortShuffleManager;
-import org.apache.spark.sql.execution.UnsafeRowSerializer;
-import org.apache.spark.sql.execution.metric.SQLMetric;
+import org.apache.spark.util.Utils;
 import org.objenesis.ObjenesisHelper;
 import scala.Option;
 
@@ -18,11 +18,13 @@ import scala.Option;
 public final class SparkInternals {
   private static final Method EXECUTOR_COMPONENTS;
   private static final List<Field> DEPENDENCY_FIELDS = new ArrayList<>();
+  private static final List<Field> ROW_FIELDS = new ArrayList<>();
   private static final Field KEY_ORDERING;
   private static final Field AGGREGATOR;
   private static final Field SERIALIZER;
-  private static final Field ROW_FIELD_COUNT;
-  private static final Field ROW_DATA_SIZE;
+
+  /** Named, not imported: an application need not have Spark SQL. */
+  static final String ROW_SERIALIZER = "org.apache.spark.sql.execution.UnsafeRowSerializer";
 
   static {
     try {
@@ -36,8 +38,11 @@ public final class SparkInternals {
       KEY_ORDERING = field(ShuffleDependency.class, "keyOrdering");
       AGGREGATOR = field(ShuffleDependency.class, "aggregator");
       SERIALIZER = field(ShuffleDependency.class, "serializer");
-      ROW_FIELD_COUNT = field(UnsafeRowSerializer.class, "numFields");
-      ROW_DATA_SIZE = field(UnsafeRowSerializer.class, "dataSize");
+      if (Utils.classIsLoadable(ROW_SERIALIZER)) {
+        Class<?> rowSerializer = Utils.classForName(ROW_SERIALIZER, false, false);
+        ROW_FIELDS.add(field(rowSerializer, "numFields"));
+        ROW_FIELDS.add(field(rowSerializer, "dataSize"));
+      }
     } catch (ReflectiveOperationException e) {
       throw mismatch(e);
     }
@@ -63,9 +68,10 @@ public final class SparkInternals {
   static <K, V, C> ShuffleDependency<K, V, C> withRowSerializer(
       ShuffleDependency<K, V, C> original) {
     try {
-      int fieldCount = ROW_FIELD_COUNT.getInt(original.serializer());
-      SQLMetric dataSize = (SQLMetric) ROW_DATA_SIZE.get(original.serializer());
-      return copy(original, Map.of(SERIALIZER, new RowSerializer(fieldCount, dataSize)));
+      Serializer stock = original.serializer();
+      Serializer ours =
+          RowSerializer.of(ROW_FIELDS.get(0).getInt(stock), ROW_FIELDS.get(1).get(stock));
+      return copy(original, Map.of(SERIALIZER, ours));
     } catch (IllegalAccessException e) {
       throw mismatch(e);
     }

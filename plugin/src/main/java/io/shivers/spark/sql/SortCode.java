@@ -80,7 +80,8 @@ final class SortCode {
     int slots = UnsafeRow.calculateBitSetWidthInBytes(types.size());
     StringBuilder text = new StringBuilder();
     columns.forEach(column -> text.append(column.code()).append('\n'));
-    text.append("long %s = %s.append(%s);\n".formatted(start, sorter, slots + Long.BYTES * types.size()));
+    text.append(
+        "long %s = %s.append(%s);\n".formatted(start, sorter, slots + Long.BYTES * types.size()));
     text.append("Object %s = %s.base();\nlong %s = 0L;\n".formatted(base, sorter, nulls));
     for (int i = 0; i < types.size(); i++) {
       String slot = "%s, %s + %s".formatted(base, start, slots + Long.BYTES * i);

@@ -72,7 +72,7 @@ class SqlDifferentialTest {
   @Test
   void rowsOfEveryPrimitiveTypeKeepTheirBytes() {
     String query =
-        "SELECT id, k, k > 0, byte(k % 99), short(k), float(k / 7), k / 9, -0.0D, int(null), 7Y,"
+        "SELECT id, k, k > 0, tinyint(k % 99), smallint(k), float(k / 7), k / 9, -0.0D, int(null), 7Y,"
             + " date_from_unix_date(k), timestamp_micros(k) FROM t SORT BY k, id";
     Supplier<List<String>> bytes =
         () -> sql.sql(query).queryExecution().toRdd().toJavaRDD().map(Object::toString).collect();

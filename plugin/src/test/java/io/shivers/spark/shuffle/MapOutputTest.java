@@ -1,0 +1,197 @@
+package io.shivers.spark.shuffle;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+
+import io.shivers.external.SortMetric;
+import io.shivers.spark.LocalSpark;
+import io.shivers.spark.sql.Plans;
+import java.io.IOException;
+import java.io.UncheckedIOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.Arrays;
+import java.util.List;
+import java.util.function.Supplier;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
+import org.apache.spark.HashPartitioner;
+import org.apache.spark.MapOutputTrackerMaster;
+import org.apache.spark.Partitioner;
+import org.apache.spark.ShuffleDependency;
+import org.apache.spark.SparkEnv;
+import org.apache.spark.api.java.JavaPairRDD;
+import org.apache.spark.sql.Dataset;
+import org.apache.spark.sql.Row;
+import org.apache.spark.sql.execution.exchange.ShuffleExchangeExec;
+import org.junit.jupiter.api.AfterAll;
+import org.junit.jupiter.api.BeforeAll;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
+import scala.Tuple2;
+
+/** Map output is Spark's own: the same bytes, checksums and metrics, and the same life cycle. */
+class MapOutputTest {
+  private static final String SWITCH = "spark.shuffle.sort.impl";
+  private static final int ROWS = 3000;
+
+  private static LocalSpark spark;
+
+  @BeforeAll
+  static void start() {
+    spark =
+        new LocalSpark(
+            "spark.master=local[2,2]",
+            LocalSpark.KRYO,
+            LocalSpark.SPILL_AFTER + 1000,
+            "spark.shuffle.compress=false",
+            "spark.cleaner.referenceTracking=false",
+            "spark.sql.adaptive.enabled=false",
+            "spark.sql.shuffle.orderIndependentChecksum.enabled=true");
+  }
+
+  @AfterAll
+  static void stop() {
+    spark.close();
+  }
+
+  /** Spark changes writers between 200 and 201 partitions. Some rows exceed every buffer. */
+  @ParameterizedTest
+  @ValueSource(ints = {200, 201})
+  void sqlsExchangeWritesAndReadsExactlyWhatStockDoes(int partitions) {
+    String query =
+        "SELECT /*+ REPARTITION(%d, id) */ id, repeat('x', if(id %% 99 = 0, 30 * id, id %% 50))"
+            + " FROM range(0, %d, 1, 1)";
+    Supplier<Dataset<Row>> plan =
+        () -> spark.session().sql(query.formatted(partitions, ROWS)).coalesce(2);
+    Dataset<Row> ours = plan.get();
+    List<Object> expected = spark.onStock(() -> describe(plan.get()));
+    assertThat(describe(ours)).isEqualTo(expected);
+    assertThat(exchange(ours).shuffleDependency().shuffleHandle())
+        .isInstanceOf(ShiversShuffleHandle.class);
+  }
+
+  private static List<Object> describe(Dataset<Row> query) {
+    int rows = query.collectAsList().hashCode();
+    ShuffleExchangeExec exchange = exchange(query);
+    int id = exchange.shuffleDependency().shuffleId();
+    List<Long> metrics =
+        Stream.of("dataSize", "shuffleBytesWritten", "shuffleRecordsWritten", "recordsRead")
+            .map(name -> exchange.longMetric(name).value())
+            .toList();
+    assertThat(metrics).allMatch(value -> value > 0);
+    return List.of(rows, metrics, contents(id), rowChecksum(id));
+  }
+
+  private static ShuffleExchangeExec exchange(Dataset<Row> query) {
+    return Plans.nodes(query, ShuffleExchangeExec.class).get(0);
+  }
+
+  /** Returns the checksum that detects a retry with other rows, on Spark lines that have one. */
+  private static Object rowChecksum(int shuffleId) {
+    MapOutputTrackerMaster tracker = (MapOutputTrackerMaster) SparkEnv.get().mapOutputTracker();
+    Object status = tracker.shuffleStatuses().apply(shuffleId).mapStatuses()[0];
+    try {
+      Object checksum = status.getClass().getMethod("checksumValue").invoke(status);
+      assertThat(checksum).isNotEqualTo(0L);
+      return checksum;
+    } catch (NoSuchMethodException beforeSpark41) {
+      return "none";
+    } catch (ReflectiveOperationException e) {
+      throw new AssertionError(e);
+    }
+  }
+
+  @Test
+  void anRddsFilesMatchStocksAndGoWithTheirShuffle() {
+    Supplier<Integer> shuffle =
+        () -> {
+          JavaPairRDD<Integer, String> shuffled = pairs().partitionBy(new HashPartitioner(300));
+          assertThat(shuffled.coalesce(1).count()).isEqualTo(ROWS);
+          return shuffleId(shuffled);
+        };
+    int ours = spark.onShivers(shuffle).result();
+    assertThat(contents(ours)).isEqualTo(contents(spark.onStock(shuffle)));
+    SparkEnv.get().shuffleManager().unregisterShuffle(ours);
+    assertThat(files(ours)).isEmpty();
+  }
+
+  @Test
+  void aFetchFailureRerunsTheMapStage() throws IOException {
+    JavaPairRDD<Integer, String> reduced = pairs().reduceByKey(String::concat, 2);
+    List<Tuple2<Integer, String>> first = spark.onShivers(reduced::collect).result();
+    for (Path file : files(shuffleId(reduced))) {
+      Files.delete(file);
+    }
+    assertThat(spark.onShivers(reduced::collect).result()).isEqualTo(first);
+    assertThat(files(shuffleId(reduced))).hasSize(3);
+  }
+
+  @Test
+  void aShuffleKeepsTheImplementationThatItWasRegisteredWith() {
+    JavaPairRDD<Integer, String> ours = pairs().reduceByKey(String::concat, 2);
+    JavaPairRDD<Integer, String> stock = pairs().reduceByKey(String::concat, 2);
+    shuffleId(ours);
+    spark.onStock(() -> shuffleId(stock));
+    assertThat(LocalSpark.measure(stock::count).count(SortMetric.ROWS)).isZero();
+    spark.context().setLocalProperty(SWITCH, "spark");
+    try {
+      assertThat(spark.onShivers(ours::count).result()).isEqualTo(500);
+    } finally {
+      spark.context().setLocalProperty(SWITCH, null);
+    }
+  }
+
+  @Test
+  void aPartitionerThatAnswersOutOfRangeIsNamed() {
+    assertThatThrownBy(pairs().reduceByKey(new OffByOne(), String::concat)::count)
+        .hasMessageContaining("The partitioner returned 2; it must return a number from 0 to 1");
+  }
+
+  private static final class OffByOne extends Partitioner {
+    private static final long serialVersionUID = 1L;
+
+    @Override
+    public int numPartitions() {
+      return 2;
+    }
+
+    @Override
+    public int getPartition(Object key) {
+      return (Integer) key % 3;
+    }
+  }
+
+  private static JavaPairRDD<Integer, String> pairs() {
+    return spark
+        .context()
+        .parallelize(IntStream.range(0, ROWS).boxed().toList(), 1)
+        .mapToPair(n -> new Tuple2<>(n * 7 % 500, "v" + n));
+  }
+
+  private static int shuffleId(JavaPairRDD<?, ?> shuffled) {
+    return ((ShuffleDependency<?, ?, ?>) shuffled.rdd().dependencies().head()).shuffleId();
+  }
+
+  private static List<Path> files(int shuffleId) {
+    return spark.localFiles("shuffle_" + shuffleId + "_");
+  }
+
+  /** Returns a hash of each of a map's data, index and checksum files. */
+  private static List<String> contents(int shuffleId) {
+    assertThat(files(shuffleId)).hasSize(3);
+    return files(shuffleId).stream()
+        .map(file -> file.getFileName().toString().split("\\.")[1] + hash(file))
+        .sorted()
+        .toList();
+  }
+
+  private static int hash(Path file) {
+    try {
+      return Arrays.hashCode(Files.readAllBytes(file));
+    } catch (IOException e) {
+      throw new UncheckedIOException(e);
+    }
+  }
+}
