@@ -13,14 +13,23 @@ final class Alphabet {
   /** Indexed by {@link #slot}. */
   private final boolean[] seen = new boolean[Long.BYTES * VALUES];
 
-  /** Takes in digits that differ from the first only in the bits {@code varying}. */
-  void add(long[] digits, int count, long varying) {
+  /**
+   * Takes in digits that differ from the first only in the bits {@code varying}, and returns
+   * whether any had a value not seen before.
+   */
+  boolean add(long[] digits, int count, long varying) {
+    boolean grew = false;
     for (int place = 0; place < Long.BYTES; place++) {
       int distinct = ((varying >>> (place * Byte.SIZE)) & 0xFF) == 0 ? 1 : count;
       for (int i = 0; i < distinct; i++) {
-        seen[slot(digits[i], place)] = true;
+        int slot = slot(digits[i], place);
+        if (!seen[slot]) {
+          seen[slot] = true;
+          grew = true;
+        }
       }
     }
+    return grew;
   }
 
   void addAll(Alphabet other) {

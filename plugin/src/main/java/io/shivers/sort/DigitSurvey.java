@@ -28,9 +28,16 @@ final class DigitSurvey {
     return position.next(columnContinues);
   }
 
-  /** Takes in the {@code count} selected records, using {@code digits} as scratch space. */
-  void add(SortKeys keys, int count, long[] digits) {
-    columnContinues |= keys.read(position.column(), position.depth(), digits);
+  /**
+   * Takes in the {@code count} selected records, using {@code digits} as scratch space. Returns
+   * whether the survey grew, which a {@link #code} made earlier would not allow for.
+   */
+  boolean add(SortKeys keys, int count, long[] digits) {
+    long oldMin = min;
+    long oldMax = max;
+    int oldLowBits = constantLowBits();
+    boolean grew = keys.read(position.column(), position.depth(), digits) && !columnContinues;
+    columnContinues |= grew;
     long any = 0;
     long all = -1;
     for (int i = 0; i < count; i++) {
@@ -40,9 +47,21 @@ final class DigitSurvey {
     setInAny |= any;
     setInAll &= all;
     widenRange(digits, any == all ? 1 : count);
-    if (alphabet != null) {
-      alphabet.add(digits, count, any ^ all);
+    grew |= alphabet != null && alphabet.add(digits, count, any ^ all);
+    return grew || min != oldMin || max != oldMax || constantLowBits() != oldLowBits;
+  }
+
+  /** Doubles the range, at the price of one bit, to hold the values that a sample has missed. */
+  void addMargins() {
+    if (min == max) {
+      return;
     }
+    int lowBits = constantLowBits();
+    long margin = (max - min) >>> 1;
+    long below = min - Long.MIN_VALUE;
+    long above = Long.MAX_VALUE - max;
+    min -= (Long.compareUnsigned(margin, below) < 0 ? margin : below) >>> lowBits << lowBits;
+    max += (Long.compareUnsigned(margin, above) < 0 ? margin : above) >>> lowBits << lowBits;
   }
 
   private void widenRange(long[] digits, int count) {

@@ -11,7 +11,7 @@ final class HandleFormat implements SortDataFormat {
   }
 
   /** Binary insertion wastes fewer comparisons than merging, and up to here its moves are cheap. */
-  private static final int MAX_BUILT_RUN = 64;
+  private static final int MAX_BUILT_RUN = 32;
 
   /** A merge starts to gallop once one run has won this many times in a row. */
   private static final int INITIAL_STREAK = 7;

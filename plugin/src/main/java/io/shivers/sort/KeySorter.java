@@ -23,6 +23,11 @@ public final class KeySorter {
   /** Keys such as a, aa, aaa, ... part only a few records in each round. The comparator ends it. */
   private static final int MAX_ROUNDS = 24;
 
+  /** Fewer records than this are still in cache for a second visit. */
+  private static final int MIN_RECORDS_TO_GUESS = 1 << 14;
+
+  private record Packing(KeySurvey survey, KeyEncoder encoder) {}
+
   private final SortKeys keys;
   private final long[] words;
   private final long[] scratch;
@@ -54,12 +59,13 @@ public final class KeySorter {
     this.handleMask = (1L << handleBits) - 1;
     this.policy = policy;
     this.radixSort = new RadixSort(words, scratch);
-    this.survey = survey(0, words.length, KeyPosition.START);
-    this.encoder = survey.encoder(keyBits());
+    Packing packing = pack(0, words.length, KeyPosition.START);
+    this.survey = packing.survey();
+    this.encoder = packing.encoder();
     if (encoder.isConstant()) {
       sortTies(0, words.length, encoder.rest(), 0, stats);
     } else {
-      sortWords(0, words.length, encoder, stats);
+      sortWords(0, words.length, stats);
     }
     this.settled = encoder.isConstant() || encoder.isExactFor(keys) ? words.length : 0;
   }
@@ -87,19 +93,51 @@ public final class KeySorter {
     return Long.SIZE - 1 - handleBits;
   }
 
-  private KeySurvey survey(int from, int to, KeyPosition start) {
-    return KeySurvey.of(keys, words, from, to, handleMask, start, keyBits(), space.digits);
-  }
-
-  private void sortWords(int from, int to, KeyEncoder packer, SortStats counted) {
-    for (int first = from; first < to; first += MAX_SELECTED) {
-      int count = Math.min(MAX_SELECTED, to - first);
-      keys.select(words, first, count, handleMask);
-      long[] packed = packer.encode(keys, count, space);
-      for (int i = 0; i < count; i++) {
-        words[first + i] = packed[i] << handleBits | (words[first + i] & handleMask);
+  /**
+   * Surveys records and puts their keys, from {@code start} on, into their words. Many records are
+   * visited only once if possible: they are packed as a sample suggests while they are surveyed,
+   * and again only if one of them turns out not to fit.
+   */
+  private Packing pack(int from, int to, KeyPosition start) {
+    KeySurvey found =
+        KeySurvey.ofSample(keys, words, from, to, handleMask, start, keyBits(), space.digits);
+    KeyEncoder guess = null;
+    if (to - from >= MIN_RECORDS_TO_GUESS) {
+      found.addMargins();
+      guess = found.encoder(keyBits());
+    }
+    for (int first = from; to - from > MAX_SELECTED && first < to; first += MAX_SELECTED) {
+      int count = select(first, to);
+      if (found.add(keys, count, space.digits)) {
+        guess = null;
+      } else if (guess != null) {
+        packSelected(first, count, guess);
       }
     }
+    if (guess != null) {
+      return new Packing(found, guess);
+    }
+    KeyEncoder packer = found.encoder(keyBits());
+    for (int first = from; !packer.isConstant() && first < to; first += MAX_SELECTED) {
+      packSelected(first, select(first, to), packer);
+    }
+    return new Packing(found, packer);
+  }
+
+  private int select(int first, int to) {
+    int count = Math.min(MAX_SELECTED, to - first);
+    keys.select(words, first, count, handleMask);
+    return count;
+  }
+
+  private void packSelected(int first, int count, KeyEncoder packer) {
+    long[] packed = packer.encode(keys, count, space);
+    for (int i = 0; i < count; i++) {
+      words[first + i] = packed[i] << handleBits | (words[first + i] & handleMask);
+    }
+  }
+
+  private void sortWords(int from, int to, SortStats counted) {
     WordFormat format = new WordFormat(words, scratch, handleBits, to - from, radixSort, counted);
     RunSorter.sort(format, from, to, policy, counted);
   }
@@ -162,10 +200,10 @@ public final class KeySorter {
     }
     KeyPosition position = start;
     while (position.column() < keys.columns()) {
-      KeyEncoder packer = survey(from, to, position).encoder(keyBits());
+      KeyEncoder packer = pack(from, to, position).encoder();
       position = packer.rest();
       if (!packer.isConstant()) {
-        sortWords(from, to, packer, counted);
+        sortWords(from, to, counted);
         int next = packer.isExactFor(keys) ? to : from;
         while (next < to) {
           next = settleWindow(next, to, position, round + 1);

@@ -31,10 +31,10 @@ public final class KeySurvey {
   }
 
   /**
-   * Surveys the records of {@code words[from, to)}, from {@code start} to as far as should fill
-   * {@code bits}. A sample decides how far that is, so that one pass over the records is enough.
+   * Starts a survey of {@code words[from, to)} with an even sample, which is all of them if they
+   * can be selected at once. It reaches from {@code start} to as far as should fill {@code bits}.
    */
-  static KeySurvey of(
+  static KeySurvey ofSample(
       SortKeys keys,
       long[] words,
       int from,
@@ -62,18 +62,24 @@ public final class KeySurvey {
       survey.digits.add(digit);
       filled += digit.bits();
     }
-
-    if (sampled < count && !survey.digits.isEmpty()) {
-      for (int first = from; first < to; first += MAX_SELECTED) {
-        int selected = Math.min(MAX_SELECTED, to - first);
-        keys.select(words, first, selected, handleMask);
-        for (DigitSurvey digit : survey.digits) {
-          digit.add(keys, selected, scratch);
-        }
-      }
-      survey.cutAtFirstGap();
-    }
     return survey;
+  }
+
+  /** Takes in the selected records, and returns whether an earlier encoder may not fit them. */
+  boolean add(SortKeys keys, int count, long[] scratch) {
+    boolean grew = false;
+    for (DigitSurvey digit : digits) {
+      grew |= digit.add(keys, count, scratch);
+    }
+    if (grew) {
+      cutAtFirstGap();
+    }
+    return grew;
+  }
+
+  /** Allows for values somewhat beyond those of a sample. */
+  void addMargins() {
+    digits.forEach(DigitSurvey::addMargins);
   }
 
   /** Widens this survey to cover the records of another too, as far as both reach. */

@@ -40,7 +40,7 @@ class KeySorterTest {
 
     @Override
     public boolean isText(int column) {
-      return true;
+      return (column + keys.length) % 2 == 0;
     }
 
     @Override
@@ -112,6 +112,25 @@ class KeySorterTest {
     Random random = new Random(1);
     long[] longest = random.longs(3000).toArray();
     check(new ArrayKeys(3000, 1, i -> new long[][] {Arrays.copyOf(longest, 1 + i * 7 % 3000)}));
+  }
+
+  @Test
+  void oneKeyThatASampleMissesIsPlacedRightly() {
+    for (int seed = 0; seed < 40; seed++) {
+      Random random = new Random(seed);
+      long base = new long[] {0, Long.MIN_VALUE + 8, Long.MAX_VALUE - 8191, -4096}[seed % 4];
+      long[] values = random.longs(17_000 + seed / 20, 0, 1000).map(value -> base + 8 * value).toArray();
+      int odd = 1 + random.nextInt(values.length - 1);
+      long[][] strays = {
+        {values[odd] + 1}, {values[odd], 7}, {base + 8184}, {random.nextLong() | 1}, {values[odd]}
+      };
+      long[] stray = strays[seed % strays.length];
+      check(
+          new ArrayKeys(
+              values.length,
+              2,
+              i -> new long[][] {i == odd ? stray : new long[] {values[i]}, {-i % 3}}));
+    }
   }
 
   @Test
