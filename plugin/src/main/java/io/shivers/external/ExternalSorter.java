@@ -3,7 +3,9 @@ package io.shivers.external;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.util.concurrent.TimeUnit;
+import java.util.concurrent.atomic.AtomicReference;
 import java.util.concurrent.locks.ReentrantLock;
+import org.apache.spark.TaskContext;
 import org.apache.spark.util.TaskCompletionListener;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
@@ -38,6 +40,10 @@ public final class ExternalSorter<B extends RecordBatch<B>> implements AutoClose
   private final SortBuffer<B> buffer;
   private final Spills<B> spills;
   private final ReentrantLock lock = new ReentrantLock();
+
+  /** A task keeps its listeners, and may run thousands of sorts, so a closed one is let go. */
+  private final AtomicReference<@Nullable ExternalSorter<B>> open = new AtomicReference<>(this);
+
   private State state = State.FILLING;
   private @Nullable Throwable failure;
 
@@ -53,7 +59,19 @@ public final class ExternalSorter<B extends RecordBatch<B>> implements AutoClose
     this.buffer = buffer;
     this.spills = new Spills<>(context, buffer::newBatch, !buffer.isCompressed());
     context.memory().setSpiller(this::yieldMemory);
-    context.task().addTaskCompletionListener((TaskCompletionListener) task -> close());
+    closeWithTask(context.task(), open);
+  }
+
+  private static <B extends RecordBatch<B>> void closeWithTask(
+      TaskContext task, AtomicReference<@Nullable ExternalSorter<B>> open) {
+    TaskCompletionListener listener =
+        ended -> {
+          ExternalSorter<B> sorter = open.get();
+          if (sorter != null) {
+            sorter.close();
+          }
+        };
+    task.addTaskCompletionListener(listener);
   }
 
   /** Makes room in the buffer for a record of {@code recordBytes}, by spilling if need be. */
@@ -120,6 +138,8 @@ public final class ExternalSorter<B extends RecordBatch<B>> implements AutoClose
       // after that thread has stopped; freeing them here would let it write to another's memory.
       boolean inUse = state == State.FILLING && filler != null && filler != Thread.currentThread();
       state = State.CLOSED;
+      open.set(null);
+      context.memory().setSpiller(() -> 0);
       output = batch -> false;
       bufferedRun = null;
       spills.close();

@@ -12,6 +12,10 @@ public abstract class RowKeys implements SortKeys {
   private final RowSelection selection = new RowSelection();
   private RowPages pages = new RowPages();
 
+  /** Keeps the compiler from dropping the loads that only warm the cache. */
+  @SuppressWarnings("UnusedVariable")
+  private int touched;
+
   /** Creates keys for one buffer. */
   protected RowKeys() {}
 
@@ -42,6 +46,17 @@ public abstract class RowKeys implements SortKeys {
 
   final void select(RowBatch batch) {
     selection.select(batch);
+  }
+
+  @Override
+  public final void prefetch() {
+    int sum = 0;
+    for (int i = 0; i < selection.size(); i++) {
+      Object base = selection.base(i);
+      long offset = selection.offset(i);
+      sum += Platform.getByte(base, offset + lengthAt(base, offset) - 1);
+    }
+    touched = sum;
   }
 
   @Override

@@ -29,7 +29,7 @@ public final class SorterMemory {
   private final Account heapAccount;
   private final Account pageAccount;
   private final List<MemoryBlock> pages = new ArrayList<>();
-  private LongSupplier spiller = () -> 0;
+  private volatile LongSupplier spiller = () -> 0;
 
   /** All that the buffer has been given: pages, reservations and any overdraft. */
   private long bufferBytes;

@@ -19,16 +19,23 @@ final class HandleFormat implements SortDataFormat {
   /** So many records in place are rare by chance. */
   private static final int STAYS_TO_EXPECT_ANOTHER = 4;
 
+  /** The records of a shorter merge are still in cache from the merges below it. */
+  private static final int MIN_MERGE_TO_PREFETCH = 4096;
+
+  private static final int PREFETCHED_RECORDS = 64;
+
   private final long[] handles;
   private final long[] scratch;
+  private final SortKeys keys;
   private final Order order;
   private final SortStats stats;
   private int builtRun;
   private int streakToGallop = INITIAL_STREAK;
 
-  HandleFormat(long[] handles, long[] scratch, Order order, SortStats stats) {
+  HandleFormat(long[] handles, long[] scratch, SortKeys keys, Order order, SortStats stats) {
     this.handles = handles;
     this.scratch = scratch;
+    this.keys = keys;
     this.order = order;
     this.stats = stats;
   }
@@ -109,8 +116,12 @@ final class HandleFormat implements SortDataFormat {
     int right = middle;
     int out = start;
     int streak = 0;
+    int leftCached = end - start < MIN_MERGE_TO_PREFETCH ? middle : start;
+    int rightCached = end - start < MIN_MERGE_TO_PREFETCH ? end : middle;
     while (left < middle && right < end) {
       if (Math.abs(streak) < streakToGallop) {
+        leftCached = left < leftCached ? leftCached : prefetch(scratch, left, middle);
+        rightCached = right < rightCached ? rightCached : prefetch(handles, right, end);
         if (precedes(handles[right], scratch[left])) {
           handles[out++] = handles[right++];
           streak = Math.min(streak, 0) - 1;
@@ -142,6 +153,14 @@ final class HandleFormat implements SortDataFormat {
       streak = streak > 0 ? -1 : 1;
     }
     System.arraycopy(scratch, left, handles, out, middle - left);
+  }
+
+  /** Takes the cache misses of a run's next records together, and returns where they end. */
+  private int prefetch(long[] run, int from, int to) {
+    int count = Math.min(PREFETCHED_RECORDS, to - from);
+    keys.select(run, from, count, -1);
+    keys.prefetch();
+    return from + count;
   }
 
   private boolean precedes(long left, long right) {

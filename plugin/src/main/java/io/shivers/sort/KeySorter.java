@@ -178,9 +178,11 @@ public final class KeySorter {
       count += tiesWithPrevious || tiesWithNext ? 1 : 0;
       tiesWithPrevious = tiesWithNext;
     }
-    if (count > 0 && rest.column() < keys.columns()) {
-      keys.select(tied, 0, count, handleMask);
+    keys.select(tied, 0, count, handleMask);
+    if (rest.column() < keys.columns()) {
       keys.read(rest.column(), rest.depth(), space.digits);
+    } else {
+      keys.prefetch();
     }
   }
 
@@ -272,6 +274,7 @@ public final class KeySorter {
     for (int i = from; i < to; i++) {
       words[i] &= handleMask;
     }
-    RunSorter.sort(new HandleFormat(words, scratch, order, counted), from, to, policy, counted);
+    HandleFormat format = new HandleFormat(words, scratch, keys, order, counted);
+    RunSorter.sort(format, from, to, policy, counted);
   }
 }

@@ -37,6 +37,9 @@ public interface SortKeys {
    */
   boolean read(int column, int depth, long[] digits);
 
+  /** Brings the selected records into cache, because they are about to be compared. */
+  default void prefetch() {}
+
   /** Compares the whole keys of two records. */
   int compare(long leftHandle, long rightHandle);
 

@@ -5,6 +5,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import io.shivers.sort.InputShape;
 import io.shivers.spark.LocalSpark;
+import java.lang.ref.WeakReference;
 import java.util.Random;
 import java.util.stream.LongStream;
 import org.apache.spark.TaskContext;
@@ -155,6 +156,17 @@ class ExternalSorterTest {
           halfRead.finish();
           halfRead.readBatch();
           assertThat(spark.temporaryFiles()).hasSize(49 + 4);
+        });
+  }
+
+  @Test
+  void aTaskDoesNotKeepItsClosedSortersAlive() {
+    spark.inTask(
+        task -> {
+          WeakReference<NumberedRows> closed =
+              new WeakReference<>(sort(task, settings(64, 10), true, LongStream.range(0, 99), 0));
+          System.gc();
+          assertThat(closed.get()).isNull();
         });
   }
 

@@ -66,7 +66,7 @@ class FaultTest {
   }
 
   @ParameterizedTest
-  @EnumSource(names = {"SORT_BY_KEY", "REDUCE_BY_KEY", "PARTITION_BY", "SQL_ORDER_BY"})
+  @EnumSource(names = {"SORT_BY_KEY", "REDUCE_BY_KEY", "SQL_ROUND_ROBIN", "SQL_ORDER_BY"})
   void aRetryAfterAFailedReadOrWriteGivesTheRightAnswer(SortJob job) {
     SortJob.Answer expected = spark.onStock(() -> job.run(spark.session(), ROWS, 1));
     FaultyCodec.disarm();

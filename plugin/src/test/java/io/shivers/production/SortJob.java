@@ -24,7 +24,8 @@ enum SortJob {
   SQL_ORDER_BY(true),
   SQL_WINDOW(false),
   SQL_JOIN(false),
-  SQL_EXCHANGE(false);
+  SQL_EXCHANGE(false),
+  SQL_ROUND_ROBIN(false);
 
   /** In every key and value that these jobs sort. */
   static final String MARKER = "plaintext-marker";
@@ -83,6 +84,11 @@ enum SortJob {
           sql(spark, "SELECT k, id, rank() OVER (PARTITION BY n ORDER BY k, id) FROM " + table);
       case SQL_JOIN ->
           sql(spark, "SELECT /*+ MERGE(l) */ * FROM %1$s l JOIN %1$s r USING (k)".formatted(table));
+      case SQL_ROUND_ROBIN ->
+          withPartition(
+              sql(
+                  spark,
+                  "SELECT /*+ REPARTITION(%d) */ * FROM %s".formatted(MANY_PARTITIONS, table)));
       case SQL_EXCHANGE ->
           withPartition(
               sql(

@@ -119,7 +119,8 @@ class KeySorterTest {
     for (int seed = 0; seed < 40; seed++) {
       Random random = new Random(seed);
       long base = new long[] {0, Long.MIN_VALUE + 8, Long.MAX_VALUE - 8191, -4096}[seed % 4];
-      long[] values = random.longs(17_000 + seed / 20, 0, 1000).map(value -> base + 8 * value).toArray();
+      long[] values =
+          random.longs(17_000 + seed / 20, 0, 1000).map(value -> base + 8 * value).toArray();
       int odd = 1 + random.nextInt(values.length - 1);
       long[][] strays = {
         {values[odd] + 1}, {values[odd], 7}, {base + 8184}, {random.nextLong() | 1}, {values[odd]}

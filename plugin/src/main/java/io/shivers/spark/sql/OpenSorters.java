@@ -1,5 +1,6 @@
 package io.shivers.spark.sql;
 
+import java.lang.ref.WeakReference;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
@@ -16,7 +17,8 @@ import org.apache.spark.util.TaskCompletionListener;
  * still yield their memory on demand, and close with the task.
  */
 final class OpenSorters {
-  private record Opened(Object node, UnsafeRowSorter sorter) {}
+  /** The reference is weak because one task may run a node for thousands of partitions in turn. */
+  private record Opened(Object node, WeakReference<UnsafeRowSorter> sorter) {}
 
   private static final Map<TaskContext, OpenSorters> BY_TASK = new ConcurrentHashMap<>();
 
@@ -27,7 +29,7 @@ final class OpenSorters {
   static void add(TaskContext task, Object node, UnsafeRowSorter sorter) {
     OpenSorters created = new OpenSorters();
     OpenSorters existing = BY_TASK.putIfAbsent(task, created);
-    (existing == null ? created : existing).add(new Opened(node, sorter));
+    (existing == null ? created : existing).add(new Opened(node, new WeakReference<>(sorter)));
     if (existing == null) {
       task.addTaskCompletionListener((TaskCompletionListener) done -> BY_TASK.remove(task));
     }
@@ -50,7 +52,10 @@ final class OpenSorters {
     List<Opened> matches = opened.stream().filter(entry -> entry.node() == node).toList();
     if (matches.size() == 1) {
       opened.removeIf(entry -> entry.node() == node);
-      matches.get(0).sorter().abandon();
+      UnsafeRowSorter sorter = matches.get(0).sorter().get();
+      if (sorter != null) {
+        sorter.abandon();
+      }
     }
   }
 }

@@ -89,11 +89,13 @@ public final class UnsafeRowSorter extends AbstractIterator<InternalRow> {
     return keyRemover == null ? current : keyRemover.apply(current);
   }
 
-  /** Frees the sorter because no more of its rows are wanted. */
+  /** Frees the sorter because no more of its rows are wanted. One that has none is left as is. */
   void abandon() {
-    unread = 0;
-    nextInBatch = batch.size();
-    sorter.close();
+    if (unread > 0) {
+      unread = 0;
+      nextInBatch = batch.size();
+      sorter.close();
+    }
   }
 
   private void readBatch() {

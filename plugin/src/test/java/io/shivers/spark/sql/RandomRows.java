@@ -15,6 +15,7 @@ import org.apache.spark.sql.types.DataType;
 import org.apache.spark.sql.types.DataTypes;
 import org.apache.spark.sql.types.Decimal;
 import org.apache.spark.sql.types.DecimalType;
+import org.apache.spark.sql.types.PythonUserDefinedType;
 import org.apache.spark.sql.types.StringType;
 import org.apache.spark.sql.types.StructType;
 import org.apache.spark.unsafe.types.UTF8String;
@@ -51,6 +52,7 @@ final class RandomRows {
             + "interval year to month,interval day to second,string,string,string,binary";
     Stream.of(everywhere.split(",")).map(DataType::fromDDL).forEach(types::add);
     IntStream.of(5, 18, 19, 25, 38).forEach(precision -> types.add(new DecimalType(precision, 2)));
+    types.add(new PythonUserDefinedType(DataTypes.LongType, "Unknown", ""));
     String version = org.apache.spark.package$.MODULE$.SPARK_VERSION();
     if (version.compareTo("4.0") >= 0) {
       Stream.of("UTF8_LCASE", "UNICODE_CI", "UTF8_BINARY_RTRIM")
