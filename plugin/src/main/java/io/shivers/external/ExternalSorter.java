@@ -120,9 +120,7 @@ public final class ExternalSorter<B extends RecordBatch<B>> implements AutoClose
         State.READING,
         () -> {
           batch.clear();
-          boolean found = output.read(batch);
-          context.count(SortMetric.ROWS, batch.size());
-          return found;
+          return output.read(batch);
         });
   }
 
@@ -228,6 +226,7 @@ public final class ExternalSorter<B extends RecordBatch<B>> implements AutoClose
   /** Sorts the buffer. Part of the work is left for the reading, so that is timed too. */
   private BatchSource<B> sortBuffer() throws IOException {
     long start = System.nanoTime();
+    context.count(SortMetric.ROWS, buffer.size());
     SortedRun<B> run = buffer.sort();
     spills.addKeys(run.survey());
     context.count(SortMetric.SORT_NANOS, System.nanoTime() - start);

@@ -4,7 +4,7 @@ import java.util.concurrent.atomic.LongAdder;
 
 /** What a sorter counts. */
 public enum SortMetric {
-  /** Records read out of the sorter. */
+  /** Records sorted. Those that were combined in one buffer count once. */
   ROWS,
   /** Time spent sorting buffers and putting their records in order, without writing spills. */
   SORT_NANOS,

@@ -123,7 +123,7 @@ final class Heat implements AutoCloseable {
         return request.answer(spark);
       } finally {
         work.tidy(spark);
-        Meter.settle();
+        Meter.settle(work.settlingTime());
       }
     };
   }

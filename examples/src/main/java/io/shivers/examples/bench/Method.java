@@ -24,7 +24,7 @@ record Method(
   static final long USUAL_HEAP_MEGABYTES = 6 << 10;
 
   /** What a JVM that runs Spark takes besides its heap. */
-  private static final long OVERHEAD_MEGABYTES = 700;
+  private static final long OVERHEAD_MEGABYTES = 1000;
 
   /** The usual heap, or less if that many JVMs would not fit in nine tenths of the memory. */
   static long fittedHeap(long machineMegabytes, int jvms) {

@@ -83,7 +83,7 @@ abstract class SuiteCommand implements Callable<Integer> {
     Cache cache = new Cache(cacheRoot, scale);
     List<Job> jobs = jobOptions.choose(jobs(cache, artifacts));
     if (generateOnly) {
-      Inputs.generate(jobs, method(1), err);
+      Inputs.generate(jobs, method(1, 0), err);
       return ExitCode.OK;
     }
 
@@ -95,7 +95,8 @@ abstract class SuiteCommand implements Callable<Integer> {
       throw new UserError("none of these engines can run these jobs; add stock or shivers");
     }
     int rivals = (int) engines.stream().filter(Engine::isRival).count();
-    Method method = method(Math.max(rivals, engines.size() - rivals));
+    long offHeap = engines.stream().mapToLong(Engine::offHeapMegabytes).sum();
+    Method method = method(Math.max(rivals, engines.size() - rivals), offHeap);
     Benchmark benchmark = new Benchmark(jobs, engines, method, err);
     Report report =
         new Report(
@@ -113,15 +114,15 @@ abstract class SuiteCommand implements Callable<Integer> {
     return print(report, spec.commandLine().getOut(), err);
   }
 
-  private Method method(int jvms) {
+  private Method method(int jvms, long offHeapMegabytes) {
     Map<String, String> settings = new HashMap<>(settings());
     settings.putAll(spark.settings());
-    return new Method(repeats, heapMegabytes(jvms), settings, jvmOptions);
+    return new Method(repeats, heapMegabytes(jvms, offHeapMegabytes), settings, jvmOptions);
   }
 
-  private long heapMegabytes(int jvms) {
+  private long heapMegabytes(int jvms, long offHeapMegabytes) {
     if (heap == null) {
-      return Method.fittedHeap(Method.machineMegabytes(), jvms);
+      return Method.fittedHeap(Method.machineMegabytes() - offHeapMegabytes, jvms);
     }
     long megabytes = heap.matches("\\d{1,9}[mMgG]") ? JavaUtils.byteStringAsMb(heap) : 0;
     if (megabytes < Method.SPILLING_HEAP_MEGABYTES) {

@@ -61,7 +61,7 @@ class BenchOptionsTest {
   @Test
   void theHeapShrinksOnlyWhenTheEnginesWouldNotFit() {
     assertThat(Method.fittedHeap(24_000, 3)).isEqualTo(6_144);
-    assertThat(Method.fittedHeap(8_000, 2)).isEqualTo(2_900);
+    assertThat(Method.fittedHeap(8_000, 2)).isEqualTo(2_600);
   }
 
   @Test

@@ -19,7 +19,7 @@ final class SortNodeMetrics implements Serializable {
   private final LinkedHashMap<String, SQLMetric> byKey = new LinkedHashMap<>();
 
   SortNodeMetrics(SparkContext spark) {
-    add(SortMetric.ROWS, "numOutputRows", SQLMetrics.createMetric(spark, "number of output rows"));
+    add(SortMetric.ROWS, "numOutputRows", SQLMetrics.createMetric(spark, "rows sorted"));
     add(SortMetric.SORT_NANOS, "sortTime", SQLMetrics.createTimingMetric(spark, "sort time", -1));
     add(SortMetric.PEAK_BYTES, "peakMemory", size(spark, "peak memory"));
     add(SortMetric.SPILLED_MEMORY_BYTES, "spillSize", size(spark, "spill size"));

@@ -111,7 +111,9 @@ class MapOutputTest {
           assertThat(shuffled.coalesce(1).count()).isEqualTo(ROWS);
           return shuffleId(shuffled);
         };
-    int ours = spark.onShivers(shuffle).result();
+    LocalSpark.Measured<Integer> run = spark.onShivers(shuffle);
+    assertThat(run.count(SortMetric.ROWS)).isEqualTo(ROWS);
+    int ours = run.result();
     assertThat(contents(ours)).isEqualTo(contents(spark.onStock(shuffle)));
     SparkEnv.get().shuffleManager().unregisterShuffle(ours);
     assertThat(files(ours)).isEmpty();

@@ -10,6 +10,7 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import org.apache.spark.network.util.JavaUtils;
 
 /**
  * One contestant: stock Spark, plus some jars and settings.
@@ -65,6 +66,11 @@ public record Engine(String name, Kind kind, List<Path> jars, Map<String, String
   /** Whether this engine runs Spark's own job, and so takes turns with stock Spark. */
   public boolean isRival() {
     return kind != Kind.NO_SORT && kind != Kind.DUCKDB;
+  }
+
+  /** The memory that this engine is given besides its heap. */
+  public long offHeapMegabytes() {
+    return JavaUtils.byteStringAsMb(settings.getOrDefault("spark.memory.offHeap.size", "0"));
   }
 
   /** Whether Spark's task metrics cover this engine's spills and memory. */

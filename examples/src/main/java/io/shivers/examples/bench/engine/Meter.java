@@ -68,12 +68,12 @@ public final class Meter extends SparkListener implements QueryExecutionListener
 
   /**
    * Waits for this JVM's compiler and cleaners to fall quiet, so that they take no time from the
-   * next engine's run. It gives up after a quarter of a second.
+   * next engine's run. It gives up after {@code limit}.
    */
-  public static void settle() throws InterruptedException {
+  public static void settle(Duration limit) throws InterruptedException {
     // The operating system counts in steps of 10 ms.
     Duration pause = Duration.ofMillis(25);
-    for (int i = 0; i < 10; i++) {
+    for (int i = 0; i < limit.dividedBy(pause); i++) {
       Duration before = cpuTime();
       MILLISECONDS.sleep(pause.toMillis());
       if (cpuTime().minus(before).compareTo(pause.dividedBy(2)) < 0) {

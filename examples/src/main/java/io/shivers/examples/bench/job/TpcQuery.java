@@ -2,6 +2,7 @@ package io.shivers.examples.bench.job;
 
 import io.shivers.examples.bench.data.Table;
 import java.io.Serializable;
+import java.time.Duration;
 import java.util.ArrayList;
 import java.util.Iterator;
 import java.util.List;
@@ -29,6 +30,12 @@ record TpcQuery(String sql, List<Table> tables) implements Work {
   @Override
   public void run(SparkSession spark) {
     spark.sql(sql).collectAsList();
+  }
+
+  /** Hundreds of longer waits would add minutes. */
+  @Override
+  public Duration settlingTime() {
+    return Duration.ofMillis(250);
   }
 
   /** These queries leave little behind, and hundreds of collections would add minutes. */

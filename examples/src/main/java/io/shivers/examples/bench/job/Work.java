@@ -3,6 +3,7 @@ package io.shivers.examples.bench.job;
 import io.shivers.examples.bench.data.Table;
 import java.io.IOException;
 import java.io.Serializable;
+import java.time.Duration;
 import java.util.List;
 import org.apache.spark.sql.SparkSession;
 
@@ -18,6 +19,11 @@ public interface Work extends Serializable {
 
   /** The timed part. */
   void run(SparkSession spark) throws Exception;
+
+  /** How long a JVM may go on compiling after a run, which would slow the next engine's. */
+  default Duration settlingTime() {
+    return Duration.ofSeconds(2);
+  }
 
   /** What is done after each run, once the clock has stopped. */
   default void tidy(SparkSession spark) throws IOException {
