@@ -39,6 +39,11 @@ public interface RecordBatch<B extends RecordBatch<B>> {
   /** Compares the key of one of these records with that of a record of another batch. */
   int compare(int index, B other, int otherIndex);
 
+  /** Returns a place for the next records of {@code runs} runs, each in a batch of this kind. */
+  default Heads<B> newHeads(int runs) {
+    return Heads.inBatches(runs);
+  }
+
   /** Writes the records. */
   void writeTo(DataOutputStream out) throws IOException;
 

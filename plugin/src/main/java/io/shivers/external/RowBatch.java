@@ -58,20 +58,13 @@ public final class RowBatch implements RecordBatch<RowBatch> {
   }
 
   /** Copies in a buffer's rows from {@code from} on, until full. Returns the first one left. */
-  int addAll(RowSelection rows, int from) {
+  int addAll(RowSelection rows, int from, int fixedLength) {
     int next = from;
-    int limit = Math.min(rows.size(), from + MAX_RECORDS - size);
-    int end = starts[size];
-    for (; next < limit && end < TARGET_BYTES; next++) {
+    for (; next < rows.size() && !isFull(); next++) {
       Object base = rows.base(next);
-      long offset = rows.offset(next) - Integer.BYTES;
-      int stored = Integer.BYTES + Platform.getInt(base, offset);
-      if (stored > data.length - end) {
-        enlarge((long) end + stored);
-      }
-      Bytes.copy(base, offset, data, (long) Platform.BYTE_ARRAY_OFFSET + end, stored);
-      end += stored;
-      starts[++size] = end;
+      long offset = rows.offset(next);
+      boolean fixed = fixedLength != RowKeys.VARIABLE;
+      add(base, offset, fixed ? fixedLength : Platform.getInt(base, offset - Integer.BYTES));
     }
     return next;
   }

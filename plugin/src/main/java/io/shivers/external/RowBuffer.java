@@ -14,10 +14,11 @@ import org.jspecify.annotations.Nullable;
  * Buffers rows, which are any strings of bytes, in the task's memory pages.
  *
  * <p>Rows fill a page from its start, each after its length. A directory of their places grows down
- * from its end, so that listing the rows does not mean visiting them.
+ * from its end, so that listing the rows does not mean visiting them. Rows of a fixed length need
+ * neither, and start on a cache line, so that reading one out takes as few misses as it can.
  */
 public final class RowBuffer implements SortBuffer<RowBatch> {
-  private static final int BYTES_BESIDE_ROW = 2 * Integer.BYTES;
+  private static final int CACHE_LINE_BYTES = 64;
 
   /** A new page adds this fraction to the buffer, which bounds what is taken but unused. */
   private static final int GROWTH_DIVISOR = 8;
@@ -32,6 +33,8 @@ public final class RowBuffer implements SortBuffer<RowBatch> {
 
   private final SortContext context;
   private final RowKeys keys;
+  private final int fixedLength;
+  private final int bytesBesideRow;
   private final RowPages addresses = new RowPages();
   private final List<Page> pages = new ArrayList<>();
 
@@ -49,6 +52,8 @@ public final class RowBuffer implements SortBuffer<RowBatch> {
   public RowBuffer(SortContext context, RowKeys keys) {
     this.context = context;
     this.keys = keys;
+    this.fixedLength = keys.fixedLength();
+    this.bytesBesideRow = fixedLength == RowKeys.VARIABLE ? 2 * Integer.BYTES : 0;
     keys.attach(addresses);
   }
 
@@ -64,10 +69,13 @@ public final class RowBuffer implements SortBuffer<RowBatch> {
 
   /** Adds a row for which there is room, and returns where to write it in {@link #base}. */
   public long append(int length) {
-    long offset = rowsEnd + Integer.BYTES;
-    Platform.putInt(base, rowsEnd, length);
-    directoryStart -= Integer.BYTES;
-    Platform.putInt(base, directoryStart, (int) ((offset - pageStart) / ALIGNMENT));
+    long offset = rowsEnd;
+    if (fixedLength == RowKeys.VARIABLE) {
+      Platform.putInt(base, offset, length);
+      offset += Integer.BYTES;
+      directoryStart -= Integer.BYTES;
+      Platform.putInt(base, directoryStart, (int) ((offset - pageStart) / ALIGNMENT));
+    }
     rowsEnd = offset + aligned(length);
     shortestRow = Math.min(shortestRow, length);
     size++;
@@ -113,10 +121,12 @@ public final class RowBuffer implements SortBuffer<RowBatch> {
 
   @Override
   public SortedRun<RowBatch> sort() throws IOException {
-    closePage();
     MemoryRuns<RowBatch> runs = new MemoryRuns<>(context, this::newBatch);
     runs.addSortedByWords(
-        size, new Directory(), keys, sorter -> new RowGatherer(sorter, addresses, shortestRow));
+        size,
+        new Directory(),
+        keys,
+        sorter -> new RowGatherer(sorter, addresses, fixedLength, shortestRow));
     return runs.merge();
   }
 
@@ -137,66 +147,57 @@ public final class RowBuffer implements SortBuffer<RowBatch> {
   }
 
   private boolean fitsPage(long length) {
-    return aligned(length) + BYTES_BESIDE_ROW <= directoryStart - rowsEnd;
+    return aligned(length) + bytesBesideRow <= directoryStart - rowsEnd;
   }
 
   private boolean addPage(long rowBytes) {
     SorterMemory memory = context.memory();
     long needed =
-        Math.max(aligned(rowBytes) + BYTES_BESIDE_ROW, RowPages.SLOT_BYTES - ARRAY_HEADER_BYTES);
+        Math.max(aligned(rowBytes) + CACHE_LINE_BYTES, RowPages.SLOT_BYTES - ARRAY_HEADER_BYTES);
     long share = Math.min(memory.bufferBytes() / GROWTH_DIVISOR, memory.largestPageBytes());
     long wanted = Math.max(needed, Long.highestOneBit(share) - ARRAY_HEADER_BYTES);
     MemoryBlock block = pages.size() < MAX_PAGES ? memory.allocatePage(needed, wanted) : null;
     if (block == null) {
       return false;
     }
-    closePage();
     base = block.getBaseObject();
     pageStart = block.getBaseOffset();
-    rowsEnd = pageStart;
+    rowsEnd =
+        pageStart + (fixedLength == RowKeys.VARIABLE ? 0 : -pageStart & (CACHE_LINE_BYTES - 1));
     directoryStart = pageStart + (block.size() & -ALIGNMENT);
-    pages.add(new Page(base, directoryStart, addresses.add(block)));
+    long firstHandle = addresses.add(block) + (rowsEnd - pageStart) / ALIGNMENT;
+    pages.add(new Page(base, directoryStart, firstHandle, size));
     return true;
   }
 
-  private void closePage() {
-    if (!pages.isEmpty()) {
-      pages.get(pages.size() - 1).directoryStart = directoryStart;
-    }
-  }
-
-  private static final class Page {
-    final @Nullable Object base;
-    final long end;
-    final long firstHandle;
-    long directoryStart;
-
-    Page(@Nullable Object base, long end, long firstHandle) {
-      this.base = base;
-      this.end = end;
-      this.firstHandle = firstHandle;
-    }
-  }
+  /** {@code rowsBefore} is the number of rows in earlier pages. */
+  private record Page(@Nullable Object base, long end, long firstHandle, long rowsBefore) {}
 
   /** Lists the rows' handles in input order, an array at a time. */
   private final class Directory implements Consumer<long[]> {
     private int pageIndex;
-    private long listedBytes;
+    private long listed;
 
     @Override
     public void accept(long[] handles) {
       for (int filled = 0; filled < handles.length; ) {
-        Page page = pages.get(pageIndex);
-        long top = page.end - listedBytes;
-        long left = (top - page.directoryStart) / Integer.BYTES;
-        int count = (int) Math.min(left, handles.length - filled);
-        for (int i = 0; i < count; i++) {
-          long entry = top - (i + 1L) * Integer.BYTES;
-          handles[filled + i] = page.firstHandle + Platform.getInt(page.base, entry);
-        }
+        long pageEnd = pageIndex + 1 < pages.size() ? pages.get(pageIndex + 1).rowsBefore() : size;
+        int count = (int) Math.min(pageEnd - listed, handles.length - filled);
+        list(pages.get(pageIndex), handles, filled, count);
         filled += count;
-        listedBytes = count < left ? listedBytes + (long) count * Integer.BYTES : 0;
-        pageIndex += count < left ? 0 : 1;
+        listed += count;
+        pageIndex += listed == pageEnd ? 1 : 0;
+      }
+    }
+
+    private void list(Page page, long[] handles, int from, int count) {
+      long first = listed - page.rowsBefore();
+      for (int i = 0; i < count; i++) {
+        long distance =
+            fixedLength != RowKeys.VARIABLE
+                ? (first + i) * (fixedLength / ALIGNMENT)
+                : Platform.getInt(page.base(), page.end() - (first + i + 1) * Integer.BYTES);
+        handles[from + i] = page.firstHandle() + distance;
       }
     }
   }

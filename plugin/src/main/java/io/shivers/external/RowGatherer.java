@@ -10,6 +10,7 @@ import org.apache.spark.unsafe.Platform;
 final class RowGatherer implements BatchSource<RowBatch> {
   private final KeySorter sorter;
   private final RowPages pages;
+  private final int fixedLength;
   private final int shortestRow;
   private final long[] handles = new long[RecordBatch.MAX_RECORDS];
   private final RowSelection rows = new RowSelection();
@@ -19,9 +20,10 @@ final class RowGatherer implements BatchSource<RowBatch> {
   @SuppressWarnings("UnusedVariable")
   private int touched;
 
-  RowGatherer(KeySorter sorter, RowPages pages, int shortestRow) {
+  RowGatherer(KeySorter sorter, RowPages pages, int fixedLength, int shortestRow) {
     this.sorter = sorter;
     this.pages = pages;
+    this.fixedLength = fixedLength;
     this.shortestRow = shortestRow;
   }
 
@@ -33,12 +35,13 @@ final class RowGatherer implements BatchSource<RowBatch> {
       next = 0;
       touched = prefetch();
     }
-    next = batch.addAll(rows, next);
+    next = batch.addAll(rows, next, fixedLength);
     return batch.size() > 0;
   }
 
   /** A row's own length is behind a miss, so this goes by the length that every row has. */
   private int prefetch() {
+    long first = fixedLength == RowKeys.VARIABLE ? -1 : 0;
     long last = shortestRow - 1L;
     long middle = last / 2;
     int sum = 0;
@@ -46,7 +49,7 @@ final class RowGatherer implements BatchSource<RowBatch> {
       Object base = rows.base(i);
       long offset = rows.offset(i);
       sum +=
-          Platform.getByte(base, offset - 1)
+          Platform.getByte(base, offset + first)
               + Platform.getByte(base, offset + middle)
               + Platform.getByte(base, offset + last);
     }

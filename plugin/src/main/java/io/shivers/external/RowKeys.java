@@ -9,6 +9,10 @@ import org.jspecify.annotations.Nullable;
  * class finds the selected rows; a subclass knows what is in them.
  */
 public abstract class RowKeys implements SortKeys {
+  /** Stands for the length of rows that each have their own. */
+  public static final int VARIABLE = 0;
+
+  private final int fixedLength;
   private final RowSelection selection = new RowSelection();
   private RowPages pages = new RowPages();
 
@@ -16,8 +20,18 @@ public abstract class RowKeys implements SortKeys {
   @SuppressWarnings("UnusedVariable")
   private int touched;
 
-  /** Creates keys for one buffer. */
-  protected RowKeys() {}
+  /**
+   * Creates keys for one buffer.
+   *
+   * @param fixedLength the length of every row, a positive multiple of eight, or {@link #VARIABLE}
+   */
+  protected RowKeys(int fixedLength) {
+    this.fixedLength = fixedLength;
+  }
+
+  final int fixedLength() {
+    return fixedLength;
+  }
 
   /** Compares the whole keys of the rows at two addresses. */
   protected abstract int compareRows(
@@ -30,8 +44,8 @@ public abstract class RowKeys implements SortKeys {
   }
 
   /** Returns the length of the row at an address. */
-  protected static int lengthAt(@Nullable Object base, long offset) {
-    return Platform.getInt(base, offset - Integer.BYTES);
+  protected final int lengthAt(@Nullable Object base, long offset) {
+    return fixedLength != VARIABLE ? fixedLength : Platform.getInt(base, offset - Integer.BYTES);
   }
 
   /** Returns the selected rows. */

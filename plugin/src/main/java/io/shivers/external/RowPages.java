@@ -57,7 +57,7 @@ final class RowPages {
     return bases[slot(handle)];
   }
 
-  /** Returns the offset of a row's first byte from its base. Its length is the int before that. */
+  /** Returns the offset of a row's first byte from its base. */
   long offset(long handle) {
     return origins[slot(handle)] + handle * ALIGNMENT;
   }

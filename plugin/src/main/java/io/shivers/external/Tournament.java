@@ -44,6 +44,7 @@ final class Tournament<B extends RecordBatch<B>> implements BatchSource<B> {
   private final long[] heads;
 
   private final int[] firstMatch;
+  private final Heads<B> records;
 
   /** For each match, the one that its winner goes on to, and the run that lost it. */
   private final int[] nextMatch;
@@ -93,6 +94,7 @@ final class Tournament<B extends RecordBatch<B>> implements BatchSource<B> {
     this.nextMatch = matches.stream().mapToInt(match -> match).toArray();
     this.losers = new int[nextMatch.length];
     this.wordsAreExact = encoder.isExactFor(cursors[0].batch.selectKeys());
+    this.records = cursors[0].batch.newHeads(cursors.length);
     Arrays.fill(losers, -1);
     for (int run = 0; run < cursors.length; run++) {
       refill(run);
@@ -128,7 +130,7 @@ final class Tournament<B extends RecordBatch<B>> implements BatchSource<B> {
         takeLead(run, batch);
       }
       if (cursor.position < cursor.size) {
-        heads[run] = cursor.words[cursor.position];
+        advance(run);
       } else {
         refill(run);
       }
@@ -145,8 +147,11 @@ final class Tournament<B extends RecordBatch<B>> implements BatchSource<B> {
     for (int match = firstMatch[run]; match != NO_MATCH; match = nextMatch[match]) {
       int rival = losers[match];
       long difference = heads[rival] - word;
-      long rivalWins =
-          difference != 0 ? difference >> 63 : tieGoesTo(rival, cursors[rival].position, player);
+      long rivalWins = difference >> 63;
+      if (difference == 0) {
+        int order = wordsAreExact || word == EXHAUSTED ? 0 : records.compare(rival, player);
+        rivalWins = (order != 0 ? order : rival - player) >> 31;
+      }
       int swap = (player ^ rival) & (int) rivalWins;
       losers[match] = rival ^ swap;
       player ^= swap;
@@ -179,17 +184,15 @@ final class Tournament<B extends RecordBatch<B>> implements BatchSource<B> {
   /** Returns whether a record of one run comes before the head of another. */
   private boolean beats(int run, int index, int other) {
     long word = cursors[run].words[index];
-    return word != heads[other] ? word < heads[other] : tieGoesTo(run, index, other) != 0;
-  }
-
-  /** Decides {@link #beats} for equal words, as a mask: all ones for yes. */
-  private int tieGoesTo(int run, int index, int other) {
-    int order = 0;
-    if (!wordsAreExact && heads[other] != EXHAUSTED) {
-      Cursor<B> rival = cursors[other];
-      order = cursors[run].batch.compare(index, rival.batch, rival.position);
+    if (word != heads[other]) {
+      return word < heads[other];
     }
-    return (order != 0 ? order : run - other) >> 31;
+    Cursor<B> rival = cursors[other];
+    int order =
+        wordsAreExact || word == EXHAUSTED
+            ? 0
+            : cursors[run].batch.compare(index, rival.batch, rival.position);
+    return order != 0 ? order < 0 : run < other;
   }
 
   private void refill(int run) throws IOException {
@@ -203,7 +206,15 @@ final class Tournament<B extends RecordBatch<B>> implements BatchSource<B> {
       long[] words = encoder.encode(keys, cursor.size, workspace);
       System.arraycopy(words, 0, cursor.words, 0, cursor.size);
     }
-    heads[run] = cursor.words[0];
+    advance(run);
+  }
+
+  private void advance(int run) {
+    Cursor<B> cursor = cursors[run];
+    heads[run] = cursor.words[cursor.position];
+    if (!wordsAreExact && cursor.size > 0) {
+      records.set(run, cursor.batch, cursor.position);
+    }
   }
 
   /** A run's place in the tournament: its current batch, with a key word for each record. */

@@ -110,6 +110,7 @@ public final class NumberedRows implements AutoCloseable {
     private final boolean encoded;
 
     Keys(boolean encoded) {
+      super(VARIABLE);
       this.encoded = encoded;
     }
 

@@ -1,5 +1,6 @@
 package io.shivers.spark.shuffle;
 
+import io.shivers.external.Heads;
 import io.shivers.external.RecordBatch;
 import io.shivers.sort.SortKeys;
 import java.io.DataInputStream;
@@ -10,6 +11,7 @@ import java.util.Comparator;
 import org.apache.spark.serializer.DeserializationStream;
 import org.apache.spark.serializer.SerializationStream;
 import org.apache.spark.serializer.SerializerInstance;
+import org.jspecify.annotations.Nullable;
 import scala.reflect.ClassTag;
 import scala.reflect.ClassTag$;
 
@@ -119,6 +121,26 @@ final class EntryBatch implements RecordBatch<EntryBatch> {
   @Override
   public int compare(int index, EntryBatch other, int otherIndex) {
     return comparator.compare(entries[index], other.entries[otherIndex]);
+  }
+
+  @Override
+  public Heads<EntryBatch> newHeads(int runs) {
+    Comparator<@Nullable Object> ordering = keys.order().keyComparator();
+    if (ordering == null) {
+      return Heads.inBatches(runs);
+    }
+    @Nullable Object[] heads = new Object[runs];
+    return new Heads<>() {
+      @Override
+      public void set(int run, EntryBatch batch, int index) {
+        heads[run] = batch.entries[index].key;
+      }
+
+      @Override
+      public int compare(int run, int other) {
+        return ordering.compare(heads[run], heads[other]);
+      }
+    };
   }
 
   @Override

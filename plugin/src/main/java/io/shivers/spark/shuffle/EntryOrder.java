@@ -53,6 +53,12 @@ final class EntryOrder {
     return comparator;
   }
 
+  /** Returns the order of the keys alone, or null if entries are ordered by their tags. */
+  @SuppressWarnings("unchecked")
+  @Nullable Comparator<@Nullable Object> keyComparator() {
+    return (Comparator<@Nullable Object>) ordering;
+  }
+
   boolean isByTag() {
     return ordering == null;
   }

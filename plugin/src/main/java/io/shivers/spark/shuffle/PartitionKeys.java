@@ -9,6 +9,10 @@ import org.jspecify.annotations.Nullable;
 final class PartitionKeys extends RowKeys {
   static final int KEY_BYTES = Integer.BYTES;
 
+  PartitionKeys() {
+    super(VARIABLE);
+  }
+
   @Override
   public int columns() {
     return 1;

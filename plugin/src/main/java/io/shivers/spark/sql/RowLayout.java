@@ -1,5 +1,6 @@
 package io.shivers.spark.sql;
 
+import io.shivers.external.RowKeys;
 import java.util.ArrayList;
 import java.util.List;
 import org.apache.spark.sql.catalyst.expressions.Attribute;
@@ -8,7 +9,11 @@ import org.apache.spark.sql.catalyst.expressions.BoundReference;
 import org.apache.spark.sql.catalyst.expressions.Expression;
 import org.apache.spark.sql.catalyst.expressions.SortOrder;
 import org.apache.spark.sql.catalyst.expressions.UnsafeProjection;
+import org.apache.spark.sql.catalyst.expressions.UnsafeRow;
+import org.apache.spark.sql.catalyst.expressions.codegen.CodeGenerator;
 import org.apache.spark.sql.types.DataType;
+import org.apache.spark.sql.types.Decimal;
+import org.apache.spark.sql.types.DecimalType;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -46,6 +51,19 @@ final class RowLayout {
   /** Returns the stored fields' types. */
   List<DataType> types() {
     return fields.stream().map(Expression::dataType).toList();
+  }
+
+  /** Returns the length of a stored row, or {@link RowKeys#VARIABLE}. */
+  int fixedLength() {
+    return types().stream().allMatch(RowLayout::fitsItsSlot)
+        ? UnsafeRow.calculateBitSetWidthInBytes(fields.size()) + Long.BYTES * fields.size()
+        : RowKeys.VARIABLE;
+  }
+
+  private static boolean fitsItsSlot(DataType type) {
+    return CodeGenerator.isPrimitiveType(type)
+        || (type instanceof DecimalType decimal
+            && decimal.precision() <= Decimal.MAX_LONG_DIGITS());
   }
 
   boolean hasComputedKeys() {

@@ -1,5 +1,6 @@
 package io.shivers.spark.sql;
 
+import io.shivers.external.RowKeys;
 import java.util.List;
 import org.apache.spark.sql.catalyst.expressions.UnsafeRow;
 import org.apache.spark.sql.catalyst.expressions.codegen.CodeGenerator;
@@ -69,6 +70,7 @@ final class SortCode {
     boolean rowExists = row.code().isEmpty();
     if (rowExists
         || layout.hasComputedKeys()
+        || layout.fixedLength() == RowKeys.VARIABLE
         || types.size() > Long.SIZE
         || !types.stream().allMatch(type -> CodeGenerator.isPrimitiveType(type))) {
       return "%s\n%s.insert((UnsafeRow) %s);".formatted(row.code(), sorter, row.value());
@@ -80,8 +82,7 @@ final class SortCode {
     int slots = UnsafeRow.calculateBitSetWidthInBytes(types.size());
     StringBuilder text = new StringBuilder();
     columns.forEach(column -> text.append(column.code()).append('\n'));
-    text.append(
-        "long %s = %s.append(%s);\n".formatted(start, sorter, slots + Long.BYTES * types.size()));
+    text.append("long %s = %s.append(%s);\n".formatted(start, sorter, layout.fixedLength()));
     text.append("Object %s = %s.base();\nlong %s = 0L;\n".formatted(base, sorter, nulls));
     for (int i = 0; i < types.size(); i++) {
       String slot = "%s, %s + %s".formatted(base, start, slots + Long.BYTES * i);

@@ -34,9 +34,10 @@ final class UnsafeRowKeys extends RowKeys {
   private @Nullable BaseOrdering wholeOrdering;
   private @Nullable BaseOrdering restOrdering;
 
-  /** Creates the keys for orders that are each bound to one of the rows' {@code fieldCount}. */
-  UnsafeRowKeys(List<SortOrder> orders, int fieldCount, TaskContext task) {
-    this.orders = orders;
+  UnsafeRowKeys(RowLayout layout, TaskContext task) {
+    super(layout.fixedLength());
+    int fieldCount = layout.fieldCount();
+    this.orders = layout.orders();
     this.task = task;
     this.left = new UnsafeRow(fieldCount);
     this.right = new UnsafeRow(fieldCount);

@@ -4,6 +4,7 @@ import io.shivers.external.Bytes;
 import io.shivers.external.ExternalSorter;
 import io.shivers.external.RowBatch;
 import io.shivers.external.RowBuffer;
+import io.shivers.external.RowKeys;
 import io.shivers.external.SortContext;
 import java.util.NoSuchElementException;
 import org.apache.spark.sql.catalyst.InternalRow;
@@ -18,6 +19,7 @@ import scala.collection.AbstractIterator;
  * sake of generated code.
  */
 public final class UnsafeRowSorter extends AbstractIterator<InternalRow> {
+  private final int fixedLength;
   private final RowBuffer buffer;
   private final ExternalSorter<RowBatch> sorter;
   private final @Nullable UnsafeProjection keyAppender;
@@ -28,9 +30,8 @@ public final class UnsafeRowSorter extends AbstractIterator<InternalRow> {
   private long unread;
 
   UnsafeRowSorter(RowLayout layout, SortContext context) {
-    this.buffer =
-        new RowBuffer(
-            context, new UnsafeRowKeys(layout.orders(), layout.fieldCount(), context.task()));
+    this.fixedLength = layout.fixedLength();
+    this.buffer = new RowBuffer(context, new UnsafeRowKeys(layout, context.task()));
     this.sorter = new ExternalSorter<>(context, buffer);
     this.keyAppender = layout.newKeyAppender(context.task().partitionId());
     this.keyRemover = layout.newKeyRemover();
@@ -41,7 +42,8 @@ public final class UnsafeRowSorter extends AbstractIterator<InternalRow> {
   /** Copies in a row. */
   public void insert(UnsafeRow row) {
     UnsafeRow stored = keyAppender == null ? row : keyAppender.apply(row);
-    int length = stored.getSizeInBytes();
+    // A row may carry unused bytes after its last field.
+    int length = fixedLength != RowKeys.VARIABLE ? fixedLength : stored.getSizeInBytes();
     long offset = append(length);
     Bytes.copy(stored.getBaseObject(), stored.getBaseOffset(), base(), offset, length);
   }
