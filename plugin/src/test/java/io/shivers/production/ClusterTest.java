@@ -16,12 +16,11 @@ import java.util.concurrent.ConcurrentHashMap;
 import java.util.spi.ToolProvider;
 import org.apache.commons.io.FileUtils;
 import org.apache.commons.lang3.ArrayUtils;
-import org.apache.spark.SparkConf;
 import org.apache.spark.TaskContext;
 import org.apache.spark.network.TransportContext;
-import org.apache.spark.network.netty.SparkTransportConf;
 import org.apache.spark.network.server.TransportServer;
 import org.apache.spark.network.shuffle.ExternalBlockHandler;
+import org.apache.spark.network.util.MapConfigProvider;
 import org.apache.spark.network.util.TransportConf;
 import org.apache.spark.scheduler.SparkListener;
 import org.apache.spark.scheduler.SparkListenerExecutorRemoved;
@@ -30,7 +29,6 @@ import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.Timeout;
 import org.junit.jupiter.api.io.TempDir;
-import scala.Option;
 import scala.Tuple2;
 
 /**
@@ -127,9 +125,7 @@ class ClusterTest {
 
   @Test
   void worksWithTheShuffleServiceDynamicAllocationAndSpeculation() throws Exception {
-    TransportConf transport =
-        SparkTransportConf.fromSparkConf(
-            new SparkConf(false), "shuffle", 1, Option.empty(), Option.empty());
+    TransportConf transport = new TransportConf("shuffle", MapConfigProvider.EMPTY);
     ExternalBlockHandler blocks = new ExternalBlockHandler(transport, null);
     try (TransportContext network = new TransportContext(transport, blocks);
         TransportServer service = network.createServer("127.0.0.1", 0, List.of());
