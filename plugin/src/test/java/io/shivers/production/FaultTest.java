@@ -81,6 +81,21 @@ class FaultTest {
     }
   }
 
+  /** Kryo ignores a failure to close its stream, which is when a codec writes its last block. */
+  @Test
+  void noStepOfWritingOrReadingObjectsFailsUnseen() {
+    int rows = 620;
+    SortJob job = SortJob.REDUCE_BY_KEY;
+    SortJob.Answer expected = spark.onStock(() -> job.run(spark.session(), rows, 1));
+    FaultyCodec.disarm();
+    assertThat(spark.onShivers(() -> job.run(spark.session(), rows, 1)).count(SortMetric.SPILLS))
+        .isPositive();
+    for (long step = 0, steps = FaultyCodec.steps(); step < steps; step++) {
+      FaultyCodec.arm(step, Fault.IO_ERROR);
+      assertThat(job.run(spark.session(), rows, 1)).as("step %d", step).isEqualTo(expected);
+    }
+  }
+
   @Test
   void everyStepOfSpillAndMergeReportsItsFailure() {
     spark.inTask(

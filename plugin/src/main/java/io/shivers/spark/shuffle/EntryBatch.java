@@ -6,6 +6,8 @@ import io.shivers.sort.SortKeys;
 import java.io.DataInputStream;
 import java.io.DataOutputStream;
 import java.io.IOException;
+import java.io.InputStream;
+import java.io.OutputStream;
 import java.nio.ByteBuffer;
 import java.util.Comparator;
 import org.apache.spark.serializer.DeserializationStream;
@@ -152,7 +154,8 @@ final class EntryBatch implements RecordBatch<EntryBatch> {
       }
       out.write(tags.array());
     }
-    try (SerializationStream objects = serializer.serializeStream(Substream.in(out))) {
+    try (OutputStream bytes = Substream.in(out);
+        SerializationStream objects = ObjectStreams.writer(serializer, bytes)) {
       for (int i = 0; i < size; i++) {
         objects.writeKey(entries[i].key, ANY);
         objects.writeValue(entries[i].value, ANY);
@@ -168,7 +171,8 @@ final class EntryBatch implements RecordBatch<EntryBatch> {
     }
     entries = new Entry[count];
     size = 0;
-    try (DeserializationStream objects = serializer.deserializeStream(Substream.of(in))) {
+    try (InputStream bytes = Substream.of(in);
+        DeserializationStream objects = ObjectStreams.reader(serializer, bytes)) {
       while (size < count) {
         add(new Entry(objects.readKey(ANY), objects.readValue(ANY), tags.getInt()));
       }

@@ -29,6 +29,9 @@ final class MapOutput implements ShuffleChecksumSupport {
   private @Nullable ShuffleMapOutputWriter writer;
   private long @Nullable [] partitionLengths;
 
+  /** Remembered so that nothing is committed even if a codec or cipher swallows it. */
+  private @Nullable IOException failure;
+
   MapOutput(
       ShuffleDependency<?, ?, ?> dependency,
       long mapId,
@@ -75,6 +78,9 @@ final class MapOutput implements ShuffleChecksumSupport {
   }
 
   MapStatus commit() throws IOException {
+    if (failure != null) {
+      throw new IOException("Cannot write map output: " + failure.getMessage(), failure);
+    }
     long start = System.nanoTime();
     long[] lengths =
         writer().commitAllPartitions(getChecksumValues(checksums)).getPartitionLengths();
@@ -127,7 +133,12 @@ final class MapOutput implements ShuffleChecksumSupport {
         checksum.update(bytes, offset, length);
       }
       long start = System.nanoTime();
-      stored.write(bytes, offset, length);
+      try {
+        stored.write(bytes, offset, length);
+      } catch (IOException e) {
+        failure = e;
+        throw e;
+      }
       metrics.incWriteTime(System.nanoTime() - start);
       metrics.incBytesWritten(length);
     }
@@ -136,7 +147,12 @@ final class MapOutput implements ShuffleChecksumSupport {
     public void close() throws IOException {
       if (!closed) {
         closed = true;
-        stored.close();
+        try {
+          stored.close();
+        } catch (IOException e) {
+          failure = e;
+          throw e;
+        }
       }
     }
   }

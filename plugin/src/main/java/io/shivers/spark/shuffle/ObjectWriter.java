@@ -4,6 +4,7 @@ import static io.shivers.spark.shuffle.EntryBatch.ANY;
 
 import io.shivers.external.SortContext;
 import java.io.IOException;
+import java.io.OutputStream;
 import org.apache.spark.Partitioner;
 import org.apache.spark.ShuffleDependency;
 import org.apache.spark.serializer.SerializationStream;
@@ -57,8 +58,8 @@ final class ObjectWriter<K, V> extends MapWriter<K, V> {
     while (entry != null) {
       int partition = tags.partition(entry.tag);
       long records = 0;
-      try (SerializationStream out =
-          serializer.serializeStream(output.compress(output.open(partition)))) {
+      try (OutputStream bytes = output.compress(output.open(partition));
+          SerializationStream out = ObjectStreams.writer(serializer, bytes)) {
         for (; entry != null && tags.partition(entry.tag) == partition; entry = entries.next()) {
           out.writeKey(entry.key, ANY);
           out.writeValue(entry.value, ANY);

@@ -7,8 +7,8 @@ import java.io.InputStream;
 import java.io.OutputStream;
 
 /**
- * A stream of unknown length inside another, for serializers, which read ahead and close what they
- * are given. It is a series of pieces, each after its length, and ends with an empty one.
+ * A stream of unknown length inside another, for serializers, which read ahead. It is a series of
+ * pieces, each after its length, and ends with an empty one.
  */
 final class Substream {
   private Substream() {}
