@@ -1,7 +1,5 @@
 package io.shivers.sort;
 
-import java.util.Arrays;
-
 /**
  * The values that each of a digit's eight bytes was seen to take. Text uses few of them, so a
  * digit's rank among the combinations is far shorter than the digit: 27 bits for eight decimal
@@ -10,26 +8,23 @@ import java.util.Arrays;
 final class Alphabet {
   private static final int VALUES = 256;
 
+  /** The widest rank. The bits above it are for {@link #UNSEEN}. */
+  static final int MAX_RANK_BITS = 60;
+
+  /** The weight of a value that was not seen. Eight of them still do not overflow. */
+  private static final long UNSEEN = 1L << MAX_RANK_BITS;
+
   /** Indexed by {@link #slot}. */
   private final boolean[] seen = new boolean[Long.BYTES * VALUES];
 
-  /**
-   * Takes in digits that differ from the first only in the bits {@code varying}, and returns
-   * whether any had a value not seen before.
-   */
-  boolean add(long[] digits, int count, long varying) {
-    boolean grew = false;
+  /** Takes in digits that differ from the first only in the bits {@code varying}. */
+  void add(long[] digits, int count, long varying) {
     for (int place = 0; place < Long.BYTES; place++) {
       int distinct = ((varying >>> (place * Byte.SIZE)) & 0xFF) == 0 ? 1 : count;
       for (int i = 0; i < distinct; i++) {
-        int slot = slot(digits[i], place);
-        if (!seen[slot]) {
-          seen[slot] = true;
-          grew = true;
-        }
+        seen[slot(digits[i], place)] = true;
       }
     }
-    return grew;
   }
 
   void addAll(Alphabet other) {
@@ -50,10 +45,9 @@ final class Alphabet {
     return Long.SIZE - Long.numberOfLeadingZeros(combinations - 1);
   }
 
-  /** Returns the code that ranks digits. A rank must be narrower than a word. */
+  /** Returns the code that ranks digits. A rank must not exceed {@link #MAX_RANK_BITS}. */
   DigitCode ranks() {
     long[] weights = new long[seen.length];
-    int varyingPlaces = 0;
     long unit = 1;
     for (int place = 0; place < Long.BYTES; place++) {
       // A digit is signed, so its top byte orders from 0x80 up to 0x7F.
@@ -61,14 +55,26 @@ final class Alphabet {
       int rank = 0;
       for (int value = 0; value < VALUES; value++) {
         int slot = place * VALUES + (value ^ least);
-        if (seen[slot]) {
-          weights[slot] = unit * rank++;
-        }
+        weights[slot] = seen[slot] ? unit * rank++ : UNSEEN;
       }
       unit *= rank;
-      varyingPlaces |= rank > 1 ? 1 << place : 0;
     }
-    return new Ranks(weights, varyingPlaces);
+    return (digits, codes, count) -> rank(weights, digits, codes, count);
+  }
+
+  /** A rank is a mixed-radix number: the sum of one weight for each byte. */
+  private static boolean rank(long[] weights, long[] digits, long[] ranks, int count) {
+    long setInAny = 0;
+    for (int i = 0; i < count; i++) {
+      long digit = digits[i];
+      long rank = 0;
+      for (int place = 0; place < Long.BYTES; place++) {
+        rank += weights[slot(digit, place)];
+      }
+      ranks[i] = rank;
+      setInAny |= rank;
+    }
+    return setInAny >>> MAX_RANK_BITS == 0;
   }
 
   private int size(int place) {
@@ -81,27 +87,5 @@ final class Alphabet {
 
   private static int slot(long digit, int place) {
     return place * VALUES + ((int) (digit >>> (place * Byte.SIZE)) & 0xFF);
-  }
-
-  /** A rank is a mixed-radix number: the sum of one weight for each byte that varies. */
-  private static final class Ranks implements DigitCode {
-    private final long[] weights;
-    private final int varyingPlaces;
-
-    Ranks(long[] weights, int varyingPlaces) {
-      this.weights = weights;
-      this.varyingPlaces = varyingPlaces;
-    }
-
-    @Override
-    public void encode(long[] digits, long[] codes, int count) {
-      Arrays.fill(codes, 0, count, 0);
-      for (int places = varyingPlaces; places != 0; places &= places - 1) {
-        int place = Integer.numberOfTrailingZeros(places);
-        for (int i = 0; i < count; i++) {
-          codes[i] += weights[slot(digits[i], place)];
-        }
-      }
-    }
   }
 }

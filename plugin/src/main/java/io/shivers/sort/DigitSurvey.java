@@ -5,7 +5,7 @@ import org.jspecify.annotations.Nullable;
 /** What the records seen so far hold at one position of their keys, and so how to shorten it. */
 final class DigitSurvey {
   /** Ranks cost table look-ups, so they must save at least this many bits over a subtraction. */
-  private static final int MIN_BITS_SAVED_BY_RANKS = 4;
+  private static final int MIN_BITS_SAVED_BY_RANKS = Long.SIZE - Alphabet.MAX_RANK_BITS;
 
   private final KeyPosition position;
   private @Nullable Alphabet alphabet;
@@ -28,16 +28,13 @@ final class DigitSurvey {
     return position.next(columnContinues);
   }
 
-  /**
-   * Takes in the {@code count} selected records, using {@code digits} as scratch space. Returns
-   * whether the survey grew, which a {@link #code} made earlier would not allow for.
-   */
-  boolean add(SortKeys keys, int count, long[] digits) {
-    long oldMin = min;
-    long oldMax = max;
-    int oldLowBits = constantLowBits();
-    boolean grew = keys.read(position.column(), position.depth(), digits) && !columnContinues;
-    columnContinues |= grew;
+  boolean columnContinues() {
+    return columnContinues;
+  }
+
+  /** Takes in the {@code count} selected records, using {@code digits} as scratch space. */
+  void add(SortKeys keys, int count, long[] digits) {
+    columnContinues |= keys.read(position.column(), position.depth(), digits);
     long any = 0;
     long all = -1;
     for (int i = 0; i < count; i++) {
@@ -47,21 +44,47 @@ final class DigitSurvey {
     setInAny |= any;
     setInAll &= all;
     widenRange(digits, any == all ? 1 : count);
-    grew |= alphabet != null && alphabet.add(digits, count, any ^ all);
-    return grew || min != oldMin || max != oldMax || constantLowBits() != oldLowBits;
+    if (alphabet != null) {
+      alphabet.add(digits, count, any ^ all);
+    }
   }
 
-  /** Doubles the range, at the price of one bit, to hold the values that a sample has missed. */
-  void addMargins() {
+  /**
+   * Widens this survey to every digit that its {@link #code} accepts, so that records need not be
+   * added if they can be encoded. A range gets margins for the values that a sample has missed.
+   */
+  void widenToCode() {
     if (min == max) {
       return;
     }
-    int lowBits = constantLowBits();
-    long margin = (max - min) >>> 1;
-    long below = min - Long.MIN_VALUE;
-    long above = Long.MAX_VALUE - max;
-    min -= (Long.compareUnsigned(margin, below) < 0 ? margin : below) >>> lowBits << lowBits;
-    max += (Long.compareUnsigned(margin, above) < 0 ? margin : above) >>> lowBits << lowBits;
+    if (rankedAlphabet() != null) {
+      long varyingSign = (setInAny ^ setInAll) & Long.MIN_VALUE;
+      min = Math.min(min, setInAll | varyingSign);
+      max = Math.max(max, setInAny & ~varyingSign);
+    } else {
+      alphabet = null;
+      if (max - min != codeSpan()) {
+        addMargins();
+      }
+    }
+  }
+
+  /** Widens the range by at least a half, about its middle, until it fills a number of bits. */
+  private void addMargins() {
+    long varying = -1L << constantLowBits();
+    long range = max - min;
+    long wider = range + (range >>> 1);
+    long span = (range < 0 ? -1 : -1L >>> Long.numberOfLeadingZeros(wider)) & varying;
+    long below = ((span - range) >>> 1) & varying;
+    long roomBelow = (min - Long.MIN_VALUE) & varying;
+    long roomAbove = (Long.MAX_VALUE - max) & varying;
+    if (Long.compareUnsigned(below, roomBelow) > 0) {
+      below = roomBelow;
+    } else if (Long.compareUnsigned(span - range - below, roomAbove) > 0) {
+      below = span - range - roomAbove;
+    }
+    min -= below;
+    max = min + span;
   }
 
   private void widenRange(long[] digits, int count) {
@@ -106,10 +129,15 @@ final class DigitSurvey {
     }
     long least = min;
     int shift = constantLowBits();
+    long beyond = ~codeSpan();
     return (digits, codes, count) -> {
+      long setInAnyOffset = 0;
       for (int i = 0; i < count; i++) {
-        codes[i] = (digits[i] - least) >>> shift;
+        long offset = digits[i] - least;
+        setInAnyOffset |= offset;
+        codes[i] = offset >>> shift;
       }
+      return (setInAnyOffset & beyond) == 0;
     };
   }
 
@@ -123,6 +151,11 @@ final class DigitSurvey {
 
   private int rangeBits() {
     return Long.SIZE - Long.numberOfLeadingZeros((max - min) >>> constantLowBits());
+  }
+
+  /** Returns the greatest distance from {@link #min} that a code of {@link #rangeBits} holds. */
+  private long codeSpan() {
+    return min == max ? 0 : -1L >>> (Long.SIZE - rangeBits()) << constantLowBits();
   }
 
   private int constantLowBits() {

@@ -3,6 +3,7 @@ package io.shivers.sort;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Packs the leading digits of keys into one non-negative word. Of two surveyed records, the one
@@ -12,28 +13,30 @@ import java.util.List;
  * <p>Internal: this type may change in any release.
  */
 public final class KeyEncoder {
-  /** A digit that varies. Only the top {@code width} bits of its code are kept. */
-  private record Field(KeyPosition position, DigitCode code, int width, int droppedBits) {}
+  /** A surveyed digit. Only the top {@code width} bits of its code are kept, which may be none. */
+  private record Field(
+      KeyPosition position, boolean columnContinues, DigitCode code, int width, int droppedBits) {}
 
   private final List<Field> fields = new ArrayList<>();
   private final KeyPosition rest;
+  private final boolean constant;
 
   KeyEncoder(List<DigitSurvey> digits, KeyPosition end, int bits) {
-    KeyPosition firstLeftOut = end;
+    KeyPosition firstLeftOut = null;
     int free = bits;
     for (DigitSurvey digit : digits) {
       int needed = digit.bits();
       int width = Math.min(needed, free);
-      if (width > 0) {
-        fields.add(new Field(digit.position(), digit.code(), width, needed - width));
-        free -= width;
-      }
-      if (width < needed) {
+      fields.add(
+          new Field(
+              digit.position(), digit.columnContinues(), digit.code(), width, needed - width));
+      free -= width;
+      if (width < needed && firstLeftOut == null) {
         firstLeftOut = digit.position();
-        break;
       }
     }
-    this.rest = firstLeftOut;
+    this.rest = firstLeftOut != null ? firstLeftOut : end;
+    this.constant = free == bits;
   }
 
   /** Returns whether equal words mean equal keys. */
@@ -43,7 +46,7 @@ public final class KeyEncoder {
 
   /** Returns whether every record gets the word 0. */
   public boolean isConstant() {
-    return fields.isEmpty();
+    return constant;
   }
 
   /** Returns the first digit in which records with equal words may still differ. */
@@ -55,19 +58,40 @@ public final class KeyEncoder {
    * Packs the {@code count} selected records. The result is valid until the space is used again.
    */
   public long[] encode(SortKeys keys, int count, Workspace space) {
+    Arrays.fill(space.packed, 0, count, 0);
+    for (Field field : fields) {
+      if (field.width > 0) {
+        append(field, keys, count, space);
+      }
+    }
+    return space.packed;
+  }
+
+  /** Does what {@link #encode} does, or returns null if a record is outside the survey. */
+  long @Nullable [] tryEncode(SortKeys keys, int count, Workspace space) {
+    Arrays.fill(space.packed, 0, count, 0);
+    for (Field field : fields) {
+      if (!append(field, keys, count, space)) {
+        return null;
+      }
+    }
+    return space.packed;
+  }
+
+  /** Adds a field to the words, and returns whether the survey holds for all the records. */
+  private static boolean append(Field field, SortKeys keys, int count, Workspace space) {
     long[] packed = space.packed;
     long[] codes = space.codes;
-    Arrays.fill(packed, 0, count, 0);
-    for (Field field : fields) {
-      keys.read(field.position.column(), field.position.depth(), space.digits);
-      field.code.encode(space.digits, codes, count);
-      int width = field.width;
-      int dropped = field.droppedBits;
+    boolean continues = keys.read(field.position.column(), field.position.depth(), space.digits);
+    boolean fits = field.code.encode(space.digits, codes, count);
+    int width = field.width;
+    int dropped = field.droppedBits;
+    if (width > 0) {
       for (int i = 0; i < count; i++) {
         packed[i] = packed[i] << width | codes[i] >>> dropped;
       }
     }
-    return packed;
+    return fits && (field.columnContinues || !continues);
   }
 
   /** The arrays that encoding works in, which many encoders may share. */

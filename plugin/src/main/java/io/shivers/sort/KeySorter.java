@@ -23,10 +23,16 @@ public final class KeySorter {
   /** Keys such as a, aa, aaa, ... part only a few records in each round. The comparator ends it. */
   private static final int MAX_ROUNDS = 24;
 
-  /** Fewer records than this are still in cache for a second visit. */
-  private static final int MIN_RECORDS_TO_GUESS = 1 << 14;
+  /**
+   * Packing reads a shared prefix about five times as slowly as one comparison does. Where that is
+   * longer than this, and one comparison for each record will nearly do, words are the slower way.
+   */
+  private static final int MAX_DEPTH_WHEN_SORTED = 16;
 
-  private record Packing(KeySurvey survey, KeyEncoder encoder) {}
+  private static final int PROBED_PAIRS = 256;
+
+  /** Among random keys, every other pair of neighbours descends. */
+  private static final int PAIRS_PER_TURN = 32;
 
   private final SortKeys keys;
   private final long[] words;
@@ -35,6 +41,7 @@ public final class KeySorter {
   private final long handleMask;
   private final StablePolicy policy;
   private final KeyEncoder.Workspace space = new KeyEncoder.Workspace();
+  private final KeyPacker packer;
   private final RadixSort radixSort;
   private final KeySurvey survey;
   private final KeyEncoder encoder;
@@ -59,9 +66,17 @@ public final class KeySorter {
     this.handleMask = (1L << handleBits) - 1;
     this.policy = policy;
     this.radixSort = new RadixSort(words, scratch);
-    Packing packing = pack(0, words.length, KeyPosition.START);
-    this.survey = packing.survey();
-    this.encoder = packing.encoder();
+    this.packer = new KeyPacker(keys, words, handleBits, space);
+    KeySurvey sample = packer.sample(0, words.length, KeyPosition.START);
+    if (!Ablation.KEY_WORDS || (sample.depth() > MAX_DEPTH_WHEN_SORTED && isMostlyInOrder())) {
+      this.survey = KeySurvey.withoutDigits();
+      this.encoder = survey.encoder(0);
+      sortByComparing(0, words.length, keys::compare, stats);
+      this.settled = words.length;
+      return;
+    }
+    this.survey = sample;
+    this.encoder = packer.pack(0, words.length, survey);
     if (encoder.isConstant()) {
       sortTies(0, words.length, encoder.rest(), 0, stats);
     } else {
@@ -88,53 +103,20 @@ public final class KeySorter {
     return count;
   }
 
-  /** The sign bit stays clear, so that words can be compared by subtraction. */
-  private int keyBits() {
-    return Long.SIZE - 1 - handleBits;
-  }
-
   /**
-   * Surveys records and puts their keys, from {@code start} on, into their words. Many records are
-   * visited only once if possible: they are packed as a sample suggests while they are surveyed,
-   * and again only if one of them turns out not to fit.
+   * Returns whether neighbours from all over the input nearly all ascend, or nearly all descend.
    */
-  private Packing pack(int from, int to, KeyPosition start) {
-    KeySurvey found =
-        KeySurvey.ofSample(keys, words, from, to, handleMask, start, keyBits(), space.digits);
-    KeyEncoder guess = null;
-    if (to - from >= MIN_RECORDS_TO_GUESS) {
-      found.addMargins();
-      guess = found.encoder(keyBits());
+  private boolean isMostlyInOrder() {
+    int pairs = Math.min(PROBED_PAIRS, words.length - 1);
+    int ascents = 0;
+    int descents = 0;
+    for (int i = 0; i < pairs; i++) {
+      int left = (int) ((long) i * (words.length - 1) / pairs);
+      int order = keys.compare(words[left], words[left + 1]);
+      ascents += order < 0 ? 1 : 0;
+      descents += order > 0 ? 1 : 0;
     }
-    for (int first = from; to - from > MAX_SELECTED && first < to; first += MAX_SELECTED) {
-      int count = select(first, to);
-      if (found.add(keys, count, space.digits)) {
-        guess = null;
-      } else if (guess != null) {
-        packSelected(first, count, guess);
-      }
-    }
-    if (guess != null) {
-      return new Packing(found, guess);
-    }
-    KeyEncoder packer = found.encoder(keyBits());
-    for (int first = from; !packer.isConstant() && first < to; first += MAX_SELECTED) {
-      packSelected(first, select(first, to), packer);
-    }
-    return new Packing(found, packer);
-  }
-
-  private int select(int first, int to) {
-    int count = Math.min(MAX_SELECTED, to - first);
-    keys.select(words, first, count, handleMask);
-    return count;
-  }
-
-  private void packSelected(int first, int count, KeyEncoder packer) {
-    long[] packed = packer.encode(keys, count, space);
-    for (int i = 0; i < count; i++) {
-      words[first + i] = packed[i] << handleBits | (words[first + i] & handleMask);
-    }
+    return Math.min(ascents, descents) <= pairs / PAIRS_PER_TURN;
   }
 
   private void sortWords(int from, int to, SortStats counted) {
@@ -202,11 +184,11 @@ public final class KeySorter {
     }
     KeyPosition position = start;
     while (position.column() < keys.columns()) {
-      KeyEncoder packer = pack(from, to, position).encoder();
-      position = packer.rest();
-      if (!packer.isConstant()) {
+      KeyEncoder packed = packer.pack(from, to, packer.sample(from, to, position));
+      position = packed.rest();
+      if (!packed.isConstant()) {
         sortWords(from, to, counted);
-        int next = packer.isExactFor(keys) ? to : from;
+        int next = packed.isExactFor(keys) ? to : from;
         while (next < to) {
           next = settleWindow(next, to, position, round + 1);
         }

@@ -65,21 +65,21 @@ public final class KeySurvey {
     return survey;
   }
 
-  /** Takes in the selected records, and returns whether an earlier encoder may not fit them. */
-  boolean add(SortKeys keys, int count, long[] scratch) {
-    boolean grew = false;
+  /** Takes in the {@code count} selected records. */
+  void add(SortKeys keys, int count, long[] scratch) {
     for (DigitSurvey digit : digits) {
-      grew |= digit.add(keys, count, scratch);
+      digit.add(keys, count, scratch);
     }
-    if (grew) {
-      cutAtFirstGap();
-    }
-    return grew;
+    cutAtFirstGap();
   }
 
-  /** Allows for values somewhat beyond those of a sample. */
-  void addMargins() {
-    digits.forEach(DigitSurvey::addMargins);
+  /**
+   * Returns an encoder for records that have not been surveyed. The survey grows to cover all that
+   * {@link KeyEncoder#tryEncode} accepts.
+   */
+  KeyEncoder guess(int bits) {
+    digits.forEach(DigitSurvey::widenToCode);
+    return encoder(bits);
   }
 
   /** Widens this survey to cover the records of another too, as far as both reach. */
@@ -97,6 +97,11 @@ public final class KeySurvey {
   /** Returns an encoder that packs the surveyed records' keys into at most {@code bits} bits. */
   public KeyEncoder encoder(int bits) {
     return new KeyEncoder(digits, end(), bits);
+  }
+
+  /** Returns how many digits into any one column the survey reaches. */
+  int depth() {
+    return digits.stream().mapToInt(digit -> digit.position().depth() + 1).max().orElse(0);
   }
 
   /** A column may prove longer than it first seemed. What was surveyed after it is then useless. */

@@ -44,6 +44,10 @@ final class WordFormat implements SortDataFormat {
 
   @Override
   public int nextRun(int from, int to) {
+    if (!Ablation.RUN_DETECTION) {
+      radixSort.sort(from, to, handleBits);
+      return to;
+    }
     if (from < straysEnd) {
       return straysEnd;
     }

@@ -134,6 +134,49 @@ class KeySorterTest {
     }
   }
 
+  /** The merge of spills packs keys by the survey, so it must cover those that fit the guess. */
+  @Test
+  void theSurveyCoversKeysThatDriftAwayFromTheSample() {
+    for (int seed = 0; seed < 60; seed++) {
+      Random random = new Random(seed);
+      long base = new long[] {0, Long.MIN_VALUE + 1, Long.MAX_VALUE, random.nextLong()}[seed % 4];
+      long usual = random.nextLong() & random.nextLong() >>> random.nextInt(64);
+      long[] values = random.longs(26_000 + seed / 30).map(v -> base ^ (v & usual)).toArray();
+      random.ints(seed % 5, 0, values.length).forEach(i -> values[i] ^= 1L << random.nextInt(64));
+      ArrayKeys keys = new ArrayKeys(values.length, 1, i -> new long[][] {{values[i]}});
+      long[] expected = expected(keys);
+      KeySorter sorter = newSorter(keys, new SortStats());
+      assertThat(Arrays.mismatch(readAll(sorter), expected)).isEqualTo(-1);
+
+      KeySurvey joint = sorter.survey();
+      joint.addAll(newSorter(keys, new SortStats()).survey());
+      KeyEncoder encoder = joint.encoder(62);
+      KeyEncoder.Workspace space = new KeyEncoder.Workspace();
+      for (int from = 0; from < expected.length - 1; from += SortKeys.MAX_SELECTED - 1) {
+        int count = Math.min(SortKeys.MAX_SELECTED, expected.length - from);
+        keys.select(expected, from, count, -1);
+        assertThat(Arrays.copyOf(encoder.tryEncode(keys, count, space), count)).isSorted();
+      }
+    }
+  }
+
+  @Test
+  void aLongSharedPrefixIsComparedIfTheKeysAreInOrderAndPackedIfNot() {
+    long[] values = LongStream.range(0, 5000).toArray();
+    IntFunction<long[][]> key =
+        i -> new long[][] {LongStream.range(0, 50).map(d -> d < 49 ? 7 : values[i]).toArray()};
+    ArrayKeys ordered = new ArrayKeys(values.length, 1, key);
+    sort(ordered, new SortStats());
+    assertThat(ordered.comparisons).isBetween(4999L, 5500L);
+    check(ordered);
+
+    Arrays.setAll(values, i -> i * 2654435761L % 5000);
+    ArrayKeys shuffled = new ArrayKeys(values.length, 1, key);
+    sort(shuffled, new SortStats());
+    assertThat(shuffled.comparisons).isLessThan(500);
+    check(shuffled);
+  }
+
   @Test
   void anOutlierNeedsNoComparisons() {
     long[] values = new Random(2).longs(50_000, 0, 1000).toArray();
@@ -208,14 +251,16 @@ class KeySorterTest {
   }
 
   private static long[] sort(ArrayKeys keys, SortStats stats) {
+    return readAll(newSorter(keys, stats));
+  }
+
+  private static KeySorter newSorter(ArrayKeys keys, SortStats stats) {
     int size = keys.keys.length;
-    KeySorter sorter =
-        new KeySorter(
-            keys,
-            LongStream.range(0, size).toArray(),
-            new long[size],
-            MergePolicies.stable("adaptive"),
-            stats);
+    long[] handles = LongStream.range(0, size).toArray();
+    return new KeySorter(keys, handles, new long[size], MergePolicies.stable("adaptive"), stats);
+  }
+
+  private static long[] readAll(KeySorter sorter) {
     LongStream.Builder sorted = LongStream.builder();
     long[] batch = new long[100];
     for (int count = sorter.read(batch, 100); count > 0; count = sorter.read(batch, 100)) {
