@@ -6,6 +6,7 @@ import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicReference;
 import java.util.concurrent.locks.ReentrantLock;
 import org.apache.spark.TaskContext;
+import org.apache.spark.TaskKilledException;
 import org.apache.spark.util.TaskCompletionListener;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
@@ -23,6 +24,12 @@ import org.slf4j.LoggerFactory;
 public final class ExternalSorter<B extends RecordBatch<B>> implements AutoCloseable {
   /** Ample for the reader to finish a batch, and short enough to break a deadlock unnoticed. */
   private static final long SPILL_REQUEST_WAIT_MILLIS = 200;
+
+  /**
+   * Half spills may take up one in this many of the merge's inputs. What they save is under one
+   * buffer, which matters less the more has been spilled.
+   */
+  private static final int FAN_IN_PER_HALF_SPILL = 8;
 
   private static final Logger LOG = LoggerFactory.getLogger(ExternalSorter.class);
 
@@ -80,11 +87,12 @@ public final class ExternalSorter<B extends RecordBatch<B>> implements AutoClose
         State.FILLING,
         () -> {
           filler = Thread.currentThread();
-          if (!buffer.grow(recordBytes)) {
-            spillBuffer();
-            if (!buffer.grow(recordBytes)) {
-              throw new RecordTooLargeException(recordBytes, context.task());
-            }
+          boolean hasRoom =
+              buffer.grow(recordBytes)
+                  || (spillOlderHalf() && buffer.grow(recordBytes))
+                  || (spillBuffer() && buffer.grow(recordBytes));
+          if (!hasRoom) {
+            throw new RecordTooLargeException(recordBytes, context.task());
           }
           return true;
         });
@@ -99,7 +107,7 @@ public final class ExternalSorter<B extends RecordBatch<B>> implements AutoClose
             spillBuffer();
           }
           if (buffer.size() > 0) {
-            bufferedRun = new BufferedRun(sortBuffer());
+            bufferedRun = new BufferedRun(sortBuffer(buffer.size()));
             output = spills.isEmpty() ? bufferedRun : spills.mergeWith(bufferedRun, buffer.size());
           } else if (!spills.isEmpty()) {
             output = spills.merge();
@@ -120,11 +128,15 @@ public final class ExternalSorter<B extends RecordBatch<B>> implements AutoClose
         State.READING,
         () -> {
           batch.clear();
+          context.memory().endLoan();
           return output.read(batch);
         });
   }
 
-  /** Frees the memory, deletes the spills and reports the metrics. Batches stay valid. */
+  /**
+   * Frees the memory, deletes the spills and reports the metrics. Batches stay valid, unless they
+   * borrow.
+   */
   @Override
   public void close() {
     lock.lock();
@@ -141,6 +153,7 @@ public final class ExternalSorter<B extends RecordBatch<B>> implements AutoClose
       output = batch -> false;
       bufferedRun = null;
       spills.close();
+      context.memory().endLoan();
       context.memory().releaseMerge();
       if (!inUse) {
         releaseBuffer();
@@ -167,6 +180,9 @@ public final class ExternalSorter<B extends RecordBatch<B>> implements AutoClose
         exclusively(state, this::spillBuffer);
       }
       return held - context.memory().bufferBytes();
+    } catch (TaskKilledException e) {
+      // A refusal would end the task with an error about memory, which counts as a failure.
+      throw e;
     } catch (RuntimeException e) {
       // The sorter's own next step throws this. Thrown here, it would make the memory manager lose
       // track of what it had granted so far, and the other operator might swallow it.
@@ -214,32 +230,43 @@ public final class ExternalSorter<B extends RecordBatch<B>> implements AutoClose
     }
   }
 
+  /**
+   * Spills half of the buffer, if that is worth a run of its own. The input may be about to end,
+   * and what is in memory then is never written.
+   */
+  private boolean spillOlderHalf() throws IOException {
+    long records = buffer.olderHalf();
+    long held = context.memory().bufferBytes();
+    if (records == buffer.size()
+        || spills.count() >= context.settings().fanIn() / FAN_IN_PER_HALF_SPILL
+        || context.settings().forcesSpill(buffer.size(), held)) {
+      return false;
+    }
+    spills.add(sortBuffer(records));
+    buffer.drop(records);
+    countSpill(held - context.memory().bufferBytes());
+    return true;
+  }
+
   private boolean spillBuffer() throws IOException {
     if (buffer.size() > 0) {
-      spills.add(sortBuffer());
-      countSpill();
+      spills.add(sortBuffer(buffer.size()));
+      countSpill(context.memory().bufferBytes());
     }
     releaseBuffer();
     return true;
   }
 
-  /** Sorts the buffer. Part of the work is left for the reading, so that is timed too. */
-  private BatchSource<B> sortBuffer() throws IOException {
+  private BatchSource<B> sortBuffer(long records) throws IOException {
     long start = System.nanoTime();
-    context.count(SortMetric.ROWS, buffer.size());
-    SortedRun<B> run = buffer.sort();
+    context.count(SortMetric.ROWS, records);
+    SortedRun<B> run = buffer.sort(records);
     spills.addKeys(run.survey());
-    context.count(SortMetric.SORT_NANOS, System.nanoTime() - start);
-    return batch -> {
-      long batchStart = System.nanoTime();
-      boolean found = run.records().read(batch);
-      context.count(SortMetric.SORT_NANOS, System.nanoTime() - batchStart);
-      return found;
-    };
+    context.countSortingSince(start);
+    return run.records();
   }
 
-  private void countSpill() {
-    long bytes = context.memory().bufferBytes();
+  private void countSpill(long bytes) {
     context.count(SortMetric.SPILLS, 1);
     context.count(SortMetric.SPILLED_MEMORY_BYTES, bytes);
     context.task().taskMetrics().incMemoryBytesSpilled(bytes);
@@ -269,7 +296,7 @@ public final class ExternalSorter<B extends RecordBatch<B>> implements AutoClose
 
     boolean spillRest() throws IOException {
       SpillFile<B> rest = spills.write(source);
-      countSpill();
+      countSpill(context.memory().bufferBytes());
       context.memory().moveToMerge(rest.readerBytes());
       replaceSource(rest);
       return true;

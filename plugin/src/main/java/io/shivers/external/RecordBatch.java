@@ -6,8 +6,8 @@ import java.io.DataOutputStream;
 import java.io.IOException;
 
 /**
- * A few consecutive records of a sorted run: the unit in which they are read, merged and spilled. A
- * batch owns its records, so they stay valid when the sorter gives up its memory.
+ * A few consecutive records of a sorted run: the unit in which they are read, merged and spilled.
+ * Its records stay valid when the sorter gives up its memory.
  *
  * @param <B> the implementing class
  */

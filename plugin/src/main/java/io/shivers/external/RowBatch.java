@@ -8,35 +8,51 @@ import java.util.Arrays;
 import org.apache.spark.unsafe.Platform;
 import org.jspecify.annotations.Nullable;
 
-/** A batch of rows, each after its length, end to end in one array. */
+/** A batch of rows, end to end in one array. Each follows its length, unless that is fixed. */
 public final class RowBatch implements RecordBatch<RowBatch> {
   private static final int MAX_ARRAY_BYTES = Integer.MAX_VALUE - 16;
 
   private final RowKeys keys;
+  private final int fixedLength;
+  private final int lengthBytes;
+  private final boolean borrows;
 
-  /** Where each row's length stands, and then where the last row ends. */
+  /** Where each row starts, with its length, and then where the last row ends. */
   private final int[] starts = new int[MAX_RECORDS + 1];
 
   private byte[] data = new byte[0];
   private int size;
 
-  RowBatch(RowKeys keys) {
+  /** Where the rows are: in {@link #data}, unless the only one is borrowed. */
+  private @Nullable Object base = data;
+
+  private long origin = Platform.BYTE_ARRAY_OFFSET;
+
+  RowBatch(RowKeys keys, boolean borrows) {
+    this.borrows = borrows;
     this.keys = keys;
+    this.fixedLength = keys.fixedLength();
+    this.lengthBytes = RowKeys.lengthBytes(fixedLength);
   }
 
-  /** Returns the array that holds the rows, until the batch next changes. */
+  /** Returns the base object of the rows, until the batch next changes. */
+  public @Nullable Object base() {
+    return base;
+  }
+
+  /** Returns the array that holds the rows of a batch that does not borrow. */
   public byte[] data() {
     return data;
   }
 
   /** Returns the index in {@link #data} of a row's first byte. */
   public int start(int index) {
-    return starts[index] + Integer.BYTES;
+    return starts[index] + lengthBytes;
   }
 
-  /** Returns a row's offset from {@link #data}, for {@link Platform}. */
+  /** Returns a row's offset from {@link #base}. */
   public long offset(int index) {
-    return (long) Platform.BYTE_ARRAY_OFFSET + start(index);
+    return origin + start(index);
   }
 
   /** Returns a row's length. */
@@ -45,28 +61,49 @@ public final class RowBatch implements RecordBatch<RowBatch> {
   }
 
   /** Copies in a row. The batch must not be full. */
-  public void add(@Nullable Object base, long offset, int length) {
-    int start = starts[size];
-    long end = (long) start + Integer.BYTES + length;
-    if (end > data.length) {
-      enlarge(end);
+  public void add(@Nullable Object from, long offset, int length) {
+    long at = extend((long) lengthBytes + length);
+    if (lengthBytes > 0) {
+      Platform.putInt(data, at, length);
     }
-    long at = (long) Platform.BYTE_ARRAY_OFFSET + start;
-    Platform.putInt(data, at, length);
-    Bytes.copy(base, offset, data, at + Integer.BYTES, length);
-    starts[++size] = (int) end;
+    Bytes.copy(from, offset, data, at + lengthBytes, length);
   }
 
-  /** Copies in a buffer's rows from {@code from} on, until full. Returns the first one left. */
-  int addAll(RowSelection rows, int from, int fixedLength) {
-    int next = from;
-    for (; next < rows.size() && !isFull(); next++) {
-      Object base = rows.base(next);
-      long offset = rows.offset(next);
-      boolean fixed = fixedLength != RowKeys.VARIABLE;
-      add(base, offset, fixed ? fixedLength : Platform.getInt(base, offset - Integer.BYTES));
+  boolean borrows() {
+    return borrows;
+  }
+
+  /** Makes this empty batch stand for one row that lies elsewhere. */
+  void borrow(@Nullable Object rowBase, long offset, int length) {
+    base = rowBase;
+    origin = offset - lengthBytes;
+    starts[1] = lengthBytes + length;
+    size = 1;
+  }
+
+  /** Fills this empty batch with a buffer's rows from {@code from} on. Returns the first left. */
+  int addAll(RowSelection rows, int from) {
+    // Fields would be read again after every unsafe access.
+    int[] ends = starts;
+    int fixed = fixedLength;
+    int before = lengthBytes;
+    byte[] target = data;
+    int count = 0;
+    int filled = 0;
+    for (int most = rows.size() - from; count < most && filled < TARGET_BYTES; ) {
+      Object page = rows.base(from + count);
+      long start = rows.offset(from + count) - before;
+      int bytes = before == 0 ? fixed : before + Platform.getInt(page, start);
+      if (bytes > target.length - filled) {
+        enlarge((long) filled + bytes);
+        target = data;
+      }
+      Bytes.copy(page, start, target, (long) Platform.BYTE_ARRAY_OFFSET + filled, bytes);
+      filled += bytes;
+      ends[++count] = filled;
     }
-    return next;
+    size = count;
+    return from + count;
   }
 
   @Override
@@ -87,11 +124,16 @@ public final class RowBatch implements RecordBatch<RowBatch> {
   @Override
   public void clear() {
     size = 0;
+    base = data;
+    origin = Platform.BYTE_ARRAY_OFFSET;
   }
 
   @Override
   public void append(RowBatch source, int index) {
-    add(source.data, source.offset(index), source.length(index));
+    int start = source.starts[index];
+    int bytes = source.starts[index + 1] - start;
+    long at = extend(bytes);
+    Bytes.copy(source.data, (long) Platform.BYTE_ARRAY_OFFSET + start, data, at, bytes);
   }
 
   @Override
@@ -114,19 +156,33 @@ public final class RowBatch implements RecordBatch<RowBatch> {
   @Override
   public void readFrom(DataInputStream in, int count) throws IOException {
     int bytes = in.readInt();
-    size = 0;
+    clear();
     if (bytes > data.length) {
       enlarge(bytes);
     }
     in.readFully(data, 0, bytes);
     for (; size < count; size++) {
       long room = (long) bytes - start(size);
-      int length = room < 0 ? -1 : Platform.getInt(data, offset(size) - Integer.BYTES);
+      int length =
+          room < 0 || lengthBytes == 0
+              ? fixedLength
+              : Platform.getInt(data, offset(size) - lengthBytes);
       if (length < 0 || length > room) {
         throw new IOException("A spilled batch does not decode to what was written");
       }
       starts[size + 1] = start(size) + length;
     }
+  }
+
+  /** Adds a row that takes {@code bytes}, and returns their offset from {@link #data}. */
+  private long extend(long bytes) {
+    int start = starts[size];
+    long end = start + bytes;
+    if (end > data.length) {
+      enlarge(end);
+    }
+    starts[++size] = (int) end;
+    return (long) Platform.BYTE_ARRAY_OFFSET + start;
   }
 
   /** Doubles up to the usual size. Beyond that, a large row gets just what it needs. */
@@ -137,5 +193,6 @@ public final class RowBatch implements RecordBatch<RowBatch> {
     }
     long roomy = Math.min(2 * needed, needed + TARGET_BYTES / 4);
     data = Arrays.copyOf(data, (int) Math.min(roomy, MAX_ARRAY_BYTES));
+    base = data;
   }
 }

@@ -1,6 +1,7 @@
 package io.shivers.external;
 
 import static io.shivers.external.RowPages.ALIGNMENT;
+import static io.shivers.external.RowSelection.LINE_BYTES;
 
 import java.io.IOException;
 import java.util.ArrayList;
@@ -18,10 +19,8 @@ import org.jspecify.annotations.Nullable;
  * neither, and start on a cache line, so that reading one out takes as few misses as it can.
  */
 public final class RowBuffer implements SortBuffer<RowBatch> {
-  private static final int CACHE_LINE_BYTES = 64;
-
-  /** A new page adds this fraction to the buffer, which bounds what is taken but unused. */
-  private static final int GROWTH_DIVISOR = 8;
+  /** The heap for sorting is reserved in steps of this fraction of the rows. */
+  private static final int STEP_DIVISOR = 16;
 
   /** Left for the array's header, so that a page fills the collector's regions and no more. */
   private static final int ARRAY_HEADER_BYTES = 64;
@@ -43,7 +42,7 @@ public final class RowBuffer implements SortBuffer<RowBatch> {
   private long rowsEnd;
   private long directoryStart;
   private long size;
-  private int shortestRow = Integer.MAX_VALUE;
+  private long rowBytes;
 
   /** How many rows there is heap to sort. */
   private long capacity;
@@ -77,7 +76,7 @@ public final class RowBuffer implements SortBuffer<RowBatch> {
       Platform.putInt(base, directoryStart, (int) ((offset - pageStart) / ALIGNMENT));
     }
     rowsEnd = offset + aligned(length);
-    shortestRow = Math.min(shortestRow, length);
+    rowBytes += length;
     size++;
     return offset;
   }
@@ -89,7 +88,15 @@ public final class RowBuffer implements SortBuffer<RowBatch> {
 
   @Override
   public RowBatch newBatch() {
-    return new RowBatch(keys);
+    return new RowBatch(keys, false);
+  }
+
+  /**
+   * Returns a batch to which the sorter may lend a wide row in place of copying it. Such a row is
+   * at {@link RowBatch#base}, and stays valid until the sorter is next read or closed.
+   */
+  public RowBatch newBorrowingBatch() {
+    return new RowBatch(keys, true);
   }
 
   @Override
@@ -98,14 +105,13 @@ public final class RowBuffer implements SortBuffer<RowBatch> {
   }
 
   @Override
-  public boolean grow(long rowBytes) {
+  public boolean grow(long length) {
     SorterSettings settings = context.settings();
-    if (size >= settings.spillRecords()
-        || (size > 0 && context.memory().bufferBytes() >= settings.spillBytes())) {
+    if (settings.forcesSpill(size, context.memory().bufferBytes())) {
       return false;
     }
     if (size == capacity) {
-      long rows = Math.max(MIN_ROWS_RESERVED, size / (2 * GROWTH_DIVISOR));
+      long rows = Math.max(MIN_ROWS_RESERVED, size / STEP_DIVISOR);
       rows = Math.min(rows, settings.spillRecords() - size);
       if (!context.memory().reserve(rows * MemoryRuns.WORD_BYTES_PER_RECORD)) {
         // A first row needs a few bytes, and must not fail for want of them.
@@ -116,18 +122,46 @@ public final class RowBuffer implements SortBuffer<RowBatch> {
       }
       capacity += rows;
     }
-    return fitsPage(rowBytes) || addPage(rowBytes);
+    return fitsPage(length) || addPage(length);
   }
 
   @Override
-  public SortedRun<RowBatch> sort() throws IOException {
+  public long olderHalf() {
+    return pages.stream()
+        .mapToLong(Page::rowsBefore)
+        .filter(rows -> rows > 0 && rows >= size / 2)
+        .findFirst()
+        .orElse(size);
+  }
+
+  @Override
+  public SortedRun<RowBatch> sort(long records) throws IOException {
     MemoryRuns<RowBatch> runs = new MemoryRuns<>(context, this::newBatch);
+    long meanLength = rowBytes / size;
     runs.addSortedByWords(
-        size,
+        records,
         new Directory(),
         keys,
-        sorter -> new RowGatherer(sorter, addresses, fixedLength, shortestRow));
+        sorter -> new RowGatherer(context, sorter, addresses, fixedLength, meanLength));
     return runs.merge();
+  }
+
+  @Override
+  public void drop(long records) {
+    List<Page> all = List.copyOf(pages);
+    pages.clear();
+    addresses.clear();
+    for (Page page : all) {
+      if (page.rowsBefore() < records) {
+        context.memory().freePage(page.block());
+      } else {
+        register(page.block(), page.rowsBefore() - records);
+      }
+    }
+    context.memory().unreserve(records * MemoryRuns.WORD_BYTES_PER_RECORD);
+    rowBytes -= rowBytes / size * records;
+    size -= records;
+    capacity -= records;
   }
 
   @Override
@@ -138,7 +172,7 @@ public final class RowBuffer implements SortBuffer<RowBatch> {
     rowsEnd = 0;
     directoryStart = 0;
     size = 0;
-    shortestRow = Integer.MAX_VALUE;
+    rowBytes = 0;
     capacity = 0;
   }
 
@@ -150,28 +184,46 @@ public final class RowBuffer implements SortBuffer<RowBatch> {
     return aligned(length) + bytesBesideRow <= directoryStart - rowsEnd;
   }
 
-  private boolean addPage(long rowBytes) {
+  private boolean addPage(long length) {
     SorterMemory memory = context.memory();
     long needed =
-        Math.max(aligned(rowBytes) + CACHE_LINE_BYTES, RowPages.SLOT_BYTES - ARRAY_HEADER_BYTES);
-    long share = Math.min(memory.bufferBytes() / GROWTH_DIVISOR, memory.largestPageBytes());
+        Math.max(
+            aligned(length) + bytesBesideRow + LINE_BYTES + RowGatherer.MAX_REACH,
+            RowPages.SLOT_BYTES - ARRAY_HEADER_BYTES);
+    // Pages double, since only the largest start on a cache line and are left alone by G1.
+    long share = Math.min(memory.bufferBytes(), memory.largestPageBytes());
     long wanted = Math.max(needed, Long.highestOneBit(share) - ARRAY_HEADER_BYTES);
     MemoryBlock block = pages.size() < MAX_PAGES ? memory.allocatePage(needed, wanted) : null;
     if (block == null) {
       return false;
     }
+    Page page = register(block, size);
     base = block.getBaseObject();
-    pageStart = block.getBaseOffset();
-    rowsEnd =
-        pageStart + (fixedLength == RowKeys.VARIABLE ? 0 : -pageStart & (CACHE_LINE_BYTES - 1));
-    directoryStart = pageStart + (block.size() & -ALIGNMENT);
-    long firstHandle = addresses.add(block) + (rowsEnd - pageStart) / ALIGNMENT;
-    pages.add(new Page(base, directoryStart, firstHandle, size));
+    pageStart = page.start();
+    rowsEnd = pageStart;
+    directoryStart = page.end();
     return true;
   }
 
-  /** {@code rowsBefore} is the number of rows in earlier pages. */
-  private record Page(@Nullable Object base, long end, long firstHandle, long rowsBefore) {}
+  private Page register(MemoryBlock block, long rowsBefore) {
+    long skipped = -block.getBaseOffset() & (LINE_BYTES - 1);
+    Page page =
+        new Page(
+            block,
+            block.getBaseOffset() + skipped,
+            block.getBaseOffset() + (block.size() & -ALIGNMENT) - RowGatherer.MAX_REACH,
+            addresses.add(block) + skipped / ALIGNMENT,
+            rowsBefore);
+    pages.add(page);
+    return page;
+  }
+
+  /**
+   * @param start where the rows start, at {@code firstHandle}
+   * @param end where the directory ends
+   * @param rowsBefore the number of rows in earlier pages
+   */
+  private record Page(MemoryBlock block, long start, long end, long firstHandle, long rowsBefore) {}
 
   /** Lists the rows' handles in input order, an array at a time. */
   private final class Directory implements Consumer<long[]> {
@@ -192,12 +244,19 @@ public final class RowBuffer implements SortBuffer<RowBatch> {
 
     private void list(Page page, long[] handles, int from, int count) {
       long first = listed - page.rowsBefore();
+      long firstHandle = page.firstHandle();
+      if (fixedLength != RowKeys.VARIABLE) {
+        long stride = fixedLength / ALIGNMENT;
+        for (int i = 0; i < count; i++) {
+          handles[from + i] = firstHandle + (first + i) * stride;
+        }
+        return;
+      }
+      Object pageBase = page.block().getBaseObject();
+      long entry = page.end() - first * Integer.BYTES;
       for (int i = 0; i < count; i++) {
-        long distance =
-            fixedLength != RowKeys.VARIABLE
-                ? (first + i) * (fixedLength / ALIGNMENT)
-                : Platform.getInt(page.base(), page.end() - (first + i + 1) * Integer.BYTES);
-        handles[from + i] = page.firstHandle() + distance;
+        entry -= Integer.BYTES;
+        handles[from + i] = firstHandle + Platform.getInt(pageBase, entry);
       }
     }
   }

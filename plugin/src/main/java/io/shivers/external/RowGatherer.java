@@ -1,17 +1,27 @@
 package io.shivers.external;
 
 import io.shivers.sort.KeySorter;
-import org.apache.spark.unsafe.Platform;
 
 /**
- * Copies a buffer's rows out in sorted order, which is a random order in memory. The cache misses
+ * Reads a buffer's rows out in sorted order, which is a random order in memory. The cache misses
  * are the largest cost of a sort, so they are taken first, in a loop tight enough to overlap them.
  */
 final class RowGatherer implements BatchSource<RowBatch> {
+  /**
+   * How far into a row its lines are fetched; the processor streams the rest by itself. That may be
+   * past the row's end, so every page has this much to spare.
+   */
+  static final int MAX_REACH = 256;
+
+  /** Copying a row of this length takes about as long as a call to the sorter for it alone. */
+  private static final int MIN_LENT_BYTES = 384;
+
+  private final SortContext context;
   private final KeySorter sorter;
   private final RowPages pages;
   private final int fixedLength;
-  private final int shortestRow;
+  private final int reach;
+  private final boolean lends;
   private final long[] handles = new long[RecordBatch.MAX_RECORDS];
   private final RowSelection rows = new RowSelection();
   private int next;
@@ -20,39 +30,46 @@ final class RowGatherer implements BatchSource<RowBatch> {
   @SuppressWarnings("UnusedVariable")
   private int touched;
 
-  RowGatherer(KeySorter sorter, RowPages pages, int fixedLength, int shortestRow) {
+  RowGatherer(
+      SortContext context, KeySorter sorter, RowPages pages, int fixedLength, long meanLength) {
+    this.context = context;
     this.sorter = sorter;
     this.pages = pages;
     this.fixedLength = fixedLength;
-    this.shortestRow = shortestRow;
+    // A row's own length is behind a miss, so this goes by the usual one.
+    this.reach = (int) Math.min(RowKeys.lengthBytes(fixedLength) + meanLength, MAX_REACH);
+    this.lends = meanLength >= MIN_LENT_BYTES;
   }
 
   @Override
   public boolean read(RowBatch batch) {
     batch.clear();
+    boolean lending = lends && batch.borrows();
     if (next == rows.size()) {
-      rows.select(pages, handles, 0, sorter.read(handles, handles.length), -1);
-      next = 0;
-      touched = prefetch();
+      selectNextRows(lending ? 1 : reach);
     }
-    next = batch.addAll(rows, next, fixedLength);
+    // The last row is copied, so that it outlives the sorter.
+    if (lending && next + 1 < rows.size()) {
+      lend(next++, batch);
+    } else {
+      next = batch.addAll(rows, next);
+    }
     return batch.size() > 0;
   }
 
-  /** A row's own length is behind a miss, so this goes by the length that every row has. */
-  private int prefetch() {
-    long first = fixedLength == RowKeys.VARIABLE ? -1 : 0;
-    long last = shortestRow - 1L;
-    long middle = last / 2;
-    int sum = 0;
-    for (int i = 0, count = rows.size(); i < count; i++) {
-      Object base = rows.base(i);
-      long offset = rows.offset(i);
-      sum +=
-          Platform.getByte(base, offset + first)
-              + Platform.getByte(base, offset + middle)
-              + Platform.getByte(base, offset + last);
-    }
-    return sum;
+  private void selectNextRows(int bytesToFetch) {
+    long start = System.nanoTime();
+    rows.select(pages, handles, 0, sorter.read(handles, handles.length), -1);
+    next = 0;
+    int first = -RowKeys.lengthBytes(fixedLength);
+    touched = rows.touch(first, first + bytesToFetch - 1);
+    context.countSortingSince(start);
+  }
+
+  private void lend(int index, RowBatch batch) {
+    Object base = rows.base(index);
+    long offset = rows.offset(index);
+    context.memory().lend(pages.page(handles[index]));
+    batch.borrow(base, offset, RowKeys.lengthAt(base, offset, fixedLength));
   }
 }

@@ -33,6 +33,11 @@ public abstract class RowKeys implements SortKeys {
     return fixedLength;
   }
 
+  /** Returns how many bytes before each row hold its length. */
+  static int lengthBytes(int fixedLength) {
+    return fixedLength == VARIABLE ? Integer.BYTES : 0;
+  }
+
   /** Compares the whole keys of the rows at two addresses. */
   protected abstract int compareRows(
       @Nullable Object leftBase, long leftOffset, @Nullable Object rightBase, long rightOffset);
@@ -45,6 +50,10 @@ public abstract class RowKeys implements SortKeys {
 
   /** Returns the length of the row at an address. */
   protected final int lengthAt(@Nullable Object base, long offset) {
+    return lengthAt(base, offset, fixedLength);
+  }
+
+  static int lengthAt(@Nullable Object base, long offset, int fixedLength) {
     return fixedLength != VARIABLE ? fixedLength : Platform.getInt(base, offset - Integer.BYTES);
   }
 

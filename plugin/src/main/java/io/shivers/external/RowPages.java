@@ -1,5 +1,7 @@
 package io.shivers.external;
 
+import static java.util.Objects.requireNonNull;
+
 import java.util.Arrays;
 import org.apache.spark.unsafe.memory.MemoryBlock;
 import org.jspecify.annotations.Nullable;
@@ -23,6 +25,7 @@ final class RowPages {
   /** For each slot, the offset from its base at which the whole address space would start. */
   private long[] origins = new long[0];
 
+  private @Nullable MemoryBlock[] pages = new MemoryBlock[0];
   private int slots;
 
   /** Adds a page and returns the handle of its first byte. */
@@ -32,15 +35,18 @@ final class RowPages {
     if (end > bases.length) {
       bases = Arrays.copyOf(bases, 2 * end);
       origins = Arrays.copyOf(origins, 2 * end);
+      pages = Arrays.copyOf(pages, 2 * end);
     }
     Arrays.fill(bases, slots, end, page.getBaseObject());
     Arrays.fill(origins, slots, end, page.getBaseOffset() - firstHandle * ALIGNMENT);
+    Arrays.fill(pages, slots, end, page);
     slots = end;
     return firstHandle;
   }
 
   void clear() {
     Arrays.fill(bases, 0, slots, null);
+    Arrays.fill(pages, 0, slots, null);
     slots = 0;
   }
 
@@ -51,6 +57,10 @@ final class RowPages {
   /** Returns the base object of each slot. */
   @Nullable Object[] bases() {
     return bases;
+  }
+
+  MemoryBlock page(long handle) {
+    return requireNonNull(pages[slot(handle)]);
   }
 
   @Nullable Object base(long handle) {

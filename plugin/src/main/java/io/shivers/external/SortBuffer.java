@@ -20,8 +20,18 @@ public interface SortBuffer<B extends RecordBatch<B>> {
    */
   boolean grow(long recordBytes);
 
-  /** Sorts the records, of which there is at least one, in the memory that was taken for them. */
-  SortedRun<B> sort() throws IOException;
+  /** Returns a number of records, near half, that could be spilled without the rest; or all. */
+  long olderHalf();
+
+  /**
+   * Sorts the first records, in the memory that was taken for them.
+   *
+   * @param records the {@link #size} or the {@link #olderHalf}; at least one
+   */
+  SortedRun<B> sort(long records) throws IOException;
+
+  /** Forgets the {@link #olderHalf}, which is not all the records, and frees its memory. */
+  void drop(long records);
 
   /** Forgets the records and their pages, which the sorter then frees. */
   void clear();

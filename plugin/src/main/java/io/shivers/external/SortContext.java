@@ -48,6 +48,11 @@ public final class SortContext {
     counts[metric.ordinal()] += amount;
   }
 
+  /** Counts the time since a reading of {@link System#nanoTime} as spent on sorting. */
+  public void countSortingSince(long startNanos) {
+    count(SortMetric.SORT_NANOS, System.nanoTime() - startNanos);
+  }
+
   void report() {
     count(SortMetric.PEAK_BYTES, memory.peakBytes());
     count(SortMetric.NATURAL_RUNS, stats.naturalRuns());

@@ -1,9 +1,13 @@
 package io.shivers.external;
 
+import static java.util.Objects.requireNonNull;
+
 import java.util.ArrayList;
 import java.util.List;
 import java.util.function.LongSupplier;
+import org.apache.spark.SparkEnv;
 import org.apache.spark.memory.MemoryConsumer;
+import org.apache.spark.memory.MemoryManager;
 import org.apache.spark.memory.MemoryMode;
 import org.apache.spark.memory.TaskMemoryManager;
 import org.apache.spark.unsafe.memory.MemoryBlock;
@@ -34,6 +38,10 @@ public final class SorterMemory {
   /** All that the buffer has been given: pages, reservations and any overdraft. */
   private long bufferBytes;
 
+  /** The page that the reader's current row lies in. A spill does not free it. */
+  private @Nullable MemoryBlock lent;
+
+  private boolean lentIsOrphan;
   private long reservedForBuffer;
   private long reservedForMerge;
   private long peakBytes;
@@ -58,7 +66,7 @@ public final class SorterMemory {
 
   /** Reserves heap for the buffer: all of {@code bytes}, or none. */
   public boolean reserve(long bytes) {
-    long granted = heapAccount.acquireMemory(bytes);
+    long granted = acquireHeap(bytes);
     if (granted < bytes && bufferBytes + bytes > guaranteedBytes) {
       heapAccount.freeMemory(granted);
       return false;
@@ -94,7 +102,7 @@ public final class SorterMemory {
 
   /** Reserves up to {@code bytes} of heap for reading spills, and returns how much may be used. */
   long reserveForMerge(long bytes) {
-    reservedForMerge += heapAccount.acquireMemory(bytes);
+    reservedForMerge += acquireHeap(bytes);
     addToBuffer(0);
     return Math.max(reservedForMerge, guaranteedBytes);
   }
@@ -106,7 +114,37 @@ public final class SorterMemory {
     reservedForMerge += moved;
   }
 
+  /** Gives back part of what was {@link #reserve reserved}. */
+  public void unreserve(long bytes) {
+    bufferBytes -= bytes;
+    long granted = Math.min(bytes, reservedForBuffer);
+    reservedForBuffer -= granted;
+    heapAccount.freeMemory(granted);
+  }
+
+  /** Gives back one of the buffer's pages. */
+  void freePage(MemoryBlock page) {
+    bufferBytes -= page.size();
+    if (pages.remove(page)) {
+      pageAccount.release(page);
+    }
+  }
+
+  /** Keeps a page, whatever becomes of the buffer, until {@link #endLoan}. */
+  void lend(MemoryBlock page) {
+    lent = page;
+  }
+
+  void endLoan() {
+    if (lentIsOrphan) {
+      pageAccount.release(requireNonNull(lent));
+    }
+    lent = null;
+    lentIsOrphan = false;
+  }
+
   void releaseBuffer() {
+    lentIsOrphan |= pages.remove(lent);
     pages.forEach(pageAccount::release);
     pages.clear();
     heapAccount.freeMemory(reservedForBuffer);
@@ -121,6 +159,29 @@ public final class SorterMemory {
 
   long peakBytes() {
     return peakBytes;
+  }
+
+  /**
+   * Spark makes a task wait for its share of a pool. A task that waited for the heap while holding
+   * pages off it could deadlock with one that does the opposite, so it takes only what is there.
+   */
+  private long acquireHeap(long bytes) {
+    boolean mayHoldPages =
+        pageAccount != heapAccount
+            && manager.getMemoryConsumptionForThisTask() > heapAccount.getUsed();
+    long asked = mayHoldPages ? Math.min(bytes, availableHeap()) : bytes;
+    return asked > 0 ? heapAccount.acquireMemory(asked) : 0;
+  }
+
+  /** Returns the heap that is free, or that holds cached blocks which execution may evict. */
+  private static long availableHeap() {
+    SparkEnv env = SparkEnv.get();
+    MemoryManager pools = env.memoryManager();
+    long besideExecution = pools.maxOnHeapStorageMemory();
+    double storageShare = env.conf().getDouble("spark.memory.storageFraction", 0.5);
+    long storageRegion =
+        (long) ((double) (besideExecution + pools.onHeapExecutionMemoryUsed()) * storageShare);
+    return besideExecution - Math.min(pools.onHeapStorageMemoryUsed(), storageRegion);
   }
 
   private void addToBuffer(long bytes) {

@@ -46,6 +46,11 @@ public record SorterSettings(
         conf.getSizeAsBytes("spark.shuffle.spill.initialMemoryThreshold", "5m"));
   }
 
+  /** Returns whether a buffer of this size must spill, however much memory there is. */
+  public boolean forcesSpill(long records, long bytes) {
+    return records >= spillRecords || (records > 0 && bytes >= spillBytes);
+  }
+
   private static StablePolicy policy(SparkConf conf, String key, String defaultName) {
     try {
       return MergePolicies.stable(conf.get(key, defaultName).trim());

@@ -43,6 +43,10 @@ final class Spills<B extends RecordBatch<B>> {
     return runs.isEmpty();
   }
 
+  int count() {
+    return runs.size();
+  }
+
   /** Takes note of the keys of a run that will be in the merge. */
   void addKeys(KeySurvey survey) {
     if (keys == null) {

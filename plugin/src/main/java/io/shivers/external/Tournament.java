@@ -66,13 +66,15 @@ final class Tournament<B extends RecordBatch<B>> implements BatchSource<B> {
       KeyEncoder encoder)
       throws IOException {
     List<Cursor<B>> cursors = new ArrayList<>();
+    List<Integer> firstMatch = new ArrayList<>();
     List<Integer> nextMatch = new ArrayList<>();
     Deque<Placement> pending = new ArrayDeque<>(List.of(new Placement(tree, NO_MATCH)));
     while (!pending.isEmpty()) {
       Placement next = pending.pop();
       BatchSource<B> input = inputs.apply(next.node());
       if (input != null) {
-        cursors.add(new Cursor<>(input, newBatch.get(), next.match()));
+        cursors.add(new Cursor<>(input, newBatch.get()));
+        firstMatch.add(next.match());
       } else {
         pending.push(new Placement(next.node().right(), nextMatch.size()));
         pending.push(new Placement(next.node().left(), nextMatch.size()));
@@ -81,17 +83,21 @@ final class Tournament<B extends RecordBatch<B>> implements BatchSource<B> {
     }
     return cursors.size() == 1
         ? cursors.get(0).source
-        : new Tournament<>(cursors, nextMatch, encoder);
+        : new Tournament<>(cursors, toArray(firstMatch), toArray(nextMatch), encoder);
+  }
+
+  private static int[] toArray(List<Integer> matches) {
+    return matches.stream().mapToInt(match -> match).toArray();
   }
 
   @SuppressWarnings({"unchecked", "rawtypes"})
-  private Tournament(List<Cursor<B>> runs, List<Integer> matches, KeyEncoder encoder)
+  private Tournament(List<Cursor<B>> runs, int[] firstMatch, int[] nextMatch, KeyEncoder encoder)
       throws IOException {
     this.cursors = runs.toArray(new Cursor[0]);
     this.encoder = encoder;
     this.heads = new long[cursors.length];
-    this.firstMatch = runs.stream().mapToInt(cursor -> cursor.firstMatch).toArray();
-    this.nextMatch = matches.stream().mapToInt(match -> match).toArray();
+    this.firstMatch = firstMatch;
+    this.nextMatch = nextMatch;
     this.losers = new int[nextMatch.length];
     this.wordsAreExact = encoder.isExactFor(cursors[0].batch.selectKeys());
     this.records = cursors[0].batch.newHeads(cursors.length);
@@ -149,8 +155,8 @@ final class Tournament<B extends RecordBatch<B>> implements BatchSource<B> {
       long difference = heads[rival] - word;
       long rivalWins = difference >> 63;
       if (difference == 0) {
-        int order = wordsAreExact || word == EXHAUSTED ? 0 : records.compare(rival, player);
-        rivalWins = (order != 0 ? order : rival - player) >> 31;
+        int order = decides(word) ? 0 : records.compare(rival, player);
+        rivalWins = stably(order, rival, player) >> 31;
       }
       int swap = (player ^ rival) & (int) rivalWins;
       losers[match] = rival ^ swap;
@@ -188,11 +194,18 @@ final class Tournament<B extends RecordBatch<B>> implements BatchSource<B> {
       return word < heads[other];
     }
     Cursor<B> rival = cursors[other];
-    int order =
-        wordsAreExact || word == EXHAUSTED
-            ? 0
-            : cursors[run].batch.compare(index, rival.batch, rival.position);
-    return order != 0 ? order < 0 : run < other;
+    int order = decides(word) ? 0 : cursors[run].batch.compare(index, rival.batch, rival.position);
+    return stably(order, run, other) < 0;
+  }
+
+  /** Returns whether records that share this word need not be compared. */
+  private boolean decides(long word) {
+    return wordsAreExact || word == EXHAUSTED;
+  }
+
+  /** Breaks a tie between two runs' records in favour of the earlier run. */
+  private static int stably(int order, int run, int other) {
+    return order != 0 ? order : run - other;
   }
 
   private void refill(int run) throws IOException {
@@ -221,15 +234,13 @@ final class Tournament<B extends RecordBatch<B>> implements BatchSource<B> {
   private static final class Cursor<B> {
     final BatchSource<B> source;
     final B batch;
-    final int firstMatch;
     final long[] words = new long[RecordBatch.MAX_RECORDS];
     int position;
     int size;
 
-    Cursor(BatchSource<B> source, B batch, int firstMatch) {
+    Cursor(BatchSource<B> source, B batch) {
       this.source = source;
       this.batch = batch;
-      this.firstMatch = firstMatch;
     }
   }
 }

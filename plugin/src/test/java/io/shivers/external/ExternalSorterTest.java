@@ -86,6 +86,18 @@ class ExternalSorterTest {
   }
 
   @Test
+  void justOverOneBufferSpillsOnlyPartOfIt() {
+    spark.inTask(
+        task -> {
+          int count = 80_000;
+          LongStream keys = new Random(1).longs(count, 0, 5000);
+          NumberedRows rows = sort(task, settings(64, NEVER), true, keys, 188);
+          assertThat(rows.count(SortMetric.SPILLS)).isEqualTo(1);
+          assertThat(rows.count(SortMetric.SPILLED_DISK_BYTES)).isLessThan(count * 204L * 2 / 3);
+        });
+  }
+
+  @Test
   void mergesInSeveralPassesOnlyBeyondTheFanIn() {
     spark.inTask(
         task -> {

@@ -33,7 +33,7 @@ public final class NumberedRows implements AutoCloseable {
     SortContext context = new SortContext(task, settings, counts::put);
     this.buffer = new RowBuffer(context, new Keys(encoded));
     this.sorter = new ExternalSorter<>(context, buffer);
-    this.batch = buffer.newBatch();
+    this.batch = buffer.newBorrowingBatch();
   }
 
   public static SorterSettings settings(int fanIn, long spillRecords) {
@@ -64,18 +64,25 @@ public final class NumberedRows implements AutoCloseable {
 
   /** Reads and checks one batch. At the end, checks that no row is missing and returns false. */
   public boolean readBatch() {
+    return readBatch(() -> {});
+  }
+
+  /** Runs some code between reading a batch and checking it. */
+  public boolean readBatch(Runnable whileHeld) {
     if (!sorter.read(batch)) {
       assertThat(seen.cardinality()).isEqualTo(keys.size());
       return false;
     }
+    whileHeld.run();
     for (int i = 0; i < batch.size(); i++) {
-      long key = Platform.getLong(batch.data(), batch.offset(i));
-      int number = Platform.getInt(batch.data(), batch.offset(i) + Long.BYTES);
+      long key = Platform.getLong(batch.base(), batch.offset(i));
+      int number = Platform.getInt(batch.base(), batch.offset(i) + Long.BYTES);
       int order = previous < 0 ? 1 : Long.compare(key, keys.get(previous));
       boolean intact =
           key == keys.get(number)
               && (batch.length(i) == HEADER
-                  || batch.data()[batch.start(i) + batch.length(i) - 1] == (byte) number);
+                  || Platform.getByte(batch.base(), batch.offset(i) + batch.length(i) - 1)
+                      == (byte) number);
       if (!intact || order < 0 || (order == 0 && number <= previous)) {
         throw new AssertionError("Row " + number + " is damaged or misplaced after " + previous);
       }
@@ -90,6 +97,10 @@ public final class NumberedRows implements AutoCloseable {
     while (more) {
       more = readBatch();
     }
+  }
+
+  public boolean isBorrowing() {
+    return batch.base() != batch.data();
   }
 
   public long comparisons() {

@@ -141,7 +141,24 @@ class FaultTest {
   }
 
   @Test
+  void aKillDuringASpillForAnotherOperatorIsReportedAsAKill() {
+    STOPPED_PHASES.set(0);
+    spark.inTask(
+        task -> {
+          if (task.attemptNumber() == 0) {
+            new NumberedRows(task, NumberedRows.settings(3, 1000), true).add(1, 0);
+            ((TaskContextImpl) task).markInterrupted("killed by the test");
+            assertThatThrownBy(new MemoryHog(task)::squeeze)
+                .isInstanceOf(TaskKilledException.class);
+            STOPPED_PHASES.incrementAndGet();
+          }
+        });
+    assertThat(STOPPED_PHASES).hasValue(1);
+  }
+
+  @Test
   void aKilledTaskStopsWithinABatchInEveryPhase() {
+    STOPPED_PHASES.set(0);
     for (int phase = 0; phase < 3; phase++) {
       int killedIn = phase;
       spark.inTask(

@@ -15,6 +15,7 @@ import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.concurrent.locks.LockSupport;
 import java.util.stream.IntStream;
+import java.util.stream.LongStream;
 import org.apache.spark.HashPartitioner;
 import org.apache.spark.TaskContext;
 import org.apache.spark.api.java.JavaPairRDD;
@@ -99,7 +100,7 @@ class PressureTest {
       random.longs(rows, 0, 5000).forEach(key -> first.add(key, 100));
       first.finish();
       while (first.readBatch()) {
-        random.longs(100).forEach(key -> second.add(key, 200));
+        random.longs(100).forEach(key -> second.add(key, 400));
         rows += 100;
       }
       second.finish();
@@ -149,6 +150,28 @@ class PressureTest {
             rows.readRest();
           }
           hog.freeMemory(taken);
+        });
+  }
+
+  @Test
+  void aWideRowThatIsReadInPlaceOutlivesASpillAndTheReuseOfItsMemory() {
+    spark.inTask(
+        task -> {
+          try (NumberedRows rows = new NumberedRows(task, NumberedRows.settings(8, 1 << 30), true);
+              NumberedRows other =
+                  new NumberedRows(task, NumberedRows.settings(8, 1 << 30), true)) {
+            LongStream.range(0, 8000).forEach(key -> rows.add(-key, 1000));
+            rows.finish();
+            rows.readBatch(
+                () -> {
+                  assertThat(rows.isBorrowing()).isTrue();
+                  new MemoryHog(task).squeeze();
+                  assertThat(task.taskMemoryManager().getMemoryConsumptionForThisTask())
+                      .isBetween(1L << 19, 3L << 19);
+                  LongStream.range(0, 8000).forEach(key -> other.add(key, 1000));
+                });
+            rows.readRest();
+          }
         });
   }
 

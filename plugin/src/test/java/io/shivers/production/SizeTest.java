@@ -1,10 +1,15 @@
 package io.shivers.production;
 
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.catchThrowable;
 
 import io.shivers.external.SortMetric;
 import io.shivers.spark.LocalSpark;
 import io.shivers.spark.LocalSpark.Measured;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.concurrent.CompletableFuture;
+import org.apache.spark.SparkEnv;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -13,6 +18,8 @@ import org.junit.jupiter.params.provider.CsvSource;
 /** Very large partitions. Each run prints its time and memory, to show how they grow. */
 @Tag("size")
 class SizeTest {
+  private static final long CANCEL_STEP_MILLIS = 300;
+
   @ParameterizedTest(name = "{0}: {1} rows with {2} bytes of padding")
   @CsvSource({
     "SQL, 8000000 8000000 80000000 310000000, 0",
@@ -33,6 +40,42 @@ class SizeTest {
       assertThat(run.count(SortMetric.SPILLS)).isZero();
       assertThat(run.count(SortMetric.PEAK_BYTES)).isGreaterThan(3_000_000_000L);
     }
+  }
+
+  /** Cancels at ever later moments, until the sort wins the race, and prints the longest wait. */
+  @ParameterizedTest
+  @CsvSource({"SQL, 34000000", "RDD, 8000000", "MAP_SIDE, 20000000"})
+  void aCancelledSortGivesBackItsMemory(LargeSort sort, long rows) throws Exception {
+    try (LocalSpark spark =
+        new LocalSpark(
+            LocalSpark.KRYO, "spark.memory.offHeap.enabled=true", "spark.memory.offHeap.size=4g")) {
+      List<Long> waits = new ArrayList<>();
+      for (long delay = 0; ; delay += CANCEL_STEP_MILLIS) {
+        CompletableFuture<?> job = CompletableFuture.runAsync(() -> sort.run(spark, rows, 0));
+        while (!isSorting() && !job.isDone()) {
+          Thread.sleep(1);
+        }
+        Thread.sleep(delay);
+        long start = System.nanoTime();
+        spark.context().cancelAllJobs();
+        Throwable outcome = catchThrowable(job::join);
+        while (isSorting()) {
+          Thread.sleep(1);
+        }
+        if (outcome == null) {
+          break;
+        }
+        waits.add((System.nanoTime() - start) / 1_000_000);
+        assertThat(outcome).hasMessageContaining("cancel");
+        Leftovers.assertNone(spark);
+      }
+      assertThat(waits).isNotEmpty();
+      System.out.printf("%s, %d rows: cancelled after %s ms%n", sort, rows, waits);
+    }
+  }
+
+  private static boolean isSorting() {
+    return SparkEnv.get().memoryManager().executionMemoryUsed() > 0;
   }
 
   public static void main(String[] arguments) {

@@ -66,9 +66,11 @@ enum SortJob {
     Comparator<String> byLength =
         (Comparator<String> & Serializable)
             (a, b) -> a.length() != b.length() ? a.length() - b.length() : a.compareTo(b);
+    Comparator<String> guessable = (Comparator<String> & Serializable) (a, b) -> b.compareTo(a);
     return switch (this) {
       case SORT_BY_KEY -> lines(pairs(spark, rows, seed).sortByKey(seed % 2 == 0, 2));
-      case SORT_BY_COMPARATOR -> lines(pairs(spark, rows, seed).sortByKey(byLength, true, 2));
+      case SORT_BY_COMPARATOR ->
+          lines(pairs(spark, rows, seed).sortByKey(seed % 2 == 0 ? guessable : byLength, true, 2));
       case REDUCE_BY_KEY -> lines(pairs(spark, rows, seed).reduceByKey(Long::sum, 2));
       case GROUP_BY_KEY ->
           lines(

@@ -7,7 +7,10 @@ final class Entry {
   final @Nullable Object key;
   @Nullable Object value;
 
-  /** The record's place by partition and hash, from {@link Tags}. Unused when sorting by key. */
+  /**
+   * The record's place by partition and hash, from {@link Tags}. When sorting by key, its place in
+   * the input, modulo 2^32.
+   */
   final int tag;
 
   Entry(@Nullable Object key, @Nullable Object value, int tag) {

@@ -69,7 +69,7 @@ final class EntryBatch implements RecordBatch<EntryBatch> {
    * common and harmless, so a pair counts only if it is out of order from both sides.
    */
   void checkOrder() {
-    for (int i = 1, count = keys.order().hasDigits() ? 0 : size; i < count; i++) {
+    for (int i = 1, count = keys.order().isCertain() ? 0 : size; i < count; i++) {
       if (comparator.compare(entries[i - 1], entries[i]) > 0
           && comparator.compare(entries[i], entries[i - 1]) < 0) {
         throw new IllegalArgumentException(
@@ -116,7 +116,7 @@ final class EntryBatch implements RecordBatch<EntryBatch> {
 
   @Override
   public SortKeys selectKeys() {
-    keys.select(entries, size);
+    keys.select(this);
     return keys;
   }
 

@@ -2,22 +2,14 @@ package io.shivers.spark.shuffle;
 
 import io.shivers.external.BatchSource;
 import io.shivers.external.MemoryRuns;
-import io.shivers.external.RecordBatch;
 import io.shivers.external.SortBuffer;
 import io.shivers.external.SortContext;
 import io.shivers.external.SortedRun;
-import io.shivers.sort.KeySorter;
-import io.shivers.sort.ObjectSorter;
 import java.io.IOException;
-import java.util.Arrays;
 import org.apache.spark.serializer.SerializerInstance;
 import org.jspecify.annotations.Nullable;
 
-/**
- * Buffers entries. If their keys have digits, the whole buffer is sorted by key words. If not, each
- * chunk is sorted with the comparator as it fills, while its objects are still in cache, and a
- * tournament merges the chunks.
- */
+/** Buffers entries, and reserves the heap that they are estimated to take. */
 final class EntryBuffer implements SortBuffer<EntryBatch> {
   /** Keeps handles and the hash table's size within an int. */
   private static final int MAX_ENTRIES = 1 << 28;
@@ -27,17 +19,15 @@ final class EntryBuffer implements SortBuffer<EntryBatch> {
 
   private static final long MIN_STEP = 64 * 1024;
 
-  /** Entries that each chunk brings to the merge at once. Hundreds of such lots fit in cache. */
-  private static final int MERGE_STEP = 24;
-
   private final SortContext context;
   private final SerializerInstance serializer;
   private final EntryOrder order;
+  private final boolean combining;
   private final EntryChunks entries = new EntryChunks();
   private final EntryKeys keys;
   private final HashIndex index = new HashIndex(entries);
   private final SizeModel sizes;
-  private int sortedChunks;
+  private final EntryRuns runs;
   private long inputs;
 
   /** How many inputs the reserved memory is expected to hold. */
@@ -54,6 +44,8 @@ final class EntryBuffer implements SortBuffer<EntryBatch> {
     // The hash table is dropped before the words are made, so they share an allowance.
     int besideEntry = combining ? HashIndex.BYTES_PER_ENTRY : MemoryRuns.WORD_BYTES_PER_RECORD;
     this.sizes = new SizeModel(entries, besideEntry + EntryChunks.BYTES_PER_ENTRY);
+    this.runs = new EntryRuns(context, entries, keys, this::newBatch);
+    this.combining = combining;
   }
 
   boolean hasRoom() {
@@ -73,7 +65,7 @@ final class EntryBuffer implements SortBuffer<EntryBatch> {
     inputs++;
     if (entries.size() % EntryChunks.CHUNK_SIZE == 0 && !order.hasDigits()) {
       updating = true;
-      sortChunks();
+      runs.sortFullChunks();
       updating = false;
     }
   }
@@ -126,9 +118,7 @@ final class EntryBuffer implements SortBuffer<EntryBatch> {
     }
     sizes.update(inputs);
     long bytes = sizes.bytesAfter(inputs);
-    if (inputs >= context.settings().spillRecords()
-        || bytes >= context.settings().spillBytes()
-        || entries.size() >= MAX_ENTRIES) {
+    if (context.settings().forcesSpill(inputs, bytes) || entries.size() >= MAX_ENTRIES) {
       return false;
     }
     long step = Math.max(MIN_STEP, bytes / STEP_DIVISOR);
@@ -142,93 +132,49 @@ final class EntryBuffer implements SortBuffer<EntryBatch> {
   }
 
   @Override
-  public SortedRun<EntryBatch> sort() throws IOException {
+  public long olderHalf() {
+    int chunks = entries.chunkCount() / 2;
+    return combining || chunks == 0 ? size() : (long) chunks * EntryChunks.CHUNK_SIZE;
+  }
+
+  @Override
+  public SortedRun<EntryBatch> sort(long records) throws IOException {
     index.clear();
-    MemoryRuns<EntryBatch> runs = new MemoryRuns<>(context, this::newBatch);
-    if (order.hasDigits()) {
-      int[] listed = {0};
-      runs.addSortedByWords(
-          entries.size(), array -> Arrays.setAll(array, i -> listed[0]++), keys, this::gatherer);
-    } else {
-      sortChunks();
-      addChunkRuns(runs);
-    }
-    return runs.merge();
+    SortedRun<EntryBatch> run = runs.sort((int) records);
+    // Part of the work is left for the reading.
+    BatchSource<EntryBatch> timed =
+        batch -> {
+          long start = System.nanoTime();
+          boolean found = run.records().read(batch);
+          context.countSortingSince(start);
+          return found;
+        };
+    return new SortedRun<>(timed, run.survey());
+  }
+
+  /** Returns whether the ordering has confirmed every pair of neighbours in the last sort. */
+  boolean isConfirmed() {
+    return runs.isConfirmed();
+  }
+
+  @Override
+  public void drop(long records) {
+    context
+        .memory()
+        .unreserve(
+            (long) ((double) records / (double) inputs * (double) context.memory().bufferBytes()));
+    runs.dropFirstChunks((int) (records / EntryChunks.CHUNK_SIZE));
+    sizes.reset();
+    inputs -= records;
+    capacity = inputs;
   }
 
   @Override
   public void clear() {
-    entries.clear();
+    runs.clear();
     index.clear();
     sizes.reset();
-    sortedChunks = 0;
     inputs = 0;
     capacity = 0;
-  }
-
-  private void sortChunks() {
-    for (; sortedChunks < entries.chunkCount(); sortedChunks++) {
-      context.task().killTaskIfInterrupted();
-      ObjectSorter.sort(
-          entries.chunk(sortedChunks),
-          0,
-          entries.chunkLength(sortedChunks),
-          order.comparator(),
-          context.settings().sortPolicy(),
-          context.stats());
-    }
-  }
-
-  /** Adds the sorted chunks as runs. Those that follow on from one another make one run. */
-  private void addChunkRuns(MemoryRuns<EntryBatch> runs) {
-    int start = 0;
-    while (start < entries.size()) {
-      int end = start;
-      do {
-        end = Math.min(entries.size(), end + EntryChunks.CHUNK_SIZE);
-      } while (end < entries.size()
-          && order.comparator().compare(entries.get(end), entries.get(end - 1)) >= 0);
-      int step = end - start == entries.size() ? RecordBatch.MAX_RECORDS : MERGE_STEP;
-      runs.add(new Scanner(start, end, step), (long) end - start);
-      start = end;
-    }
-  }
-
-  private BatchSource<EntryBatch> gatherer(KeySorter sorter) {
-    long[] handles = new long[RecordBatch.MAX_RECORDS];
-    return batch -> {
-      batch.clear();
-      int count = sorter.read(handles, batch.capacity());
-      for (int i = 0; i < count; i++) {
-        batch.add(entries.get((int) handles[i]));
-      }
-      batch.prefetch();
-      return count > 0;
-    };
-  }
-
-  /** Reads a range of entries that is in order, at most {@code step} at a time. */
-  private final class Scanner implements BatchSource<EntryBatch> {
-    private final int end;
-    private final int step;
-    private int next;
-
-    Scanner(int start, int end, int step) {
-      this.next = start;
-      this.end = end;
-      this.step = step;
-    }
-
-    @Override
-    public boolean read(EntryBatch batch) {
-      batch.clear(Math.min(step, end - next));
-      while (!batch.isFull()) {
-        batch.add(entries.get(next++));
-      }
-      batch.prefetch();
-      // Comparing reaches the parts of a key that touching it does not, such as a string's bytes.
-      batch.checkOrder();
-      return batch.size() > 0;
-    }
   }
 }

@@ -18,12 +18,25 @@ final class EntryChunks {
   private Entry[][] chunks = new Entry[1][];
   private int size;
 
+  /** Keeps the compiler from dropping the loads that only warm the cache. */
+  @SuppressWarnings("UnusedVariable")
+  private int touched;
+
   int size() {
     return size;
   }
 
   Entry get(int index) {
     return chunks[index >>> CHUNK_SHIFT][index & (CHUNK_SIZE - 1)];
+  }
+
+  /** Touches entries in one short loop, in which their cache misses overlap. */
+  void prefetch(long[] indexes, int count) {
+    int sum = 0;
+    for (int i = 0; i < count; i++) {
+      sum += get((int) indexes[i]).tag;
+    }
+    touched = sum;
   }
 
   void add(Entry entry) {
@@ -49,6 +62,11 @@ final class EntryChunks {
 
   int chunkLength(int chunk) {
     return Math.min(CHUNK_SIZE, size - (chunk << CHUNK_SHIFT));
+  }
+
+  void dropFirstChunks(int count) {
+    chunks = Arrays.copyOfRange(chunks, count, chunks.length + 1);
+    size -= count << CHUNK_SHIFT;
   }
 
   void clear() {

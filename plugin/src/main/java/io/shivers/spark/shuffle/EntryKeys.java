@@ -1,13 +1,13 @@
 package io.shivers.spark.shuffle;
 
 import io.shivers.sort.SortKeys;
+import org.jspecify.annotations.Nullable;
 
 /** The keys of entries, whose handles are their places in the buffer. */
 final class EntryKeys implements SortKeys {
   private final EntryOrder order;
   private final EntryChunks entries;
-  private Entry[] selected = new Entry[0];
-  private int selectedCount;
+  private @Nullable Object[] selected = new Object[0];
 
   EntryKeys(EntryOrder order, EntryChunks entries) {
     this.order = order;
@@ -25,7 +25,7 @@ final class EntryKeys implements SortKeys {
 
   @Override
   public boolean isComplete() {
-    return order.hasDigits();
+    return order.isCertain();
   }
 
   @Override
@@ -35,21 +35,24 @@ final class EntryKeys implements SortKeys {
 
   @Override
   public void select(long[] words, int from, int count, long handleMask) {
-    Entry[] chosen = new Entry[count];
+    @Nullable Object[] chosen = new Object[count];
     for (int i = 0; i < count; i++) {
-      chosen[i] = entries.get((int) (words[from + i] & handleMask));
+      chosen[i] = order.keyOf(entries.get((int) (words[from + i] & handleMask)));
     }
-    select(chosen, count);
+    selected = chosen;
   }
 
-  void select(Entry[] chosen, int count) {
+  void select(EntryBatch batch) {
+    @Nullable Object[] chosen = new Object[batch.size()];
+    for (int i = 0; i < chosen.length; i++) {
+      chosen[i] = order.keyOf(batch.get(i));
+    }
     selected = chosen;
-    selectedCount = count;
   }
 
   @Override
   public boolean read(int column, int depth, long[] digits) {
-    return order.digits().read(selected, selectedCount, column, depth, digits);
+    return order.digits().read(selected, selected.length, column, depth, digits);
   }
 
   @Override

@@ -17,6 +17,7 @@ final class EntrySorter implements AutoCloseable {
   private final EntryBuffer buffer;
   private final ExternalSorter<EntryBatch> sorter;
   private final Tags tags;
+  private final boolean byKey;
   private final @Nullable Combiner combiner;
 
   /** Spilled and buffered entries, which is how many must come out. */
@@ -28,9 +29,12 @@ final class EntrySorter implements AutoCloseable {
       EntryOrder order,
       Tags tags,
       @Nullable Combiner combiner) {
-    this.buffer = new EntryBuffer(context, serializer.newInstance(), order, combiner != null);
+    this.buffer =
+        new EntryBuffer(
+            context, QuickKryoSerializer.orElse(serializer).newInstance(), order, combiner != null);
     this.sorter = new ExternalSorter<>(context, buffer);
     this.tags = tags;
+    this.byKey = !order.isByTag();
     this.combiner = combiner;
   }
 
@@ -81,7 +85,7 @@ final class EntrySorter implements AutoCloseable {
     if (!buffer.hasRoom()) {
       sorter.makeRoom(0);
     }
-    int tag = tags.of(partition, hash);
+    int tag = byKey ? (int) unread : tags.of(partition, hash);
     if (combiner == null) {
       buffer.add(new Entry(key, value, tag));
       unread++;
@@ -114,7 +118,9 @@ final class EntrySorter implements AutoCloseable {
     private boolean readBatch() {
       boolean found = unread > 0 && sorter.read(batch);
       if (found) {
-        batch.checkOrder();
+        if (!buffer.isConfirmed() || sorter.hasSpilled()) {
+          batch.checkOrder();
+        }
         unread -= batch.size();
         next = 0;
       } else if (unread > 0) {

@@ -1,17 +1,11 @@
 package io.shivers.spark.shuffle;
 
-/** Reads the digits of entries' keys, as {@link io.shivers.sort.SortKeys} defines them. */
-interface EntryDigits {
-  EntryDigits TAGS =
-      (entries, count, column, depth, digits) -> {
-        for (int i = 0; i < count; i++) {
-          digits[i] = Integer.toUnsignedLong(entries[i].tag);
-        }
-        return false;
-      };
+import org.jspecify.annotations.Nullable;
 
-  /** Stores one digit of each entry, and returns whether any has a further one in that column. */
-  boolean read(Entry[] entries, int count, int column, int depth, long[] digits);
+/** Reads the digits of keys that are objects, as {@link io.shivers.sort.SortKeys} defines them. */
+interface KeyDigits {
+  /** Stores one digit of each key, and returns whether any has a further one in that column. */
+  boolean read(@Nullable Object[] keys, int count, int column, int depth, long[] digits);
 
   default int columns() {
     return 1;
@@ -22,12 +16,13 @@ interface EntryDigits {
   }
 
   /** Returns the digits of the opposite order. */
-  default EntryDigits reversed() {
-    EntryDigits forward = this;
-    return new EntryDigits() {
+  default KeyDigits reversed() {
+    KeyDigits forward = this;
+    return new KeyDigits() {
       @Override
-      public boolean read(Entry[] entries, int count, int column, int depth, long[] digits) {
-        boolean continues = forward.read(entries, count, column, depth, digits);
+      public boolean read(
+          @Nullable Object[] keys, int count, int column, int depth, long[] digits) {
+        boolean continues = forward.read(keys, count, column, depth, digits);
         for (int i = 0; i < count; i++) {
           digits[i] = ~digits[i];
         }

@@ -52,7 +52,7 @@ final class KnownOrderings {
   private KnownOrderings() {}
 
   /** Returns digits that agree with an ordering on keys of exactly this class, or null. */
-  static @Nullable EntryDigits digits(Object ordering, Class<?> keyClass) {
+  static @Nullable KeyDigits digits(Object ordering, Class<?> keyClass) {
     Class<?> type = ordering.getClass();
     if (type == SCALA_REVERSED) {
       return reversed(digits(((Ordering<?>) ordering).reverse(), keyClass));
@@ -73,7 +73,7 @@ final class KnownOrderings {
     return natural ? NaturalDigits.of(keyClass) : null;
   }
 
-  private static @Nullable EntryDigits reversed(@Nullable EntryDigits digits) {
+  private static @Nullable KeyDigits reversed(@Nullable KeyDigits digits) {
     return digits == null ? null : digits.reversed();
   }
 

@@ -17,7 +17,7 @@ import org.jspecify.annotations.Nullable;
 
 /** Digits that agree with {@code compareTo}, for keys of exactly these classes. */
 final class NaturalDigits {
-  private static final Map<Class<?>, EntryDigits> BY_CLASS =
+  private static final Map<Class<?>, KeyDigits> BY_CLASS =
       Map.ofEntries(
           number(Long.class, Long::longValue),
           number(Integer.class, Integer::longValue),
@@ -30,22 +30,26 @@ final class NaturalDigits {
           number(LongWritable.class, LongWritable::get),
           number(IntWritable.class, IntWritable::get),
           entry(String.class, new Chars()),
-          entry(Text.class, new UnsignedBytes()),
-          entry(BytesWritable.class, new UnsignedBytes()));
+          entry(Text.class, new Writables()),
+          entry(BytesWritable.class, new Writables()));
 
   private NaturalDigits() {}
 
-  static @Nullable EntryDigits of(Class<?> keyClass) {
+  static @Nullable KeyDigits of(Class<?> keyClass) {
     return BY_CLASS.get(keyClass);
   }
 
-  private static <T> Map.Entry<Class<?>, EntryDigits> number(
-      Class<T> type, ToLongFunction<T> digit) {
+  /** Returns the digits of a class's usual order, even if it has no natural one, or null. */
+  static @Nullable KeyDigits usualFor(Class<?> keyClass) {
+    return keyClass == byte[].class ? new ByteArrays() : of(keyClass);
+  }
+
+  private static <T> Map.Entry<Class<?>, KeyDigits> number(Class<T> type, ToLongFunction<T> digit) {
     return entry(
         type,
-        (entries, count, column, depth, digits) -> {
+        (keys, count, column, depth, digits) -> {
           for (int i = 0; i < count; i++) {
-            digits[i] = digit.applyAsLong(type.cast(entries[i].key));
+            digits[i] = digit.applyAsLong(type.cast(keys[i]));
           }
           return false;
         });
@@ -57,7 +61,7 @@ final class NaturalDigits {
   }
 
   /** Two columns: the content padded with zeros, then the length, which tells those from data. */
-  private abstract static class Sequence implements EntryDigits {
+  private abstract static class Sequence implements KeyDigits {
     @Override
     public int columns() {
       return 2;
@@ -74,11 +78,11 @@ final class NaturalDigits {
     private static final int PER_DIGIT = Long.BYTES / Character.BYTES;
 
     @Override
-    public boolean read(Entry[] entries, int count, int column, int depth, long[] digits) {
+    public boolean read(@Nullable Object[] keys, int count, int column, int depth, long[] digits) {
       int from = depth * PER_DIGIT;
       boolean continues = false;
       for (int i = 0; i < count; i++) {
-        String key = (String) requireNonNull(entries[i].key);
+        String key = (String) requireNonNull(keys[i]);
         digits[i] = column == 0 ? word(key, from) ^ Long.MIN_VALUE : key.length();
         continues |= key.length() - from > PER_DIGIT;
       }
@@ -95,18 +99,22 @@ final class NaturalDigits {
     }
   }
 
-  private static final class UnsignedBytes extends Sequence {
+  private abstract static class UnsignedBytes extends Sequence {
     private static final VarHandle WORD =
         MethodHandles.byteArrayViewVarHandle(long[].class, ByteOrder.BIG_ENDIAN);
 
+    abstract byte[] bytes(Object key);
+
+    abstract int length(Object key);
+
     @Override
-    public boolean read(Entry[] entries, int count, int column, int depth, long[] digits) {
+    public boolean read(@Nullable Object[] keys, int count, int column, int depth, long[] digits) {
       int from = depth * Long.BYTES;
       boolean continues = false;
       for (int i = 0; i < count; i++) {
-        BinaryComparable key = (BinaryComparable) requireNonNull(entries[i].key);
-        int length = key.getLength();
-        digits[i] = column == 0 ? word(key.getBytes(), from, length) ^ Long.MIN_VALUE : length;
+        Object key = requireNonNull(keys[i]);
+        int length = length(key);
+        digits[i] = column == 0 ? word(bytes(key), from, length) ^ Long.MIN_VALUE : length;
         continues |= length - from > Long.BYTES;
       }
       return column == 0 && continues;
@@ -121,6 +129,30 @@ final class NaturalDigits {
         word |= (bytes[i] & 0xFFL) << (Long.SIZE - (i - from + 1) * Byte.SIZE);
       }
       return word;
+    }
+  }
+
+  private static final class Writables extends UnsignedBytes {
+    @Override
+    byte[] bytes(Object key) {
+      return ((BinaryComparable) key).getBytes();
+    }
+
+    @Override
+    int length(Object key) {
+      return ((BinaryComparable) key).getLength();
+    }
+  }
+
+  private static final class ByteArrays extends UnsignedBytes {
+    @Override
+    byte[] bytes(Object key) {
+      return (byte[]) key;
+    }
+
+    @Override
+    int length(Object key) {
+      return ((byte[]) key).length;
     }
   }
 }

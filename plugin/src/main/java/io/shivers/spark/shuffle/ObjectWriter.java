@@ -34,7 +34,8 @@ final class ObjectWriter<K, V> extends MapWriter<K, V> {
       while (records.hasNext()) {
         Product2<K, V> record = records.next();
         K key = record._1();
-        int partition = partitioner.getPartition(key);
+        // Here Spark does not ask the partitioner if there is no choice.
+        int partition = output.partitions() > 1 ? partitioner.getPartition(key) : 0;
         output.accept(partition, key, record._2());
         sorter.insert(partition, key, record._2());
       }

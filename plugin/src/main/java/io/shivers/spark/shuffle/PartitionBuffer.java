@@ -12,6 +12,7 @@ import io.shivers.external.SortedRun;
 import java.io.IOException;
 import java.io.OutputStream;
 import java.util.function.UnaryOperator;
+import org.apache.commons.io.IOUtils;
 import org.apache.spark.unsafe.Platform;
 import org.jspecify.annotations.Nullable;
 
@@ -23,6 +24,7 @@ import org.jspecify.annotations.Nullable;
 final class PartitionBuffer implements SortBuffer<RowBatch> {
   private final RowBuffer rows;
   private final @Nullable UnaryOperator<OutputStream> compressor;
+  private @Nullable Slices slices;
 
   /** Takes no compressor if the codec's streams cannot be joined; records then come out as is. */
   PartitionBuffer(SortContext context, @Nullable UnaryOperator<OutputStream> compressor) {
@@ -59,15 +61,32 @@ final class PartitionBuffer implements SortBuffer<RowBatch> {
   }
 
   @Override
-  public SortedRun<RowBatch> sort() throws IOException {
-    SortedRun<RowBatch> sorted = rows.sort();
-    return compressor == null
-        ? sorted
-        : new SortedRun<>(new Slices(sorted.records(), newBatch(), compressor), sorted.survey());
+  public long olderHalf() {
+    return rows.olderHalf();
+  }
+
+  @Override
+  public SortedRun<RowBatch> sort(long records) throws IOException {
+    SortedRun<RowBatch> sorted = rows.sort(records);
+    if (compressor == null) {
+      return sorted;
+    }
+    slices = new Slices(sorted.records(), newBatch(), compressor);
+    return new SortedRun<>(slices, sorted.survey());
+  }
+
+  @Override
+  public void drop(long records) {
+    slices = null;
+    rows.drop(records);
   }
 
   @Override
   public void clear() {
+    if (slices != null) {
+      slices.abandon();
+      slices = null;
+    }
     rows.clear();
   }
 
@@ -100,6 +119,12 @@ final class PartitionBuffer implements SortBuffer<RowBatch> {
         batch.add(slice.array(), Platform.BYTE_ARRAY_OFFSET, slice.size());
       }
       return batch.size() > 0;
+    }
+
+    /** Closes a stream that a failure left open, since a codec may hold native memory. */
+    void abandon() {
+      IOUtils.closeQuietly(stream);
+      stream = null;
     }
 
     /** Compresses records until there is a batch's worth of output or the partition ends. */

@@ -3,7 +3,6 @@ package io.shivers.spark.shuffle;
 import io.shivers.external.Bytes;
 import java.io.IOException;
 import java.io.OutputStream;
-import java.io.UncheckedIOException;
 import java.nio.ByteBuffer;
 import org.apache.spark.serializer.SerializationStream;
 import org.apache.spark.sql.catalyst.expressions.UnsafeRow;
@@ -13,7 +12,8 @@ import org.jspecify.annotations.Nullable;
 import scala.reflect.ClassTag;
 
 /**
- * Writes rows for {@link RowSerializer}. A key is only a partition's number, and is not written.
+ * Writes rows for {@link RowSerializer}. A key is only a partition's number, and is not written. An
+ * {@link IOException} is thrown as it is: Spark's clean-up catches it, though Scala declares none.
  */
 final class RowOutput extends SerializationStream {
   private static final int BUFFER_BYTES = 4096;
@@ -66,7 +66,7 @@ final class RowOutput extends SerializationStream {
     try {
       out.flush();
     } catch (IOException e) {
-      throw new UncheckedIOException(e);
+      Platform.throwException(e);
     }
   }
 
@@ -75,7 +75,7 @@ final class RowOutput extends SerializationStream {
     try (out) {
       drain();
     } catch (IOException e) {
-      throw new UncheckedIOException(e);
+      Platform.throwException(e);
     }
   }
 
@@ -93,7 +93,7 @@ final class RowOutput extends SerializationStream {
         filled = 0;
       }
     } catch (IOException e) {
-      throw new UncheckedIOException(e);
+      Platform.throwException(e);
     }
   }
 }

@@ -10,6 +10,7 @@ import org.apache.spark.SparkEnv;
 import org.apache.spark.TaskContext;
 import org.apache.spark.serializer.JavaSerializer;
 import org.apache.spark.serializer.KryoSerializer;
+import org.apache.spark.serializer.Serializer;
 import org.apache.spark.shuffle.BaseShuffleHandle;
 import org.apache.spark.shuffle.ShuffleHandle;
 import org.apache.spark.shuffle.ShuffleReader;
@@ -78,19 +79,23 @@ public final class ShiversShuffleHandle<K, V, C> extends BaseShuffleHandle<K, V,
   /** Returns the handle for the parts of the shuffle that are left to Spark. */
   @SuppressWarnings("unchecked")
   public ShuffleHandle stock() {
-    if (!isRowExchange(stock, dependency())) {
-      return stock;
+    ShuffleDependency<K, V, V> quick = (ShuffleDependency<K, V, V>) forTask();
+    if (stock instanceof BypassMergeSortShuffleHandle) {
+      return new BypassMergeSortShuffleHandle<>(shuffleId(), quick);
     }
-    ShuffleDependency<K, V, V> rows = (ShuffleDependency<K, V, V>) forTask();
-    return stock instanceof BypassMergeSortShuffleHandle
-        ? new BypassMergeSortShuffleHandle<>(shuffleId(), rows)
-        : new SerializedShuffleHandle<>(shuffleId(), rows);
+    return stock instanceof SerializedShuffleHandle
+        ? new SerializedShuffleHandle<>(shuffleId(), quick)
+        : stock;
   }
 
+  /** Returns the dependency with a quicker serializer of the same bytes, if there is one. */
   private ShuffleDependency<K, V, C> forTask() {
-    return isRowExchange(stock, dependency())
-        ? SparkInternals.withRowSerializer(dependency())
-        : dependency();
+    Serializer given = dependency().serializer();
+    Serializer quick =
+        isRowExchange(stock, dependency())
+            ? SparkInternals.rowSerializer(given)
+            : QuickKryoSerializer.orElse(given);
+    return quick == given ? dependency() : SparkInternals.withSerializer(dependency(), quick);
   }
 
   /** Returns whether this is SQL's exchange, written in a way that never reads a row back. */
@@ -133,7 +138,7 @@ public final class ShiversShuffleHandle<K, V, C> extends BaseShuffleHandle<K, V,
     MapOutput output = new MapOutput(dependency(), mapId, metrics, storage);
     return stock instanceof SerializedShuffleHandle
         ? new SerializedWriter<>(forTask(), output, newContext(task))
-        : new ObjectWriter<>(dependency(), output, newContext(task));
+        : new ObjectWriter<>(forTask(), output, newContext(task));
   }
 
   /**
@@ -147,7 +152,7 @@ public final class ShiversShuffleHandle<K, V, C> extends BaseShuffleHandle<K, V,
       return fetcher.apply(stock());
     }
     ShuffleHandle fetchOnly =
-        new BaseShuffleHandle<>(shuffleId(), SparkInternals.withoutSorting(dependency()));
+        new BaseShuffleHandle<>(shuffleId(), SparkInternals.withoutSorting(forTask()));
     return new SortingReader<>(dependency(), fetcher.apply(fetchOnly), () -> newContext(task));
   }
 

@@ -5,6 +5,8 @@ import java.util.NoSuchElementException;
 import java.util.function.Supplier;
 import org.apache.spark.Aggregator;
 import org.apache.spark.ShuffleDependency;
+import org.apache.spark.SparkEnv;
+import org.apache.spark.serializer.Serializer;
 import org.apache.spark.shuffle.ShuffleReader;
 import org.jspecify.annotations.Nullable;
 import scala.Product2;
@@ -42,8 +44,7 @@ final class SortingReader<K, C> implements ShuffleReader<K, C> {
       records =
           drain(
               records,
-              EntrySorter.combining(
-                  newContext.get(), dependency.serializer(), new Tags(1), combiner));
+              EntrySorter.combining(newContext.get(), combinerSerializer(), new Tags(1), combiner));
     }
     if (dependency.keyOrdering().isDefined()) {
       records =
@@ -53,6 +54,16 @@ final class SortingReader<K, C> implements ShuffleReader<K, C> {
                   newContext.get(), dependency.serializer(), dependency.keyOrdering().get()));
     }
     return records;
+  }
+
+  /**
+   * A shuffle's serializer is chosen for the records that cross it, which need not be combiners.
+   * Spark then spills those with the application's, unless it has to sort them too.
+   */
+  private Serializer combinerSerializer() {
+    return dependency.mapSideCombine() || dependency.keyOrdering().isDefined()
+        ? dependency.serializer()
+        : SparkEnv.get().serializer();
   }
 
   private Iterator<Product2<K, C>> drain(Iterator<Product2<K, C>> records, EntrySorter sorter) {

@@ -7,6 +7,7 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import org.apache.spark.ShuffleDependency;
+import org.apache.spark.serializer.KryoSerializer;
 import org.apache.spark.serializer.Serializer;
 import org.apache.spark.shuffle.api.ShuffleExecutorComponents;
 import org.apache.spark.shuffle.sort.SortShuffleManager;
@@ -22,6 +23,7 @@ public final class SparkInternals {
   private static final Field KEY_ORDERING;
   private static final Field AGGREGATOR;
   private static final Field SERIALIZER;
+  private static final Field KRYO_UNSAFE;
 
   /** Named, not imported: an application need not have Spark SQL. */
   static final String ROW_SERIALIZER = "org.apache.spark.sql.execution.UnsafeRowSerializer";
@@ -38,6 +40,7 @@ public final class SparkInternals {
       KEY_ORDERING = field(ShuffleDependency.class, "keyOrdering");
       AGGREGATOR = field(ShuffleDependency.class, "aggregator");
       SERIALIZER = field(ShuffleDependency.class, "serializer");
+      KRYO_UNSAFE = field(KryoSerializer.class, "useUnsafe");
       if (Utils.classIsLoadable(ROW_SERIALIZER)) {
         Class<?> rowSerializer = Utils.classForName(ROW_SERIALIZER, false, false);
         ROW_FIELDS.add(field(rowSerializer, "numFields"));
@@ -64,14 +67,25 @@ public final class SparkInternals {
     return copy(original, Map.of(KEY_ORDERING, Option.empty(), AGGREGATOR, Option.empty()));
   }
 
-  /** Returns a dependency of SQL's exchange with {@link RowSerializer} in place of Spark's. */
-  static <K, V, C> ShuffleDependency<K, V, C> withRowSerializer(
-      ShuffleDependency<K, V, C> original) {
+  /** Returns a dependency with another serializer. */
+  static <K, V, C> ShuffleDependency<K, V, C> withSerializer(
+      ShuffleDependency<K, V, C> original, Serializer serializer) {
+    return copy(original, Map.of(SERIALIZER, serializer));
+  }
+
+  /** Returns the stand-in for the serializer of SQL's exchange. */
+  static Serializer rowSerializer(Serializer stock) {
     try {
-      Serializer stock = original.serializer();
-      Serializer ours =
-          RowSerializer.of(ROW_FIELDS.get(0).getInt(stock), ROW_FIELDS.get(1).get(stock));
-      return copy(original, Map.of(SERIALIZER, ours));
+      return RowSerializer.of(ROW_FIELDS.get(0).getInt(stock), ROW_FIELDS.get(1).get(stock));
+    } catch (IllegalAccessException e) {
+      throw mismatch(e);
+    }
+  }
+
+  /** Returns whether Kryo writes numbers as they lie in memory. */
+  static boolean usesUnsafeKryo(KryoSerializer serializer) {
+    try {
+      return KRYO_UNSAFE.getBoolean(serializer);
     } catch (IllegalAccessException e) {
       throw mismatch(e);
     }

@@ -48,20 +48,23 @@ final class KeyColumns {
     @Override
     public boolean read(RowSelection rows, int depth, long[] digits) {
       field.readSlots(rows, digits);
+      int count = rows.size();
       long skipped = (long) depth * Long.BYTES;
+      // A string that has ended reads the start of its row instead, and keeps none of that.
+      long[] words = rows.scratch();
+      for (int i = 0; i < count; i++) {
+        long goesOn = (skipped - RowField.length(digits[i])) >> 63;
+        words[i] = (RowField.distance(digits[i]) + skipped) & goesOn;
+      }
+      rows.readLongsAt(words);
       long anyLonger = 0;
-      for (int i = 0; i < rows.size(); i++) {
-        long slot = digits[i];
-        long left = RowField.length(slot) - skipped;
-        long word = 0;
-        if (left > 0) {
-          long offset = rows.offset(i) + RowField.distance(slot) + skipped;
-          long beyond = Long.BYTES - left;
-          long padding = (beyond & ~(beyond >> 63)) * Byte.SIZE;
-          word = RowField.bigEndianWord(rows.base(i), offset) & (-1L << padding);
-          anyLonger |= beyond;
-        }
-        digits[i] = word ^ Long.MIN_VALUE;
+      for (int i = 0; i < count; i++) {
+        long left = RowField.length(digits[i]) - skipped;
+        long beyond = Long.BYTES - left;
+        long padding = (beyond & ~(beyond >> 63)) * Byte.SIZE;
+        long kept = -1L << padding & -left >> 63;
+        digits[i] = (RowField.bigEndian(words[i]) & kept) ^ Long.MIN_VALUE;
+        anyLonger |= beyond;
       }
       return anyLonger < 0;
     }

@@ -93,8 +93,12 @@ final class KeyTypes {
             || type instanceof TimestampNTZType
             || type instanceof DayTimeIntervalType
             || type.getClass().getName().equals(TIME_TYPE)
-            || (type instanceof DecimalType decimal
-                && decimal.precision() <= Decimal.MAX_LONG_DIGITS());
+            || isLongDecimal(type);
     return isLong ? Long.SIZE : 0;
+  }
+
+  /** Returns whether a type is a decimal that is stored as a long. */
+  static boolean isLongDecimal(DataType type) {
+    return type instanceof DecimalType decimal && decimal.precision() <= Decimal.MAX_LONG_DIGITS();
   }
 }

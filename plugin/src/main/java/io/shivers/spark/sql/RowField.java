@@ -2,6 +2,7 @@ package io.shivers.spark.sql;
 
 import io.shivers.external.RowSelection;
 import java.nio.ByteOrder;
+import java.util.Arrays;
 import org.apache.spark.sql.catalyst.expressions.UnsafeRow;
 import org.apache.spark.unsafe.Platform;
 import org.jspecify.annotations.Nullable;
@@ -26,19 +27,30 @@ final class RowField {
 
   /** Stores 0 for each null and 1 for each value. */
   void readPresence(RowSelection rows, long[] flags) {
-    for (int i = 0; i < rows.size(); i++) {
-      flags[i] = ~Platform.getLong(rows.base(i), rows.offset(i) + nullWordOffset) >>> nullBit & 1;
+    if (!hasNulls(rows)) {
+      Arrays.fill(flags, 0, rows.size(), 1);
+      return;
+    }
+    rows.readLongs(nullWordOffset, flags);
+    for (int i = 0, count = rows.size(); i < count; i++) {
+      flags[i] = ~flags[i] >>> nullBit & 1;
     }
   }
 
-  /** Stores each row's slot, or 0 for a null. */
+  /** Stores each row's slot, or 0 for a null. Overwrites the rows' scratch space. */
   void readSlots(RowSelection rows, long[] slots) {
-    for (int i = 0; i < rows.size(); i++) {
-      Object base = rows.base(i);
-      long offset = rows.offset(i);
-      long isNull = Platform.getLong(base, offset + nullWordOffset) >>> nullBit & 1;
-      slots[i] = Platform.getLong(base, offset + slotOffset) & (isNull - 1);
+    rows.readLongs(slotOffset, slots);
+    if (hasNulls(rows)) {
+      long[] present = rows.scratch();
+      readPresence(rows, present);
+      for (int i = 0, count = rows.size(); i < count; i++) {
+        slots[i] &= -present[i];
+      }
     }
+  }
+
+  private boolean hasNulls(RowSelection rows) {
+    return (rows.setInAny(nullWordOffset) >>> nullBit & 1) != 0;
   }
 
   /** Stores each row's signed integer of {@code bits}, or 0 for a null. */
@@ -61,7 +73,11 @@ final class RowField {
 
   /** Returns the eight bytes at an address, the first as the most significant. */
   static long bigEndianWord(@Nullable Object base, long offset) {
-    long word = Platform.getLong(base, offset);
+    return bigEndian(Platform.getLong(base, offset));
+  }
+
+  /** Reorders eight bytes from memory, so that the first is the most significant. */
+  static long bigEndian(long word) {
     return LITTLE_ENDIAN ? Long.reverseBytes(word) : word;
   }
 }

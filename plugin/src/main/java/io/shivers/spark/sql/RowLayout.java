@@ -12,8 +12,6 @@ import org.apache.spark.sql.catalyst.expressions.UnsafeProjection;
 import org.apache.spark.sql.catalyst.expressions.UnsafeRow;
 import org.apache.spark.sql.catalyst.expressions.codegen.CodeGenerator;
 import org.apache.spark.sql.types.DataType;
-import org.apache.spark.sql.types.Decimal;
-import org.apache.spark.sql.types.DecimalType;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -53,6 +51,10 @@ final class RowLayout {
     return fields.stream().map(Expression::dataType).toList();
   }
 
+  boolean isNullable(int field) {
+    return fields.get(field).nullable();
+  }
+
   /** Returns the length of a stored row, or {@link RowKeys#VARIABLE}. */
   int fixedLength() {
     return types().stream().allMatch(RowLayout::fitsItsSlot)
@@ -61,9 +63,7 @@ final class RowLayout {
   }
 
   private static boolean fitsItsSlot(DataType type) {
-    return CodeGenerator.isPrimitiveType(type)
-        || (type instanceof DecimalType decimal
-            && decimal.precision() <= Decimal.MAX_LONG_DIGITS());
+    return CodeGenerator.isPrimitiveType(type) || KeyTypes.isLongDecimal(type);
   }
 
   boolean hasComputedKeys() {

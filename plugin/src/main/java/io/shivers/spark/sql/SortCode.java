@@ -28,11 +28,15 @@ final class SortCode {
   /** Returns a statement that, the first time, runs the child's loop and sorts what it inserted. */
   String fillOnce(String childLoop) {
     String sorted = code.addMutableState("boolean", "sorted", name -> "", false, true);
+    // In a large stage this moves to a nested class, which may not read the stage's own field.
+    String partition = code.addMutableState("int", "partition", name -> "", false, true);
+    code.addPartitionInitializationStatement(partition + " = partitionIndex;");
     String name = code.freshName("fillSorter");
     String fill =
         code.addNewFunction(
             name,
-            "private void %s() throws java.io.IOException {\n%s\n}".formatted(name, childLoop),
+            "private void %s() throws java.io.IOException {\nint partitionIndex = %s;\n%s\n}"
+                .formatted(name, partition, childLoop),
             false);
     return "if (!%1$s) { %2$s(); %3$s.finish(); %1$s = true; }\n".formatted(sorted, fill, sorter);
   }
@@ -90,7 +94,7 @@ final class SortCode {
       text.append(
           "if (%s) { %s |= 1L << %s; } else { Platform.put%s(%s, (%s) (%s)); }\n"
               .formatted(
-                  columns.get(i).isNull(),
+                  layout.isNullable(i) ? columns.get(i).isNull() : "false",
                   nulls,
                   i,
                   CodeGenerator.primitiveTypeName(types.get(i)),

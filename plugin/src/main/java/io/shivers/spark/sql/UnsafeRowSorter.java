@@ -15,8 +15,8 @@ import scala.collection.AbstractIterator;
 
 /**
  * Sorts one partition of SQL rows: {@link #insert} them, {@link #finish}, then iterate. A row stays
- * valid until the next call of {@link #next}, whatever else happens to the sorter. Public for the
- * sake of generated code.
+ * valid until the next call of {@link #next}, or until the sorter is abandoned, even if it spills
+ * meanwhile. Public for the sake of generated code.
  */
 public final class UnsafeRowSorter extends AbstractIterator<InternalRow> {
   private final int fixedLength;
@@ -25,7 +25,7 @@ public final class UnsafeRowSorter extends AbstractIterator<InternalRow> {
   private final @Nullable UnsafeProjection keyAppender;
   private final @Nullable UnsafeProjection keyRemover;
   private final RowBatch batch;
-  private final UnsafeRow current;
+  private UnsafeRow current;
   private int nextInBatch;
   private long unread;
 
@@ -35,7 +35,7 @@ public final class UnsafeRowSorter extends AbstractIterator<InternalRow> {
     this.sorter = new ExternalSorter<>(context, buffer);
     this.keyAppender = layout.newKeyAppender(context.task().partitionId());
     this.keyRemover = layout.newKeyRemover();
-    this.batch = buffer.newBatch();
+    this.batch = buffer.newBorrowingBatch();
     this.current = new UnsafeRow(layout.fieldCount());
   }
 
@@ -87,7 +87,7 @@ public final class UnsafeRowSorter extends AbstractIterator<InternalRow> {
     }
     int index = nextInBatch++;
     unread--;
-    current.pointTo(batch.data(), batch.offset(index), batch.length(index));
+    current.pointTo(batch.base(), batch.offset(index), batch.length(index));
     return keyRemover == null ? current : keyRemover.apply(current);
   }
 
@@ -108,6 +108,8 @@ public final class UnsafeRowSorter extends AbstractIterator<InternalRow> {
       throw new IllegalStateException("The sort ended " + unread + " rows short of its input");
     }
     nextInBatch = 0;
+    // Pointing a young row at the data is cheaper: in an old one, the collector tracks each store.
+    current = new UnsafeRow(current.numFields());
     if (batch.size() == unread) {
       sorter.close();
     }

@@ -15,7 +15,9 @@ import java.util.List;
 import java.util.Map;
 import java.util.Random;
 import java.util.function.Function;
+import java.util.function.ObjLongConsumer;
 import java.util.stream.IntStream;
+import java.util.stream.LongStream;
 import java.util.stream.Stream;
 import org.apache.hadoop.io.BytesWritable;
 import org.apache.hadoop.io.IntWritable;
@@ -29,6 +31,7 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.EnumSource;
 import scala.Predef;
+import scala.Tuple3;
 import scala.math.Ordering;
 import scala.math.Ordering$;
 
@@ -138,9 +141,91 @@ class EntrySorterTest {
           List<String> keys =
               new Random(3).ints(40_000).mapToObj(value -> value + "x".repeat(1000)).toList();
           Map<SortMetric, Long> counts = check(task, keys, NATURAL, NEVER);
-          assertThat(counts.get(SortMetric.SPILLS)).isBetween(2L, 4L);
+          assertThat(counts.get(SortMetric.SPILLS)).isBetween(2L, 8L);
           assertThat(counts.get(SortMetric.PEAK_BYTES)).isBetween(12L << 20, 16L << 20);
         });
+  }
+
+  @Test
+  void justOverOneBufferOfObjectsSpillsOnlyHalf() {
+    spark.inTask(
+        task -> {
+          List<Long> keys = new Random(4).longs(200_000).boxed().toList();
+          for (Ordering<Object> ordering :
+              List.of(
+                  NATURAL,
+                  wrap(Comparator.<Long>comparingLong(key -> key)),
+                  wrap(Comparator.<Long>comparingLong(key -> key % 1000)))) {
+            Map<SortMetric, Long> counts = check(task, keys, ordering, NEVER);
+            assertThat(counts.get(SortMetric.SPILLS)).isEqualTo(1);
+            assertThat(counts.get(SortMetric.SPILLED_MEMORY_BYTES)).isBetween(6L << 20, 9L << 20);
+          }
+        });
+  }
+
+  @Test
+  void anOrderingThatFollowsTheKeysFieldsIsSeldomCalled() {
+    spark.inTask(
+        task -> {
+          Comparator<Tuple3<String, Integer, Long>> byFirst = Comparator.comparing(Tuple3::_1);
+          Function<Random, Object> triple =
+              random ->
+                  new Tuple3<>("u" + random.nextInt(50), random.nextInt(9), random.nextLong());
+          checkGuessed(task, Random::nextLong, (Comparator<Long>) (a, b) -> Long.compare(b, a));
+          checkGuessed(task, EntrySorterTest::nextString, (Comparator<String>) String::compareTo);
+          checkGuessed(
+              task,
+              random -> nextBytes(random).copyBytes(),
+              (Comparator<byte[]>) Arrays::compareUnsigned);
+          checkGuessed(task, triple, byFirst);
+          checkGuessed(
+              task,
+              triple,
+              byFirst
+                  .thenComparing(Tuple3::_2, Comparator.reverseOrder())
+                  .thenComparing(Tuple3::_3));
+        });
+  }
+
+  @Test
+  void aGuessThatOneLateKeyRefutesChangesNothing() {
+    spark.inTask(
+        task -> {
+          Comparator<String> nullsLast = Comparator.nullsLast(String.CASE_INSENSITIVE_ORDER);
+          for (String odd : Arrays.asList("Key5", "KEY77777", null)) {
+            List<String> keys = new ArrayList<>();
+            new Random(5).ints(40_000, 0, 3000).forEach(value -> keys.add("key" + value));
+            keys.set(30_000, odd);
+            check(task, keys, wrap(nullsLast), NEVER);
+            check(task, keys, wrap(nullsLast), 9000);
+          }
+
+          // The guess puts this key next to those that it ties with, but on the wrong side.
+          List<Long> keys = new ArrayList<>(new Random(6).longs(20_000, 0, 999).boxed().toList());
+          keys.set(15_000, 1000L);
+          check(task, keys, wrap(Comparator.<Long>comparingLong(key -> Math.min(key, 998))), NEVER);
+
+          // Each run follows the guess, but the ordering puts the later ones first.
+          keys = LongStream.range(0, 27_000).boxed().toList();
+          Comparator<Long> byRun = Comparator.comparingLong(key -> -key / 9000);
+          check(task, keys, wrap(byRun.thenComparing(Comparator.naturalOrder())), 9000);
+        });
+  }
+
+  /** Sorting by comparison would take up to 15 calls for each key. */
+  private static <K> void checkGuessed(
+      TaskContext task, Function<Random, Object> key, Comparator<K> order) {
+    Random random = new Random(7);
+    List<Object> keys = Stream.generate(() -> key.apply(random)).limit(60_000).toList();
+    long[] calls = {0};
+    Comparator<K> counted =
+        (a, b) -> {
+          calls[0]++;
+          return order.compare(a, b);
+        };
+    assertSorted(keys, wrap(order), sort(task, keys, wrap(counted), NEVER, (metric, n) -> {}));
+    assertThat(calls[0]).isLessThan(4L * keys.size());
+    assertThat(check(task, keys, wrap(order), 25_000).get(SortMetric.SPILLS)).isEqualTo(2);
   }
 
   static final class Subclass extends Text {}
@@ -172,7 +257,18 @@ class EntrySorterTest {
   private static Map<SortMetric, Long> check(
       TaskContext task, List<?> keys, Ordering<Object> ordering, long spillAfter) {
     Map<SortMetric, Long> counts = new EnumMap<>(SortMetric.class);
-    SortContext context = new SortContext(task, NumberedRows.settings(64, spillAfter), counts::put);
+    assertSorted(keys, ordering, sort(task, keys, ordering, spillAfter, counts::put));
+    return counts;
+  }
+
+  /** Returns the keys' places in the input, in sorted order. */
+  private static List<Object> sort(
+      TaskContext task,
+      List<?> keys,
+      Ordering<Object> ordering,
+      long spillAfter,
+      ObjLongConsumer<SortMetric> reporter) {
+    SortContext context = new SortContext(task, NumberedRows.settings(64, spillAfter), reporter);
     EntrySorter sorter = EntrySorter.byKey(context, SparkEnv.get().serializer(), ordering);
     for (int i = 0; i < keys.size(); i++) {
       sorter.insert(0, keys.get(i), i);
@@ -182,12 +278,15 @@ class EntrySorterTest {
     for (Entry entry = entries.next(); entry != null; entry = entries.next()) {
       places.add(entry.value);
     }
+    return places;
+  }
+
+  private static void assertSorted(List<?> keys, Ordering<Object> ordering, List<Object> places) {
     List<Integer> expected =
         IntStream.range(0, keys.size())
             .boxed()
             .sorted((a, b) -> ordering.compare(keys.get(a), keys.get(b)))
             .toList();
     assertThat(places.equals(expected)).as("stably sorted %s", keys.get(1).getClass()).isTrue();
-    return counts;
   }
 }

@@ -1,6 +1,7 @@
 package io.shivers.spark.shuffle;
 
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assumptions.assumeThat;
 
 import io.shivers.external.SortMetric;
 import io.shivers.spark.LocalSpark;
@@ -10,10 +11,12 @@ import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.List;
 import java.util.Random;
+import java.util.concurrent.atomic.LongAdder;
 import java.util.function.Function;
 import java.util.function.Supplier;
 import java.util.stream.IntStream;
 import org.apache.spark.HashPartitioner;
+import org.apache.spark.Partitioner;
 import org.apache.spark.api.java.JavaPairRDD;
 import org.apache.spark.rdd.ShuffledRDD;
 import org.apache.spark.sql.functions;
@@ -25,6 +28,7 @@ import org.junit.jupiter.params.ParameterizedClass;
 import org.junit.jupiter.params.provider.CsvSource;
 import scala.Tuple2;
 import scala.math.Ordering$;
+import scala.reflect.ClassTag;
 import scala.reflect.ClassTag$;
 
 /** Every kind of shuffle gives stock Spark's answer, with each serializer, spilling or not. */
@@ -35,6 +39,9 @@ class ShuffleDifferentialTest {
 
   /** Above the threshold set below, so that Spark would sort on the map side. */
   private static final int MANY_PARTITIONS = 7;
+
+  @SuppressWarnings({"unchecked", "rawtypes"})
+  private static final ClassTag<Integer> INT = (ClassTag) ClassTag$.MODULE$.Int();
 
   private static LocalSpark spark;
 
@@ -66,6 +73,20 @@ class ShuffleDifferentialTest {
     @Override
     public String toString() {
       return "key" + id;
+    }
+  }
+
+  static final class Careless extends Partitioner {
+    private static final long serialVersionUID = 1L;
+
+    @Override
+    public int numPartitions() {
+      return 1;
+    }
+
+    @Override
+    public int getPartition(Object key) {
+      return key.hashCode();
     }
   }
 
@@ -152,6 +173,33 @@ class ShuffleDifferentialTest {
                   Ordering$.MODULE$.comparatorToOrdering(Comparator.<Integer>reverseOrder()));
           return sums;
         });
+  }
+
+  /** For primitive class tags Spark picks Kryo, which would drop a LongAdder's transient sum. */
+  @Test
+  void combinersAreSpilledWithTheApplicationsSerializer() {
+    assumeThat(serializer).isEqualTo("JavaSerializer");
+    matchesStock(
+        () ->
+            JavaPairRDD.fromRDD(pairs(random -> random.nextInt(700)).rdd(), INT, INT)
+                .combineByKey(
+                    value -> add(new LongAdder(), value),
+                    (sum, value) -> add(sum, value),
+                    (sum, other) -> add(sum, other.sum()),
+                    new HashPartitioner(2),
+                    false,
+                    null)
+                .mapValues(LongAdder::sum));
+  }
+
+  private static LongAdder add(LongAdder sum, long value) {
+    sum.add(value);
+    return sum;
+  }
+
+  @Test
+  void combiningIntoOnePartitionIgnoresThePartitioner() {
+    matchesStock(() -> pairs(Random::nextInt).reduceByKey(new Careless(), Integer::sum));
   }
 
   @Test

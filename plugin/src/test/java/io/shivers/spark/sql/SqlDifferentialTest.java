@@ -108,6 +108,13 @@ class SqlDifferentialTest {
   }
 
   @Test
+  void wideRows() {
+    String wide = "(SELECT id, k, repeat(s, 100) AS text FROM t)";
+    sameOrder(() -> sql.sql("SELECT * FROM " + wide + " ORDER BY text, id"));
+    sameRows(() -> sql.sql("SELECT * FROM %1$s l LEFT JOIN %1$s r ON l.id = r.k".formatted(wide)));
+  }
+
+  @Test
   void sortAggregate() {
     sameRows(() -> sql.sql("SELECT k, max(s), min(a), count(*) FROM t GROUP BY k"));
   }
