@@ -9,6 +9,7 @@ import io.shivers.examples.bench.data.Table;
 import io.shivers.examples.bench.data.TeraRecords;
 import io.shivers.examples.bench.data.TpchTables;
 import io.shivers.examples.bench.job.RddWork.Pipeline;
+import java.io.Serializable;
 import java.util.Comparator;
 import java.util.List;
 import java.util.stream.Stream;
@@ -44,12 +45,32 @@ final class RddJobs {
     return List.of(
         naturalSort("rdd-long", "sortByKey of (Long, Long)", longs),
         naturalSort("rdd-string", "sortByKey of keys like user/417/88120394", strings),
-        sort(
-            "rdd-terasort",
-            "sortByKey of 10-byte keys with 90-byte values, by the job's own comparator",
-            records,
-            spark -> records.build(spark).sortByKey(new UnsignedBytes(), true, REDUCERS),
-            new UnsignedBytes()));
+        sortBy("rdd-terasort", "10-byte keys with 90-byte values", records, new UnsignedBytes()));
+  }
+
+  /** Sorts by comparators that the plugin can guess, cannot guess, and guesses wrongly. */
+  List<Job> edges() {
+    long count = 4_000_000;
+    Pipeline<Long, Long> ascending = input(count, (random, number) -> new Tuple2<>(number, number));
+    // One key in a million has bits that the comparator ignores, and that put it last in a guess.
+    Pipeline<Long, Long> flagged =
+        input(
+            count,
+            (random, number) ->
+                new Tuple2<>(
+                    random.nextLong(1L << 40) | (number % 1_000_000 == 400_000 ? 1L << 50 : 0),
+                    number));
+    Comparator<Long> byValue = (Comparator<Long> & Serializable) Long::compare;
+    Comparator<Long> byLowBits =
+        (Comparator<Long> & Serializable) (a, b) -> Long.compare(a << 24 >>> 24, b << 24 >>> 24);
+    Comparator<Long> byReversedBits =
+        (Comparator<Long> & Serializable) (a, b) -> Long.compare(Long.reverse(a), Long.reverse(b));
+    return Stream.of(
+            sortBy("edge-rdd-sorted", "keys that are in order already", ascending, byValue),
+            sortBy("edge-rdd-opaque", "keys by their reversed bits", flagged, byReversedBits),
+            sortBy("edge-rdd-refuted", "keys by their low bits", flagged, byLowBits))
+        .map(job -> job.optIn("edge-*"))
+        .toList();
   }
 
   List<Job> combines() {
@@ -112,6 +133,16 @@ final class RddJobs {
         input,
         spark -> input.build(spark).sortByKey(true, REDUCERS),
         Comparator.naturalOrder());
+  }
+
+  private static <K, V> Job sortBy(
+      String name, String records, Pipeline<K, V> input, Comparator<K> order) {
+    return sort(
+        name,
+        "sortByKey of " + records + ", by the job's own comparator",
+        input,
+        spark -> input.build(spark).sortByKey(order, true, REDUCERS),
+        order);
   }
 
   private static <K, V> Job sort(

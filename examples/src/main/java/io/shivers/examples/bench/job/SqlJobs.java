@@ -85,6 +85,24 @@ final class SqlJobs {
         .toList();
   }
 
+  /** Inputs made to fall on the wrong side of each of the sorter's thresholds. */
+  List<Job> edges() {
+    String eighth = ", id FROM events WHERE id % 8 = 0";
+    return Stream.of(
+            shape("edge-short-runs", "id % 20000 AS k, id, amount FROM events"),
+            shape("edge-strays", "if(tenant < 150, id - (rnd & 65535), id) AS k, id FROM events"),
+            shape("edge-jitter", "id + (rnd & 15) AS k, id FROM events"),
+            shape("edge-heavy-tail", "1000000000000 DIV (1 + (rnd & 268435455)) AS k, id FROM events"),
+            shape("edge-late-letter", "if(id % 99991 = 0, chr(256 + id), uuid) AS k, id FROM events"),
+            shape("edge-ties", "concat(hex(xxhash64(id % 60000)), uuid) AS k, id FROM events"),
+            shape("edge-sorted-text", "concat('item/', 1000000000 + id) AS k, id FROM events"),
+            shape("edge-long-prefix", "concat(repeat('x', 400), 1000000000 + id) AS k" + eighth),
+            shape("edge-wide-sorted", "id AS k, repeat(uuid, 32) AS text" + eighth),
+            shape("edge-nested", "repeat('a', tenant) AS k" + eighth))
+        .map(job -> job.optIn("edge-*"))
+        .toList();
+  }
+
   /** The demo's SQL half. */
   Job demo() {
     SqlWork work = orderBy("* FROM lineitem", "l_shipmode", "l_shipdate", "l_orderkey");

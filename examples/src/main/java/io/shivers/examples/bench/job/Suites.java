@@ -32,6 +32,8 @@ public final class Suites {
         Stream.of(sql.operators(), sql.wholeJobs(), rdd.sorts()).flatMap(List::stream).toList();
     List<Job> jobs = new ArrayList<>(standard);
     jobs.addAll(sql.shapes());
+    jobs.addAll(sql.edges());
+    jobs.addAll(rdd.edges());
     jobs.addAll(rdd.combines());
     for (Job job : standard) {
       if (ALSO_SPILLING.contains(job.name())) {
