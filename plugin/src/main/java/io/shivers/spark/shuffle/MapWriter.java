@@ -1,6 +1,8 @@
 package io.shivers.spark.shuffle;
 
+import io.shivers.external.SortContext;
 import java.io.IOException;
+import org.apache.spark.ShuffleDependency;
 import org.apache.spark.scheduler.MapStatus;
 import org.apache.spark.shuffle.ShuffleWriter;
 import org.jspecify.annotations.Nullable;
@@ -10,20 +12,24 @@ import scala.collection.Iterator;
 
 /** The life cycle that Spark expects of a writer: its output is committed whole, or deleted. */
 abstract class MapWriter<K, V> extends ShuffleWriter<K, V> {
-  private final MapOutput output;
+  final ShuffleDependency<K, V, ?> dependency;
+  final MapOutput output;
+  final SortContext context;
   private @Nullable MapStatus status;
 
-  MapWriter(MapOutput output) {
+  MapWriter(ShuffleDependency<K, V, ?> dependency, MapOutput output, SortContext context) {
+    this.dependency = dependency;
     this.output = output;
+    this.context = context;
   }
 
   /** Writes every record to its partition. */
-  abstract void write(Iterator<Product2<K, V>> records, MapOutput to) throws IOException;
+  abstract void sortAndWrite(Iterator<Product2<K, V>> records) throws IOException;
 
   @Override
   public final void write(Iterator<Product2<K, V>> records) throws IOException {
     try {
-      write(records, output);
+      sortAndWrite(records);
       status = output.commit();
     } catch (Throwable e) {
       output.abort(e);

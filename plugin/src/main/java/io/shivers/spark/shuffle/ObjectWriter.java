@@ -17,17 +17,12 @@ import scala.collection.Iterator;
  * side, or because the serializer's records cannot be moved about.
  */
 final class ObjectWriter<K, V> extends MapWriter<K, V> {
-  private final ShuffleDependency<K, V, ?> dependency;
-  private final SortContext context;
-
   ObjectWriter(ShuffleDependency<K, V, ?> dependency, MapOutput output, SortContext context) {
-    super(output);
-    this.dependency = dependency;
-    this.context = context;
+    super(dependency, output, context);
   }
 
   @Override
-  void write(Iterator<Product2<K, V>> records, MapOutput output) throws IOException {
+  void sortAndWrite(Iterator<Product2<K, V>> records) throws IOException {
     Partitioner partitioner = dependency.partitioner();
     Tags tags = new Tags(output.partitions());
     try (EntrySorter sorter = newSorter(tags)) {
@@ -39,7 +34,7 @@ final class ObjectWriter<K, V> extends MapWriter<K, V> {
         output.accept(partition, key, record._2());
         sorter.insert(partition, key, record._2());
       }
-      writePartitions(sorter.finish(), tags, output);
+      writePartitions(sorter.finish(), tags);
     }
   }
 
@@ -53,7 +48,7 @@ final class ObjectWriter<K, V> extends MapWriter<K, V> {
         : EntrySorter.byPartition(context, dependency.serializer(), tags);
   }
 
-  private void writePartitions(Entries entries, Tags tags, MapOutput output) throws IOException {
+  private void writePartitions(Entries entries, Tags tags) throws IOException {
     SerializerInstance serializer = dependency.serializer().newInstance();
     Entry entry = entries.next();
     while (entry != null) {

@@ -21,23 +21,18 @@ import scala.collection.Iterator;
 
 /** Serializes each record as it arrives, and sorts the bytes by partition. */
 final class SerializedWriter<K, V> extends MapWriter<K, V> {
-  private final ShuffleDependency<K, V, ?> dependency;
-  private final SortContext context;
-
   SerializedWriter(ShuffleDependency<K, V, ?> dependency, MapOutput output, SortContext context) {
-    super(output);
-    this.dependency = dependency;
-    this.context = context;
+    super(dependency, output, context);
   }
 
   @Override
-  void write(Iterator<Product2<K, V>> records, MapOutput output) throws IOException {
+  void sortAndWrite(Iterator<Product2<K, V>> records) throws IOException {
     PartitionBuffer buffer =
         new PartitionBuffer(context, compressedStreamsJoin() ? output::compress : null);
     try (ExternalSorter<RowBatch> sorter = new ExternalSorter<>(context, buffer)) {
-      long count = insert(records, output, buffer.rows(), sorter);
+      long count = insert(records, buffer.rows(), sorter);
       sorter.finish();
-      writePartitions(sorter, buffer, output);
+      writePartitions(sorter, buffer);
       output.countRecords(count);
     }
   }
@@ -51,10 +46,7 @@ final class SerializedWriter<K, V> extends MapWriter<K, V> {
   }
 
   private long insert(
-      Iterator<Product2<K, V>> records,
-      MapOutput output,
-      RowBuffer rows,
-      ExternalSorter<RowBatch> sorter) {
+      Iterator<Product2<K, V>> records, RowBuffer rows, ExternalSorter<RowBatch> sorter) {
     Partitioner partitioner = dependency.partitioner();
     ByteSink row = new ByteSink();
     long count = 0;
@@ -79,8 +71,7 @@ final class SerializedWriter<K, V> extends MapWriter<K, V> {
     return count;
   }
 
-  private static void writePartitions(
-      ExternalSorter<RowBatch> sorter, PartitionBuffer buffer, MapOutput output)
+  private void writePartitions(ExternalSorter<RowBatch> sorter, PartitionBuffer buffer)
       throws IOException {
     RowBatch batch = buffer.newBatch();
     int next = 0;

@@ -92,8 +92,11 @@ final class SqlJobs {
             shape("edge-short-runs", "id % 20000 AS k, id, amount FROM events"),
             shape("edge-strays", "if(tenant < 150, id - (rnd & 65535), id) AS k, id FROM events"),
             shape("edge-jitter", "id + (rnd & 15) AS k, id FROM events"),
-            shape("edge-heavy-tail", "1000000000000 DIV (1 + (rnd & 268435455)) AS k, id FROM events"),
-            shape("edge-late-letter", "if(id % 99991 = 0, chr(256 + id), uuid) AS k, id FROM events"),
+            shape(
+                "edge-heavy-tail",
+                "1000000000000 DIV (1 + (rnd & 268435455)) AS k, id FROM events"),
+            shape(
+                "edge-late-letter", "if(id % 99991 = 0, chr(256 + id), uuid) AS k, id FROM events"),
             shape("edge-ties", "concat(hex(xxhash64(id % 60000)), uuid) AS k, id FROM events"),
             shape("edge-sorted-text", "concat('item/', 1000000000 + id) AS k, id FROM events"),
             shape("edge-long-prefix", "concat(repeat('x', 400), 1000000000 + id) AS k" + eighth),
