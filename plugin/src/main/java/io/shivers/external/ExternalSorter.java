@@ -65,7 +65,7 @@ public final class ExternalSorter<B extends RecordBatch<B>> implements AutoClose
     this.context = context;
     this.buffer = buffer;
     this.spills = new Spills<>(context, buffer::newBatch, !buffer.isCompressed());
-    context.memory().setSpiller(this::yieldMemory);
+    context.memory().open(this::yieldMemory);
     closeWithTask(context.task(), open);
   }
 
@@ -149,12 +149,10 @@ public final class ExternalSorter<B extends RecordBatch<B>> implements AutoClose
       boolean inUse = state == State.FILLING && filler != null && filler != Thread.currentThread();
       state = State.CLOSED;
       open.set(null);
-      context.memory().setSpiller(() -> 0);
       output = batch -> false;
       bufferedRun = null;
       spills.close();
-      context.memory().endLoan();
-      context.memory().releaseMerge();
+      context.memory().close();
       if (!inUse) {
         releaseBuffer();
       }

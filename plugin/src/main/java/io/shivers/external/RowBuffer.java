@@ -219,6 +219,8 @@ public final class RowBuffer implements SortBuffer<RowBatch> {
   }
 
   /**
+   * One page's place in memory and in the input.
+   *
    * @param start where the rows start, at {@code firstHandle}
    * @param end where the directory ends
    * @param rowsBefore the number of rows in earlier pages

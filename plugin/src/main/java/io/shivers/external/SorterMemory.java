@@ -5,9 +5,7 @@ import static java.util.Objects.requireNonNull;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.function.LongSupplier;
-import org.apache.spark.SparkEnv;
 import org.apache.spark.memory.MemoryConsumer;
-import org.apache.spark.memory.MemoryManager;
 import org.apache.spark.memory.MemoryMode;
 import org.apache.spark.memory.TaskMemoryManager;
 import org.apache.spark.unsafe.memory.MemoryBlock;
@@ -55,8 +53,19 @@ public final class SorterMemory {
   }
 
   /** Sets what to call when memory is wanted back. It returns the number of bytes it freed. */
-  void setSpiller(LongSupplier spiller) {
+  void open(LongSupplier spiller) {
     this.spiller = spiller;
+    if (pageAccount != heapAccount) {
+      HeapPool.join(spiller, manager);
+    }
+  }
+
+  /** Ends the calls to spill, and gives back all but the buffer's memory. */
+  void close() {
+    HeapPool.leave(spiller);
+    spiller = () -> 0;
+    endLoan();
+    releaseMerge();
   }
 
   /** Returns how much memory the buffer holds. */
@@ -161,27 +170,12 @@ public final class SorterMemory {
     return peakBytes;
   }
 
-  /**
-   * Spark makes a task wait for its share of a pool. A task that waited for the heap while holding
-   * pages off it could deadlock with one that does the opposite, so it takes only what is there.
-   */
   private long acquireHeap(long bytes) {
     boolean mayHoldPages =
         pageAccount != heapAccount
             && manager.getMemoryConsumptionForThisTask() > heapAccount.getUsed();
-    long asked = mayHoldPages ? Math.min(bytes, availableHeap()) : bytes;
+    long asked = mayHoldPages ? HeapPool.makeAvailable(bytes, manager) : bytes;
     return asked > 0 ? heapAccount.acquireMemory(asked) : 0;
-  }
-
-  /** Returns the heap that is free, or that holds cached blocks which execution may evict. */
-  private static long availableHeap() {
-    SparkEnv env = SparkEnv.get();
-    MemoryManager pools = env.memoryManager();
-    long besideExecution = pools.maxOnHeapStorageMemory();
-    double storageShare = env.conf().getDouble("spark.memory.storageFraction", 0.5);
-    long storageRegion =
-        (long) ((double) (besideExecution + pools.onHeapExecutionMemoryUsed()) * storageShare);
-    return besideExecution - Math.min(pools.onHeapStorageMemoryUsed(), storageRegion);
   }
 
   private void addToBuffer(long bytes) {

@@ -24,8 +24,8 @@ public final class KeySorter {
   private static final int MAX_ROUNDS = 24;
 
   /**
-   * Packing reads a shared prefix about five times as slowly as one comparison does. Where that is
-   * longer than this, and one comparison for each record will nearly do, words are the slower way.
+   * Packing reads a shared prefix several times as slowly as one comparison does. Where it has more
+   * digits than this, and one comparison for each record will nearly do, words are the slower way.
    */
   private static final int MAX_DEPTH_WHEN_SORTED = 16;
 

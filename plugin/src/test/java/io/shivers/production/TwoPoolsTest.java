@@ -3,14 +3,19 @@ package io.shivers.production;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.shivers.external.NumberedRows;
+import io.shivers.external.SortMetric;
 import io.shivers.spark.LocalSpark;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.Random;
 import java.util.concurrent.CountDownLatch;
 import java.util.concurrent.TimeUnit;
 import org.apache.spark.TaskContext;
+import org.apache.spark.api.java.JavaRDD;
 import org.apache.spark.memory.MemoryConsumer;
 import org.apache.spark.memory.MemoryMode;
+import org.junit.jupiter.api.AfterAll;
+import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.Test;
 
 /** Off the heap, a sorter draws on two pools, in each of which Spark may make a task wait. */
@@ -18,24 +23,46 @@ class TwoPoolsTest {
   private static final CountDownLatch HEAP_IS_TAKEN = new CountDownLatch(1);
   private static final CountDownLatch SORTED = new CountDownLatch(1);
 
-  @Test
-  void aTaskThatHoldsPagesDoesNotWaitForTheHeap() {
-    try (LocalSpark spark =
+  private static LocalSpark spark;
+
+  @BeforeAll
+  static void start() {
+    spark =
         new LocalSpark(
             LocalSpark.withMemory(
-                16, "spark.memory.offHeap.enabled=true", "spark.memory.offHeap.size=16m"))) {
-      List<Boolean> inTime =
-          spark
-              .onShivers(
-                  () ->
-                      spark
-                          .context()
-                          .parallelize(List.of(0, 1), 2)
-                          .map(role -> role == 0 ? keepTheHeapUntilSorted() : sortHoldingAPage())
-                          .collect())
-              .result();
-      assertThat(inTime).containsExactly(true, true);
-    }
+                4, "spark.memory.offHeap.enabled=true", "spark.memory.offHeap.size=64m"));
+  }
+
+  @AfterAll
+  static void stop() {
+    spark.close();
+  }
+
+  @Test
+  void aTaskThatHoldsPagesDoesNotWaitForTheHeap() {
+    JavaRDD<Boolean> inTime =
+        spark
+            .context()
+            .parallelize(List.of(0, 1), 2)
+            .map(role -> role == 0 ? keepTheHeapUntilSorted() : sortHoldingAPage());
+    assertThat(spark.onShivers(inTime::collect).result()).containsExactly(true, true);
+  }
+
+  @Test
+  void oneSideOfAJoinGetsTheHeapThatTheOtherHolds() {
+    spark.inTask(
+        task -> {
+          List<NumberedRows> sides = new ArrayList<>();
+          for (int side = 0; side < 2; side++) {
+            NumberedRows rows = new NumberedRows(task, NumberedRows.settings(64, 1 << 30), true);
+            new Random(side).longs(200_000).forEach(key -> rows.add(key, 0));
+            rows.finish();
+            sides.add(rows);
+          }
+          sides.forEach(NumberedRows::readRest);
+          sides.forEach(NumberedRows::close);
+          assertThat(sides).map(rows -> rows.count(SortMetric.SPILLS)).containsExactly(1L, 0L);
+        });
   }
 
   /** The time-out only turns a deadlock into a failure. */

@@ -159,10 +159,8 @@ final class EntryBuffer implements SortBuffer<EntryBatch> {
 
   @Override
   public void drop(long records) {
-    context
-        .memory()
-        .unreserve(
-            (long) ((double) records / (double) inputs * (double) context.memory().bufferBytes()));
+    long bytesPerInput = context.memory().bufferBytes() / inputs;
+    context.memory().unreserve(records * bytesPerInput);
     runs.dropFirstChunks((int) (records / EntryChunks.CHUNK_SIZE));
     sizes.reset();
     inputs -= records;

@@ -30,6 +30,8 @@ final class KryoLeaves {
   private static final int ID_TO_TAG = 2;
 
   /**
+   * How Kryo writes one class.
+   *
    * @param tag the single byte that names the class
    * @param tracked whether a byte follows to say that this is no reference to an earlier object
    */

@@ -96,12 +96,15 @@ final class OrderGuess implements KeyDigits {
     @Nullable Object[] values = fields(keys, keys.length, field);
     Class<?> type = commonClass(values);
     KeyDigits ascending = type == null ? null : NaturalDigits.usualFor(type);
-    int direction = ascending == null ? 0 : neighbours.explain(steps(values, ascending));
+    if (type == null || ascending == null) {
+      return false;
+    }
+    int direction = neighbours.explain(steps(values, ascending));
     if (direction == 0) {
       return false;
     }
-    KeyDigits digits = direction > 0 ? ascending : requireNonNull(ascending).reversed();
-    Part part = new Part(field, requireNonNull(type), requireNonNull(digits));
+    KeyDigits digits = direction > 0 ? ascending : ascending.reversed();
+    Part part = new Part(field, type, digits);
     parts.add(part);
     for (int index = 0; index < digits.columns(); index++) {
       columns.add(new Column(part, index));
