@@ -16,9 +16,8 @@ import java.util.List;
 import java.util.Map;
 
 /**
- * Runs jobs on engines, in up to three heats: stock Spark and its rivals; the same in small heaps,
- * for the jobs that spill; and the yardsticks, which would only add to the memory that the first
- * heat needs.
+ * Runs jobs on engines, in two heats: one in the usual heaps, and one in small heaps for the jobs
+ * that spill.
  */
 final class Benchmark {
   private final List<Job> jobs;
@@ -46,34 +45,31 @@ final class Benchmark {
 
   void run(Progress.Step afterEachJob) throws Exception {
     Inputs.generate(jobs, method, err);
-    List<Engine> rivals = engines.stream().filter(Engine::isRival).toList();
-    runHeat(rivals, false, afterEachJob);
-    runHeat(rivals, true, afterEachJob);
-    runHeat(engines.stream().filter(engine -> !engine.isRival()).toList(), false, afterEachJob);
+    runHeat(false, afterEachJob);
+    runHeat(true, afterEachJob);
   }
 
-  private void runHeat(List<Engine> entrants, boolean spilling, Progress.Step afterEachJob)
-      throws Exception {
+  private void runHeat(boolean spilling, Progress.Step afterEachJob) throws Exception {
     List<Job> course =
         jobs.stream()
             .filter(job -> job.is(Job.Trait.SPILLS) == spilling)
-            .filter(job -> entrants.stream().anyMatch(engine -> engine.workFor(job).isPresent()))
+            .filter(job -> engines.stream().anyMatch(engine -> engine.workFor(job).isPresent()))
             .toList();
-    try (Heat heat = new Heat(entrants, method, spilling, stockAnswers, err)) {
+    try (Heat heat = new Heat(engines, method, spilling, stockAnswers, err)) {
       for (int i = 0; i < course.size(); i++) {
         Job job = course.get(i);
         JobResult result = requireNonNull(results.get(job.name()));
         String label = "[%d/%d] %s".formatted(i + 1, course.size(), job.name());
         Progress.run(err, label, () -> heat.run(job, result));
-        err.println(label + ": " + times(job, result, entrants));
+        err.println(label + ": " + times(job, result));
         err.flush();
         afterEachJob.run();
       }
     }
   }
 
-  private static String times(Job job, JobResult result, List<Engine> entrants) {
-    return entrants.stream()
+  private String times(Job job, JobResult result) {
+    return engines.stream()
         .filter(engine -> engine.workFor(job).isPresent())
         .map(Engine::name)
         .map(name -> name + " " + result.failures().getOrDefault(name, Grids.time(result, name)))

@@ -140,7 +140,8 @@ final class Heat implements AutoCloseable {
   private EngineJvm jvm(Engine engine) throws IOException, InterruptedException {
     EngineJvm jvm = jvms.get(engine);
     if (jvm == null) {
-      jvm = new EngineJvm(engine, method.jvmOptions(spilling), method.settings(spilling), err);
+      List<String> options = method.jvmOptions(spilling || engine.needsNoHeap());
+      jvm = new EngineJvm(engine, options, method.settings(spilling), err);
       jvms.put(engine, jvm);
       try {
         jvm.call(spark -> spark.version());

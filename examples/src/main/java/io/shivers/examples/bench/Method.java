@@ -38,8 +38,8 @@ record Method(
         >> 20;
   }
 
-  List<String> jvmOptions(boolean spilling) {
-    long heap = spilling ? SPILLING_HEAP_MEGABYTES : heapMegabytes;
+  List<String> jvmOptions(boolean smallHeap) {
+    long heap = smallHeap ? SPILLING_HEAP_MEGABYTES : heapMegabytes;
     // Without touching the heap first, page faults would swamp the early runs.
     List<String> options =
         new ArrayList<>(List.of("-Xms" + heap + "m", "-Xmx" + heap + "m", "-XX:+AlwaysPreTouch"));

@@ -94,9 +94,9 @@ abstract class SuiteCommand implements Callable<Integer> {
     if (engines.isEmpty()) {
       throw new UserError("none of these engines can run these jobs; add stock or shivers");
     }
-    int rivals = (int) engines.stream().filter(Engine::isRival).count();
+    int heaps = (int) engines.stream().filter(engine -> !engine.needsNoHeap()).count();
     long offHeap = engines.stream().mapToLong(Engine::offHeapMegabytes).sum();
-    Method method = method(Math.max(rivals, engines.size() - rivals), offHeap);
+    Method method = method(Math.max(1, heaps), offHeap);
     Benchmark benchmark = new Benchmark(jobs, engines, method, err);
     Report report =
         new Report(

@@ -18,6 +18,9 @@ import org.apache.spark.network.util.JavaUtils;
  * @param jars what it adds to stock Spark's class path
  */
 public record Engine(String name, Kind kind, List<Path> jars, Map<String, String> settings) {
+  /** An allowance for DuckDB's sorts at scale 1, and for the JVM around it. */
+  private static final long DUCKDB_MEGABYTES = 3500;
+
   /** What an engine is, whatever its name and settings. */
   public enum Kind {
     STOCK,
@@ -63,14 +66,16 @@ public record Engine(String name, Kind kind, List<Path> jars, Map<String, String
     return new Engine("duckdb", Kind.DUCKDB, List.of(jar), Map.of());
   }
 
-  /** Whether this engine runs Spark's own job, and so takes turns with stock Spark. */
-  public boolean isRival() {
-    return kind != Kind.NO_SORT && kind != Kind.DUCKDB;
+  /** Whether this engine works outside the heap, and so makes do with a small one. */
+  public boolean needsNoHeap() {
+    return kind == Kind.DUCKDB;
   }
 
-  /** The memory that this engine is given besides its heap. */
+  /** The memory that this engine is given, or is expected to take, besides its heap. */
   public long offHeapMegabytes() {
-    return JavaUtils.byteStringAsMb(settings.getOrDefault("spark.memory.offHeap.size", "0"));
+    return kind == Kind.DUCKDB
+        ? DUCKDB_MEGABYTES
+        : JavaUtils.byteStringAsMb(settings.getOrDefault("spark.memory.offHeap.size", "0"));
   }
 
   /** Whether Spark's task metrics cover this engine's spills and memory. */
