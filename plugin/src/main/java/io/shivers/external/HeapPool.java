@@ -2,7 +2,6 @@ package io.shivers.external;
 
 import java.util.Map;
 import java.util.concurrent.ConcurrentHashMap;
-import java.util.function.LongSupplier;
 import org.apache.spark.SparkEnv;
 import org.apache.spark.memory.MemoryManager;
 import org.apache.spark.memory.TaskMemoryManager;
@@ -15,16 +14,16 @@ import org.apache.spark.memory.TaskMemoryManager;
  * there, and has its other sorters spill by itself, as Spark would have after the wait.
  */
 final class HeapPool {
-  /** What makes each open sorter spill, and its task. */
-  private static final Map<LongSupplier, TaskMemoryManager> SPILLERS = new ConcurrentHashMap<>();
+  /** Each open sorter, and its task. */
+  private static final Map<Spiller, TaskMemoryManager> SPILLERS = new ConcurrentHashMap<>();
 
   private HeapPool() {}
 
-  static void join(LongSupplier spiller, TaskMemoryManager task) {
+  static void join(Spiller spiller, TaskMemoryManager task) {
     SPILLERS.put(spiller, task);
   }
 
-  static void leave(LongSupplier spiller) {
+  static void leave(Spiller spiller) {
     SPILLERS.remove(spiller);
   }
 
@@ -33,7 +32,7 @@ final class HeapPool {
     SPILLERS.forEach(
         (spiller, owner) -> {
           if (owner == task && available() < bytes) {
-            spiller.getAsLong();
+            spiller.spill();
           }
         });
     return Math.min(bytes, available());

@@ -4,7 +4,6 @@ import static java.util.Objects.requireNonNull;
 
 import java.util.ArrayList;
 import java.util.List;
-import java.util.function.LongSupplier;
 import org.apache.spark.memory.MemoryConsumer;
 import org.apache.spark.memory.MemoryMode;
 import org.apache.spark.memory.TaskMemoryManager;
@@ -31,7 +30,7 @@ public final class SorterMemory {
   private final Account heapAccount;
   private final Account pageAccount;
   private final List<MemoryBlock> pages = new ArrayList<>();
-  private volatile LongSupplier spiller = () -> 0;
+  private volatile Spiller spiller = () -> 0;
 
   /** All that the buffer has been given: pages, reservations and any overdraft. */
   private long bufferBytes;
@@ -52,8 +51,8 @@ public final class SorterMemory {
     this.pageAccount = pageMode == MemoryMode.ON_HEAP ? heapAccount : new Account(pageMode);
   }
 
-  /** Sets what to call when memory is wanted back. It returns the number of bytes it freed. */
-  void open(LongSupplier spiller) {
+  /** Sets what to call when memory is wanted back. */
+  void open(Spiller spiller) {
     this.spiller = spiller;
     if (pageAccount != heapAccount) {
       HeapPool.join(spiller, manager);
@@ -229,7 +228,7 @@ public final class SorterMemory {
 
     @Override
     public long spill(long bytes, MemoryConsumer trigger) {
-      return spiller.getAsLong();
+      return spiller.spill();
     }
 
     @Override
