@@ -3,7 +3,6 @@ package io.shivers.spark.shuffle;
 import static io.shivers.spark.shuffle.PartitionKeys.KEY_BYTES;
 
 import io.shivers.external.BatchSource;
-import io.shivers.external.RecordBatch;
 import io.shivers.external.RowBatch;
 import io.shivers.external.RowBuffer;
 import io.shivers.external.SortBuffer;
@@ -99,7 +98,7 @@ final class PartitionBuffer implements SortBuffer<RowBatch> {
     private final BatchSource<RowBatch> source;
     private final RowBatch records;
     private final UnaryOperator<OutputStream> compressor;
-    private final ByteSink slice = new ByteSink();
+    private final SliceSink slice = new SliceSink();
     private @Nullable OutputStream stream;
     private int partition;
     private int next;
@@ -115,8 +114,7 @@ final class PartitionBuffer implements SortBuffer<RowBatch> {
       batch.clear();
       while (!batch.isFull() && (stream != null || hasRecord())) {
         fillSlice();
-        Platform.putInt(slice.array(), Platform.BYTE_ARRAY_OFFSET, partition);
-        batch.add(slice.array(), Platform.BYTE_ARRAY_OFFSET, slice.size());
+        slice.cut(partition, batch);
       }
       return batch.size() > 0;
     }
@@ -129,13 +127,12 @@ final class PartitionBuffer implements SortBuffer<RowBatch> {
 
     /** Compresses records until there is a batch's worth of output or the partition ends. */
     private void fillSlice() throws IOException {
-      slice.resetTo(KEY_BYTES);
       if (stream == null) {
         partition = partition(records, next);
         stream = compressor.apply(slice);
       }
       OutputStream out = stream;
-      while (slice.size() < RecordBatch.TARGET_BYTES) {
+      while (!slice.isFull()) {
         if (!hasRecord() || partition(records, next) != partition) {
           stream = null;
           out.close();

@@ -7,45 +7,113 @@ import io.shivers.external.NumberedRows;
 import io.shivers.external.RowBatch;
 import io.shivers.external.SortContext;
 import io.shivers.spark.LocalSpark;
-import java.io.FilterOutputStream;
+import java.io.ByteArrayOutputStream;
+import java.io.IOException;
 import java.io.OutputStream;
-import java.util.concurrent.atomic.AtomicInteger;
+import org.apache.spark.TaskContext;
 import org.apache.spark.unsafe.Platform;
+import org.junit.jupiter.api.AfterAll;
+import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.Test;
 
 class PartitionBufferTest {
+  private static final int ROWS = 10;
+  private static final int ROW_BYTES = 20_000;
+
+  private static LocalSpark spark;
+
+  @BeforeAll
+  static void start() {
+    spark = new LocalSpark();
+  }
+
+  @AfterAll
+  static void stop() {
+    spark.close();
+  }
+
   /** Zstandard's streams hold native memory until they are closed. */
   @Test
   void aWriterThatStopsInsideAPartitionClosesItsCodec() {
-    try (LocalSpark spark = new LocalSpark()) {
-      spark.inTask(
-          task -> {
-            AtomicInteger open = new AtomicInteger();
-            SortContext context =
-                new SortContext(task, NumberedRows.settings(64, 1 << 30), (metric, count) -> {});
-            PartitionBuffer buffer = new PartitionBuffer(context, out -> counted(out, open));
-            try (ExternalSorter<RowBatch> sorter = new ExternalSorter<>(context, buffer)) {
-              byte[] row = new byte[20_000];
-              for (int i = 0; i < 10; i++) {
-                sorter.makeRoom(row.length);
-                buffer.rows().add(row, Platform.BYTE_ARRAY_OFFSET, row.length);
-              }
-              sorter.finish();
-              sorter.read(buffer.newBatch());
-              assertThat(open).hasValue(1);
-            }
-            assertThat(open).hasValue(0);
-          });
-    }
+    spark.inTask(
+        task -> {
+          LaggingCodec codec = new LaggingCodec();
+          SortContext context = newContext(task);
+          PartitionBuffer buffer = new PartitionBuffer(context, codec::open);
+          try (ExternalSorter<RowBatch> sorter = sort(context, buffer)) {
+            sorter.read(buffer.newBatch());
+            assertThat(codec.isOpen).isTrue();
+          }
+          assertThat(codec.isOpen).isFalse();
+        });
   }
 
-  private static OutputStream counted(OutputStream out, AtomicInteger open) {
-    open.incrementAndGet();
-    return new FilterOutputStream(out) {
-      @Override
-      public void close() {
-        open.decrementAndGet();
-      }
-    };
+  /** Spark's parallel LZF writes from a thread of its own, whenever a block is ready. */
+  @Test
+  void whatACodecWritesBetweenTwoReadsIsKept() {
+    spark.inTask(
+        task -> {
+          LaggingCodec codec = new LaggingCodec();
+          SortContext context = newContext(task);
+          PartitionBuffer buffer = new PartitionBuffer(context, codec::open);
+          ByteArrayOutputStream output = new ByteArrayOutputStream();
+          try (ExternalSorter<RowBatch> sorter = sort(context, buffer)) {
+            for (RowBatch batch = buffer.newBatch(); sorter.read(batch); codec.catchUp()) {
+              for (int i = 0; i < batch.size(); i++) {
+                PartitionBuffer.writeContent(batch, i, output);
+              }
+            }
+          }
+          assertThat(output.size()).isEqualTo(ROWS * (ROW_BYTES - PartitionKeys.KEY_BYTES));
+        });
+  }
+
+  private static SortContext newContext(TaskContext task) {
+    return new SortContext(task, NumberedRows.settings(64, 1 << 30), (metric, count) -> {});
+  }
+
+  private static ExternalSorter<RowBatch> sort(SortContext context, PartitionBuffer buffer) {
+    ExternalSorter<RowBatch> sorter = new ExternalSorter<>(context, buffer);
+    for (int i = 0; i < ROWS; i++) {
+      sorter.makeRoom(ROW_BYTES);
+      buffer.rows().add(new byte[ROW_BYTES], Platform.BYTE_ARRAY_OFFSET, ROW_BYTES);
+    }
+    sorter.finish();
+    return sorter;
+  }
+
+  /** Stores bytes as they are, but holds the last write back until it is told to catch up. */
+  private static final class LaggingCodec extends OutputStream {
+    private final ByteArrayOutputStream held = new ByteArrayOutputStream();
+    private OutputStream out;
+    private boolean isOpen;
+
+    OutputStream open(OutputStream stream) {
+      out = stream;
+      isOpen = true;
+      return this;
+    }
+
+    void catchUp() throws IOException {
+      held.writeTo(out);
+      held.reset();
+    }
+
+    @Override
+    public void write(int value) {
+      held.write(value);
+    }
+
+    @Override
+    public void write(byte[] bytes, int offset, int length) throws IOException {
+      catchUp();
+      held.write(bytes, offset, length);
+    }
+
+    @Override
+    public void close() throws IOException {
+      catchUp();
+      isOpen = false;
+    }
   }
 }

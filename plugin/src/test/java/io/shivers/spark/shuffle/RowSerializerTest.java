@@ -5,10 +5,12 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import java.io.ByteArrayInputStream;
 import java.io.ByteArrayOutputStream;
+import java.io.IOException;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Random;
+import org.apache.commons.io.output.ClosedOutputStream;
 import org.apache.spark.serializer.SerializationStream;
 import org.apache.spark.serializer.Serializer;
 import org.apache.spark.sql.catalyst.expressions.UnsafeRow;
@@ -44,6 +46,15 @@ class RowSerializerTest {
         assertThatThrownBy(() -> read(cut, 100)).hasMessageContaining("truncated");
       }
     }
+  }
+
+  /** Spark's writer goes on deleting its other files only if this is what it catches. */
+  @Test
+  void aFailedWriteIsAPlainIoException() {
+    SerializationStream out = OURS.newInstance().serializeStream(ClosedOutputStream.INSTANCE);
+    out.writeValue(row(16, new Random(1)), EntryBatch.ANY);
+    assertThatThrownBy(out::flush).isInstanceOf(IOException.class);
+    assertThatThrownBy(out::close).isInstanceOf(IOException.class);
   }
 
   private static UnsafeRow row(int length, Random random) {
