@@ -52,7 +52,8 @@ public final class RowBuffer implements SortBuffer<RowBatch> {
     this.context = context;
     this.keys = keys;
     this.fixedLength = keys.fixedLength();
-    this.bytesBesideRow = fixedLength == RowKeys.VARIABLE ? 2 * Integer.BYTES : 0;
+    // A row that has a length has a directory entry of the same size too.
+    this.bytesBesideRow = 2 * RowKeys.lengthBytes(fixedLength);
     keys.attach(addresses);
   }
 

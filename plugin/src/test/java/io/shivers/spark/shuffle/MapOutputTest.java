@@ -17,7 +17,6 @@ import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.apache.spark.HashPartitioner;
 import org.apache.spark.MapOutputTrackerMaster;
-import org.apache.spark.Partitioner;
 import org.apache.spark.ShuffleDependency;
 import org.apache.spark.SparkEnv;
 import org.apache.spark.api.java.JavaPairRDD;
@@ -147,22 +146,8 @@ class MapOutputTest {
 
   @Test
   void aPartitionerThatAnswersOutOfRangeIsNamed() {
-    assertThatThrownBy(pairs().reduceByKey(new OffByOne(), String::concat)::count)
+    assertThatThrownBy(pairs().reduceByKey(new OffByOnePartitioner(2), String::concat)::count)
         .hasMessageContaining("The partitioner returned 2; it must return a number from 0 to 1");
-  }
-
-  private static final class OffByOne extends Partitioner {
-    private static final long serialVersionUID = 1L;
-
-    @Override
-    public int numPartitions() {
-      return 2;
-    }
-
-    @Override
-    public int getPartition(Object key) {
-      return (Integer) key % 3;
-    }
   }
 
   private static JavaPairRDD<Integer, String> pairs() {

@@ -6,7 +6,6 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import com.esotericsoftware.kryo.Kryo;
 import com.esotericsoftware.kryo.io.Input;
 import com.esotericsoftware.kryo.io.Output;
-import java.io.ByteArrayInputStream;
 import java.io.ByteArrayOutputStream;
 import java.io.IOException;
 import java.util.ArrayList;
@@ -133,16 +132,12 @@ class QuickKryoSerializerTest {
   }
 
   private static Object[] read(Serializer serializer, byte[] bytes, int piece) {
-    ByteArrayInputStream in =
-        new ByteArrayInputStream(bytes) {
-          @Override
-          public synchronized int read(byte[] target, int offset, int length) {
-            return super.read(target, offset, Math.min(length, piece));
-          }
-        };
     List<Object> objects = new ArrayList<>();
     Iterator<Tuple2<Object, Object>> pairs =
-        serializer.newInstance().deserializeStream(in).asKeyValueIterator();
+        serializer
+            .newInstance()
+            .deserializeStream(new PiecewiseInput(bytes, piece))
+            .asKeyValueIterator();
     while (pairs.hasNext()) {
       Tuple2<Object, Object> pair = pairs.next();
       objects.add(pair._1());

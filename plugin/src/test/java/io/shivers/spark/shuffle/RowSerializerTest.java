@@ -3,7 +3,6 @@ package io.shivers.spark.shuffle;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
-import java.io.ByteArrayInputStream;
 import java.io.ByteArrayOutputStream;
 import java.io.IOException;
 import java.util.ArrayList;
@@ -74,16 +73,9 @@ class RowSerializerTest {
   }
 
   private static List<UnsafeRow> read(byte[] bytes, int piece) {
-    ByteArrayInputStream in =
-        new ByteArrayInputStream(bytes) {
-          @Override
-          public synchronized int read(byte[] target, int offset, int length) {
-            return super.read(target, offset, Math.min(length, piece));
-          }
-        };
     List<UnsafeRow> rows = new ArrayList<>();
     Iterator<Tuple2<Object, Object>> pairs =
-        OURS.newInstance().deserializeStream(in).asKeyValueIterator();
+        OURS.newInstance().deserializeStream(new PiecewiseInput(bytes, piece)).asKeyValueIterator();
     for (boolean more = pairs.hasNext(); more; ) {
       UnsafeRow row = (UnsafeRow) pairs.next()._2();
       more = pairs.hasNext();

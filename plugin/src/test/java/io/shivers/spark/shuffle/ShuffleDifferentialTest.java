@@ -16,7 +16,6 @@ import java.util.function.Function;
 import java.util.function.Supplier;
 import java.util.stream.IntStream;
 import org.apache.spark.HashPartitioner;
-import org.apache.spark.Partitioner;
 import org.apache.spark.api.java.JavaPairRDD;
 import org.apache.spark.rdd.ShuffledRDD;
 import org.apache.spark.sql.functions;
@@ -73,20 +72,6 @@ class ShuffleDifferentialTest {
     @Override
     public String toString() {
       return "key" + id;
-    }
-  }
-
-  static final class Careless extends Partitioner {
-    private static final long serialVersionUID = 1L;
-
-    @Override
-    public int numPartitions() {
-      return 1;
-    }
-
-    @Override
-    public int getPartition(Object key) {
-      return key.hashCode();
     }
   }
 
@@ -199,7 +184,8 @@ class ShuffleDifferentialTest {
 
   @Test
   void combiningIntoOnePartitionIgnoresThePartitioner() {
-    matchesStock(() -> pairs(Random::nextInt).reduceByKey(new Careless(), Integer::sum));
+    matchesStock(
+        () -> pairs(Random::nextInt).reduceByKey(new OffByOnePartitioner(1), Integer::sum));
   }
 
   @Test
