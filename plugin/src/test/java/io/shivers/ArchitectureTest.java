@@ -31,7 +31,8 @@ class ArchitectureTest {
         .layer("entry")
         .definedBy("io.shivers.spark")
         .layer("adapters")
-        .definedBy("io.shivers.spark.shuffle..", "io.shivers.spark.sql..")
+        .definedBy(
+            "io.shivers.spark.shuffle..", "io.shivers.spark.sql..", "io.shivers.spark.interop..")
         .layer("external")
         .definedBy("io.shivers.external..")
         .layer("sort")
@@ -66,6 +67,31 @@ class ArchitectureTest {
         .should()
         .onlyDependOnClassesThat()
         .resideInAnyPackage("io.shivers..", "java..", "org.jspecify..")
+        .check(plugin);
+  }
+
+  /**
+   * Under {@code userClassPathFirst}, an application's copy of a library comes before Spark's. The
+   * plugin steps aside if that is Kryo or Dropwizard Metrics, and uses only the oldest parts of
+   * SLF4J and Hadoop. ASM has its version in its package's name.
+   */
+  @Test
+  void usesNoLibraryThatAnApplicationCanReplaceWithAnOlderOne() {
+    classes()
+        .should()
+        .onlyDependOnClassesThat()
+        .resideInAnyPackage(
+            "io.shivers..",
+            "java..",
+            "com.sun.management..",
+            "scala..",
+            "org.apache.spark..",
+            "org.jspecify..",
+            "com.esotericsoftware.kryo..",
+            "com.codahale.metrics",
+            "org.slf4j",
+            "org.apache.hadoop.io",
+            "org.apache.xbean.asm9")
         .check(plugin);
   }
 

@@ -8,6 +8,7 @@ import java.util.concurrent.locks.ReentrantLock;
 import org.apache.spark.TaskContext;
 import org.apache.spark.TaskKilledException;
 import org.apache.spark.util.TaskCompletionListener;
+import org.apache.spark.util.Utils;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -17,17 +18,22 @@ import org.slf4j.LoggerFactory;
  * buffer is sorted and spilled as a run; {@link #read} merges the runs with what is still buffered.
  * The sorter closes itself when its task ends, however it ends.
  *
- * <p>Another operator of the task may ask for the sorter's memory from any thread, holding the task
- * memory manager's lock, which the sorter's own thread takes while holding the sorter's. Such a
- * request therefore waits only briefly for the sorter, and is refused if the sorter is busy.
+ * <p>{@link SorterMemory} has the rule for what a sorter may hold.
+ *
+ * <p>{@code lock} guards every mutable field here, the spills and the memory account. Only adding a
+ * record to a buffer that has room takes no lock.
+ *
+ * <p>Lock order: the sorter's thread takes {@code lock}, then the {@code TaskMemoryManager}'s
+ * monitor. A spill request from another thread takes them in the opposite order. To avoid deadlock,
+ * that request waits only 200 ms for {@code lock}, and frees nothing if it times out.
  */
 public final class ExternalSorter<B extends RecordBatch<B>> implements AutoCloseable {
   /** Ample for the reader to finish a batch, and short enough to break a deadlock unnoticed. */
   private static final long SPILL_REQUEST_WAIT_MILLIS = 200;
 
   /**
-   * Half spills may take up one in this many of the merge's inputs. What they save is under one
-   * buffer, which matters less the more has been spilled.
+   * Only the first fanIn / 8 spills may write half of the buffer. That saves less than one buffer
+   * of I/O in all, and each one adds an input to the merge.
    */
   private static final int FAN_IN_PER_HALF_SPILL = 8;
 
@@ -39,8 +45,8 @@ public final class ExternalSorter<B extends RecordBatch<B>> implements AutoClose
     CLOSED
   }
 
-  private interface Step<T> {
-    T run() throws IOException;
+  private interface Step {
+    void run() throws IOException;
   }
 
   private final SortContext context;
@@ -64,7 +70,7 @@ public final class ExternalSorter<B extends RecordBatch<B>> implements AutoClose
   public ExternalSorter(SortContext context, SortBuffer<B> buffer) {
     this.context = context;
     this.buffer = buffer;
-    this.spills = new Spills<>(context, buffer::newBatch, !buffer.isCompressed());
+    this.spills = new Spills<>(context, buffer);
     context.memory().open(this::yieldMemory);
     closeWithTask(context.task(), open);
   }
@@ -75,7 +81,7 @@ public final class ExternalSorter<B extends RecordBatch<B>> implements AutoClose
         ended -> {
           ExternalSorter<B> sorter = open.get();
           if (sorter != null) {
-            sorter.close();
+            sorter.taskEnded();
           }
         };
     task.addTaskCompletionListener(listener);
@@ -87,14 +93,12 @@ public final class ExternalSorter<B extends RecordBatch<B>> implements AutoClose
         State.FILLING,
         () -> {
           filler = Thread.currentThread();
-          boolean hasRoom =
-              buffer.grow(recordBytes)
-                  || (spillOlderHalf() && buffer.grow(recordBytes))
-                  || (spillBuffer() && buffer.grow(recordBytes));
-          if (!hasRoom) {
-            throw new RecordTooLargeException(recordBytes, context.task());
+          if (!buffer.grow(recordBytes) && !(spillOlderHalf() && buffer.grow(recordBytes))) {
+            spillBuffer();
+            if (!buffer.grow(recordBytes)) {
+              throw new IllegalStateException("An empty buffer refused " + recordBytes + " bytes");
+            }
           }
-          return true;
         });
   }
 
@@ -113,7 +117,6 @@ public final class ExternalSorter<B extends RecordBatch<B>> implements AutoClose
             output = spills.merge();
           }
           state = State.READING;
-          return true;
         });
   }
 
@@ -124,13 +127,14 @@ public final class ExternalSorter<B extends RecordBatch<B>> implements AutoClose
 
   /** Refills {@code batch} with the next records in order. Returns false at the end. */
   public boolean read(B batch) {
-    return exclusively(
+    exclusively(
         State.READING,
         () -> {
           batch.clear();
-          context.memory().endLoan();
-          return output.read(batch);
+          context.memory().unpin();
+          output.read(batch);
         });
+    return batch.size() > 0;
   }
 
   /**
@@ -148,36 +152,64 @@ public final class ExternalSorter<B extends RecordBatch<B>> implements AutoClose
       // after that thread has stopped; freeing them here would let it write to another's memory.
       boolean inUse = state == State.FILLING && filler != null && filler != Thread.currentThread();
       state = State.CLOSED;
-      open.set(null);
       output = batch -> false;
       bufferedRun = null;
       spills.close();
-      context.memory().close();
       if (!inUse) {
         releaseBuffer();
       }
-      context.report();
+      leaveTask();
     } finally {
       lock.unlock();
     }
   }
 
-  /** Serves the memory manager's request to spill, and returns the number of bytes freed. */
+  /**
+   * Objects that are all in memory stay readable, as they do in Spark's sorter: a lazy view of them
+   * can be cached, and be read by a later task. Any other sorter closes.
+   */
+  private void taskEnded() {
+    lock.lock();
+    try {
+      if (state == State.READING && buffer.outlivesTask() && !spills.hasFiles()) {
+        context.memory().releaseBuffer();
+        leaveTask();
+      } else {
+        close();
+      }
+    } finally {
+      lock.unlock();
+    }
+  }
+
+  private void leaveTask() {
+    if (open.getAndSet(null) != null) {
+      context.memory().close();
+      context.report();
+    }
+  }
+
+  /**
+   * Serves the memory manager's request to spill, and returns the number of bytes freed. The buffer
+   * goes first. The manager asks again if that was too little, and then gets the merge's memory.
+   */
   private long yieldMemory() {
     if (lock.isHeldByCurrentThread() || !lockBriefly()) {
       return 0;
     }
-    long held = context.memory().bufferBytes();
+    SorterMemory memory = context.memory();
+    long granted = memory.grantedBytes();
     try {
-      if (held > 0 && state == State.READING && bufferedRun != null) {
-        exclusively(state, bufferedRun::spillRest);
-      } else if (held > 0
-          && state == State.FILLING
+      if (!memory.bufferHasGrant()) {
+        memory.releaseMerge();
+      } else if (state == State.READING && bufferedRun != null) {
+        exclusively(bufferedRun::spillRest);
+      } else if (state == State.FILLING
           && filler == Thread.currentThread()
           && !buffer.isUpdating()) {
-        exclusively(state, this::spillBuffer);
+        exclusively(this::spillBuffer);
       }
-      return held - context.memory().bufferBytes();
+      return granted - memory.grantedBytes();
     } catch (TaskKilledException e) {
       // A refusal would end the task with an error about memory, which counts as a failure.
       throw e;
@@ -185,7 +217,7 @@ public final class ExternalSorter<B extends RecordBatch<B>> implements AutoClose
       // The sorter's own next step throws this. Thrown here, it would make the memory manager lose
       // track of what it had granted so far, and the other operator might swallow it.
       LOG.debug("A spill for another operator failed", e);
-      return held - context.memory().bufferBytes();
+      return granted - memory.grantedBytes();
     } finally {
       lock.unlock();
     }
@@ -200,25 +232,39 @@ public final class ExternalSorter<B extends RecordBatch<B>> implements AutoClose
     }
   }
 
+  private void exclusively(State expected, Step step) {
+    exclusively(
+        () -> {
+          if (state == State.CLOSED) {
+            throw new IllegalStateException(
+                "The sorted records are gone, because their task has ended. Read them inside the"
+                    + " task: make a lazy collection strict, for example with toVector.");
+          }
+          if (state != expected) {
+            throw new IllegalStateException("The sorter is " + state + ", not " + expected);
+          }
+          step.run();
+        });
+  }
+
   /**
    * Runs a step under the lock. A failure may have lost records, so it is remembered and fails
    * every later step too.
    */
-  private <T> T exclusively(State expected, Step<T> step) {
+  private void exclusively(Step step) {
     lock.lock();
     try {
       context.task().killTaskIfInterrupted();
       if (failure != null) {
         throw new IllegalStateException("The sort failed earlier: " + failure, failure);
       }
-      if (state != expected) {
-        throw new IllegalStateException("The sorter is " + state + ", not " + expected);
-      }
       try {
-        return step.run();
+        step.run();
       } catch (Throwable e) {
         failure = e;
-        releaseBuffer();
+        if (state != State.CLOSED) {
+          releaseBuffer();
+        }
         throw e;
       }
     } catch (IOException e) {
@@ -246,13 +292,12 @@ public final class ExternalSorter<B extends RecordBatch<B>> implements AutoClose
     return true;
   }
 
-  private boolean spillBuffer() throws IOException {
+  private void spillBuffer() throws IOException {
     if (buffer.size() > 0) {
       spills.add(sortBuffer(buffer.size()));
       countSpill(context.memory().bufferBytes());
     }
     releaseBuffer();
-    return true;
   }
 
   private BatchSource<B> sortBuffer(long records) throws IOException {
@@ -266,6 +311,11 @@ public final class ExternalSorter<B extends RecordBatch<B>> implements AutoClose
 
   private void countSpill(long bytes) {
     context.count(SortMetric.SPILLS, 1);
+    LOG.info(
+        "Task {} spilling sort data of {} to disk ({} time(s) so far)",
+        context.task().taskAttemptId(),
+        Utils.bytesToString(bytes),
+        context.counted(SortMetric.SPILLS));
     context.count(SortMetric.SPILLED_MEMORY_BYTES, bytes);
     context.task().taskMetrics().incMemoryBytesSpilled(bytes);
   }
@@ -292,12 +342,10 @@ public final class ExternalSorter<B extends RecordBatch<B>> implements AutoClose
       return false;
     }
 
-    boolean spillRest() throws IOException {
+    void spillRest() throws IOException {
       SpillFile<B> rest = spills.write(source);
       countSpill(context.memory().bufferBytes());
-      context.memory().moveToMerge(rest.readerBytes());
       replaceSource(rest);
-      return true;
     }
 
     private void replaceSource(BatchSource<B> replacement) {

@@ -1,9 +1,6 @@
 package io.shivers.external;
 
 import io.shivers.sort.SortKeys;
-import java.io.DataInputStream;
-import java.io.DataOutputStream;
-import java.io.IOException;
 
 /**
  * A few consecutive records of a sorted run: the unit in which they are read, merged and spilled.
@@ -43,10 +40,4 @@ public interface RecordBatch<B extends RecordBatch<B>> {
   default Heads<B> newHeads(int runs) {
     return Heads.inBatches(runs);
   }
-
-  /** Writes the records. */
-  void writeTo(DataOutputStream out) throws IOException;
-
-  /** Replaces the records by the {@code count} that one call of {@link #writeTo} wrote. */
-  void readFrom(DataInputStream in, int count) throws IOException;
 }

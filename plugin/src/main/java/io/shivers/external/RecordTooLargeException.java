@@ -1,22 +1,36 @@
 package io.shivers.external;
 
-import org.apache.spark.TaskContext;
+import org.apache.spark.SparkEnv;
+import org.apache.spark.memory.MemoryManager;
 import org.apache.spark.memory.MemoryMode;
 
-/** A single record does not fit in the memory that its task can get. */
-final class RecordTooLargeException extends RuntimeException {
+/** A single record is larger than all of the executor's memory for execution. */
+public final class RecordTooLargeException extends RuntimeException {
   private static final long serialVersionUID = 1L;
 
-  RecordTooLargeException(long bytes, TaskContext task) {
+  private RecordTooLargeException(long bytes, String setting) {
     super(
-        "Cannot sort a record of %d bytes: this task cannot get that much memory. Raise %s, or run"
-                .formatted(bytes, settingToRaise(task))
-            + " fewer tasks at once on each executor.");
+        "Cannot sort a record of %d bytes: the executor has less execution memory. Raise %s."
+            .formatted(bytes, setting));
   }
 
-  private static String settingToRaise(TaskContext task) {
-    return task.taskMemoryManager().getTungstenMemoryMode() == MemoryMode.OFF_HEAP
-        ? "spark.memory.offHeap.size"
-        : "spark.executor.memory (spark.driver.memory in local mode)";
+  /** Refuses a record that Spark's own sorters could not hold either. */
+  public static void check(long recordBytes) {
+    MemoryManager pools = SparkEnv.get().memoryManager();
+    boolean offHeap = pools.tungstenMemoryMode() == MemoryMode.OFF_HEAP;
+    long poolBytes;
+    synchronized (pools) {
+      poolBytes =
+          offHeap
+              ? pools.maxOffHeapStorageMemory() + pools.offHeapExecutionMemoryUsed()
+              : pools.maxOnHeapStorageMemory() + pools.onHeapExecutionMemoryUsed();
+    }
+    if (recordBytes > poolBytes) {
+      throw new RecordTooLargeException(
+          recordBytes,
+          offHeap
+              ? "spark.memory.offHeap.size"
+              : "spark.executor.memory (spark.driver.memory in local mode)");
+    }
   }
 }

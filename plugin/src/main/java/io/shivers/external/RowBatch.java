@@ -2,7 +2,6 @@ package io.shivers.external;
 
 import io.shivers.sort.SortKeys;
 import java.io.DataInputStream;
-import java.io.DataOutputStream;
 import java.io.IOException;
 import java.util.Arrays;
 import org.apache.spark.unsafe.Platform;
@@ -12,6 +11,11 @@ import org.jspecify.annotations.Nullable;
 public final class RowBatch implements RecordBatch<RowBatch> {
   private static final int MAX_ARRAY_BYTES = Integer.MAX_VALUE - 16;
 
+  /** An array beyond this length was made for a large row, and is not kept for small ones. */
+  private static final int MAX_KEPT_BYTES = 4 * TARGET_BYTES;
+
+  private static final byte[] EMPTY = new byte[0];
+
   private final RowKeys keys;
   private final int fixedLength;
   private final int lengthBytes;
@@ -20,7 +24,7 @@ public final class RowBatch implements RecordBatch<RowBatch> {
   /** Where each row starts, with its length, and then where the last row ends. */
   private final int[] starts = new int[MAX_RECORDS + 1];
 
-  private byte[] data = new byte[0];
+  private byte[] data = EMPTY;
   private int size;
 
   /** Where the rows are: in {@link #data}, unless the only one is borrowed. */
@@ -62,11 +66,29 @@ public final class RowBatch implements RecordBatch<RowBatch> {
 
   /** Copies in a row. The batch must not be full. */
   public void add(@Nullable Object from, long offset, int length) {
+    assert !isFull() && !isBorrowed();
     long at = extend((long) lengthBytes + length);
     if (lengthBytes > 0) {
       Platform.putInt(data, at, length);
     }
     Bytes.copy(from, offset, data, at + lengthBytes, length);
+  }
+
+  /**
+   * Empties the batch and leaves its array to whoever still points into it. Later rows go into a
+   * new array.
+   */
+  public void detach() {
+    long lastBytes = isBorrowed() ? 0 : bytes();
+    data =
+        lastBytes == 0 || lastBytes > MAX_KEPT_BYTES
+            ? EMPTY
+            : new byte[(int) (lastBytes + lastBytes / 16)];
+    clear();
+  }
+
+  boolean isBorrowed() {
+    return base != data;
   }
 
   boolean borrows() {
@@ -130,6 +152,7 @@ public final class RowBatch implements RecordBatch<RowBatch> {
 
   @Override
   public void append(RowBatch source, int index) {
+    assert !isFull() && !isBorrowed() && !source.isBorrowed();
     int start = source.starts[index];
     int bytes = source.starts[index + 1] - start;
     long at = extend(bytes);
@@ -144,22 +167,17 @@ public final class RowBatch implements RecordBatch<RowBatch> {
 
   @Override
   public int compare(int index, RowBatch other, int otherIndex) {
+    assert !isBorrowed() && !other.isBorrowed();
     return keys.compareRows(data, offset(index), other.data, other.offset(otherIndex));
   }
 
-  @Override
-  public void writeTo(DataOutputStream out) throws IOException {
-    out.writeInt(starts[size]);
-    out.write(data, 0, starts[size]);
-  }
-
-  @Override
-  public void readFrom(DataInputStream in, int count) throws IOException {
-    int bytes = in.readInt();
-    clear();
-    if (bytes > data.length) {
+  /** Replaces the rows by {@code count} that take {@code bytes}. Returns false if they do not. */
+  boolean readFrom(DataInputStream in, int count, int bytes) throws IOException {
+    if (bytes > data.length || data.length > Math.max(MAX_KEPT_BYTES, 4L * bytes)) {
+      data = EMPTY;
       enlarge(bytes);
     }
+    clear();
     in.readFully(data, 0, bytes);
     for (; size < count; size++) {
       long room = (long) bytes - start(size);
@@ -168,10 +186,11 @@ public final class RowBatch implements RecordBatch<RowBatch> {
               ? fixedLength
               : Platform.getInt(data, offset(size) - lengthBytes);
       if (length < 0 || length > room) {
-        throw new IOException("A spilled batch does not decode to what was written");
+        return false;
       }
       starts[size + 1] = start(size) + length;
     }
+    return starts[size] == bytes;
   }
 
   /** Adds a row that takes {@code bytes}, and returns their offset from {@link #data}. */

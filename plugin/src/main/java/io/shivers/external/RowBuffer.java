@@ -22,9 +22,6 @@ public final class RowBuffer implements SortBuffer<RowBatch> {
   /** The heap for sorting is reserved in steps of this fraction of the rows. */
   private static final int STEP_DIVISOR = 16;
 
-  /** Left for the array's header, so that a page fills the collector's regions and no more. */
-  private static final int ARRAY_HEADER_BYTES = 64;
-
   /** A task has 8,192 pages, which its other operators need too. */
   private static final int MAX_PAGES = 2048;
 
@@ -69,6 +66,8 @@ public final class RowBuffer implements SortBuffer<RowBatch> {
 
   /** Adds a row for which there is room, and returns where to write it in {@link #base}. */
   public long append(int length) {
+    assert hasRoom(length) : "no room for " + length + " bytes";
+    assert fixedLength == RowKeys.VARIABLE || length == fixedLength;
     long offset = rowsEnd;
     if (fixedLength == RowKeys.VARIABLE) {
       Platform.putInt(base, offset, length);
@@ -101,29 +100,33 @@ public final class RowBuffer implements SortBuffer<RowBatch> {
   }
 
   @Override
+  public SpillFormat<RowBatch> spillFormat() {
+    return new RowSpillFormat();
+  }
+
+  @Override
   public long size() {
     return size;
   }
 
   @Override
   public boolean grow(long length) {
-    SorterSettings settings = context.settings();
-    if (settings.forcesSpill(size, context.memory().bufferBytes())) {
+    if (context.settings().forcesSpill(size, context.memory().bufferBytes())) {
       return false;
     }
-    if (size == capacity) {
-      long rows = Math.max(MIN_ROWS_RESERVED, size / STEP_DIVISOR);
-      rows = Math.min(rows, settings.spillRecords() - size);
-      if (!context.memory().reserve(rows * MemoryRuns.WORD_BYTES_PER_RECORD)) {
-        // A first row needs a few bytes, and must not fail for want of them.
-        if (size > 0) {
-          return false;
-        }
-        rows = 1;
-      }
+    // The page comes first: a task that holds pages off the heap never waits for the heap.
+    return (fitsPage(length) || addPage(length)) && (size < capacity || reserveWords());
+  }
+
+  private boolean reserveWords() {
+    long rows = Math.max(MIN_ROWS_RESERVED, size / STEP_DIVISOR);
+    rows = Math.min(rows, context.settings().spillRecords() - size);
+    if (context.memory().reserveBesidePages(rows * MemoryRuns.WORD_BYTES_PER_RECORD)) {
       capacity += rows;
+    } else if (size == 0) {
+      capacity = 1;
     }
-    return fitsPage(length) || addPage(length);
+    return size < capacity;
   }
 
   @Override
@@ -186,15 +189,11 @@ public final class RowBuffer implements SortBuffer<RowBatch> {
   }
 
   private boolean addPage(long length) {
-    SorterMemory memory = context.memory();
     long needed =
         Math.max(
             aligned(length) + bytesBesideRow + LINE_BYTES + RowGatherer.MAX_REACH,
-            RowPages.SLOT_BYTES - ARRAY_HEADER_BYTES);
-    // Pages double, since only the largest start on a cache line and are left alone by G1.
-    long share = Math.min(memory.bufferBytes(), memory.largestPageBytes());
-    long wanted = Math.max(needed, Long.highestOneBit(share) - ARRAY_HEADER_BYTES);
-    MemoryBlock block = pages.size() < MAX_PAGES ? memory.allocatePage(needed, wanted) : null;
+            RowPages.SLOT_BYTES - HeapRegions.ARRAY_HEADER_BYTES);
+    MemoryBlock block = pages.size() < MAX_PAGES ? context.memory().allocatePage(needed) : null;
     if (block == null) {
       return false;
     }

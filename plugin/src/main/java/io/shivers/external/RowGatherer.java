@@ -69,7 +69,7 @@ final class RowGatherer implements BatchSource<RowBatch> {
   private void lend(int index, RowBatch batch) {
     Object base = rows.base(index);
     long offset = rows.offset(index);
-    context.memory().lend(pages.page(handles[index]));
+    context.memory().pin(pages.page(handles[index]));
     batch.borrow(base, offset, RowKeys.lengthAt(base, offset, fixedLength));
   }
 }

@@ -26,6 +26,7 @@ public abstract class RowKeys implements SortKeys {
    * @param fixedLength the length of every row, a positive multiple of eight, or {@link #VARIABLE}
    */
   protected RowKeys(int fixedLength) {
+    assert fixedLength >= 0 && fixedLength % Long.BYTES == 0 : fixedLength;
     this.fixedLength = fixedLength;
   }
 

@@ -11,12 +11,16 @@ public interface SortBuffer<B extends RecordBatch<B>> {
   /** Returns an empty batch for this kind of record. */
   B newBatch();
 
+  /** Returns how this kind of record is spilled. */
+  SpillFormat<B> spillFormat();
+
   /** Returns the number of records held. */
   long size();
 
   /**
    * Takes the memory for at least one more record of {@code recordBytes} and for sorting it.
-   * Returns false if that cannot be had, or if the settings call for a spill.
+   * Returns false if that cannot be had, or if the settings call for a spill. An empty buffer
+   * always succeeds.
    */
   boolean grow(long recordBytes);
 
@@ -38,6 +42,11 @@ public interface SortBuffer<B extends RecordBatch<B>> {
 
   /** Returns whether users' code is running in the middle of an update, which rules out a spill. */
   default boolean isUpdating() {
+    return false;
+  }
+
+  /** Returns whether the records are plain objects, which stay valid when their task has ended. */
+  default boolean outlivesTask() {
     return false;
   }
 

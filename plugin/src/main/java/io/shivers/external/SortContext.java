@@ -19,7 +19,7 @@ public final class SortContext {
       TaskContext task, SorterSettings settings, ObjLongConsumer<SortMetric> reporter) {
     this.task = task;
     this.settings = settings;
-    this.memory = new SorterMemory(task.taskMemoryManager(), settings.guaranteedBytes());
+    this.memory = new SorterMemory(task.taskMemoryManager(), settings.allowanceBytes());
     this.reporter = reporter;
   }
 
@@ -46,6 +46,10 @@ public final class SortContext {
   /** Adds to a metric. */
   public void count(SortMetric metric, long amount) {
     counts[metric.ordinal()] += amount;
+  }
+
+  long counted(SortMetric metric) {
+    return counts[metric.ordinal()];
   }
 
   /** Counts the time since a reading of {@link System#nanoTime} as spent on sorting. */

@@ -11,41 +11,55 @@ import org.apache.spark.unsafe.memory.MemoryBlock;
 import org.jspecify.annotations.Nullable;
 
 /**
- * One sorter's share of its task's memory. Pages are on or off the heap as Spark is configured.
- * Arrays and objects are on the heap, and are charged there.
+ * One sorter's share of its task's memory, and the rule for what a sorter may hold:
  *
- * <p>Other operators may hold all of a task's memory and refuse to spill. Like Spark's own
- * collections, a sorter then gets a small amount unaccounted, so that it always makes progress.
+ * <ol>
+ *   <li><b>Count first.</b> Memory is acquired from Spark before it is used, at the size that it
+ *       really takes. A buffer that is refused spills.
+ *   <li><b>Always make progress.</b> A sorter may hold its <em>allowance</em>, {@code
+ *       spark.shuffle.spill.initialMemoryThreshold}, and one record of any size, without a grant.
+ *       Objects and spill readers use the allowance before they ask, so small work never waits.
+ *       Pages ask first, as Spark's own pages do.
+ *   <li><b>Give back on request.</b> When another operator asks, a sorter returns all that it was
+ *       granted, except the page of the row that is being read. The buffer spills. The merge's
+ *       readers stay open but are no longer counted, which Spark's own readers never are.
+ * </ol>
+ *
+ * <p>Pages are on or off the heap as Spark is configured. All else is on the heap, and is counted
+ * there. Only the holder of the sorter's lock may change this account.
  */
 public final class SorterMemory {
-  /**
-   * G1 cuts the heap into at most 2,048 regions, each a power of two. Spark reuses freed pages of a
-   * megabyte or more, which spares the collector after a spill, hence the floor.
-   */
-  private static final long REGION_BYTES =
-      Math.max(2 << 20, 2 * Long.highestOneBit(Runtime.getRuntime().maxMemory() / 2048 - 1));
+  /** Spark reuses freed pages of 1 MB or more, which spares the collector after a spill. */
+  private static final long MIN_FULL_PAGE_BYTES = 2 << 20;
+
+  /** A page of large records holds at least this many, so that its unused end is a small part. */
+  private static final int RECORDS_PER_LARGE_PAGE = 8;
 
   private final TaskMemoryManager manager;
-  private final long guaranteedBytes;
+  private final long allowance;
   private final Account heapAccount;
   private final Account pageAccount;
+
+  /** The buffer's pages, apart from those that the allowance pays for. */
   private final List<MemoryBlock> pages = new ArrayList<>();
+
   private volatile Spiller spiller = () -> 0;
 
-  /** All that the buffer has been given: pages, reservations and any overdraft. */
+  /** All that the buffer holds, granted or not. */
   private long bufferBytes;
 
-  /** The page that the reader's current row lies in. A spill does not free it. */
-  private @Nullable MemoryBlock lent;
+  /** The page of the row that is being read in place. A spill does not free it. */
+  private @Nullable MemoryBlock pinnedPage;
 
-  private boolean lentIsOrphan;
-  private long reservedForBuffer;
-  private long reservedForMerge;
+  private boolean freePinnedPageOnUnpin;
+
+  private long heapGrantedToBuffer;
+  private long heapGrantedToMerge;
   private long peakBytes;
 
-  SorterMemory(TaskMemoryManager manager, long guaranteedBytes) {
+  SorterMemory(TaskMemoryManager manager, long allowance) {
     this.manager = manager;
-    this.guaranteedBytes = guaranteedBytes;
+    this.allowance = allowance;
     this.heapAccount = new Account(MemoryMode.ON_HEAP);
     MemoryMode pageMode = manager.getTungstenMemoryMode();
     this.pageAccount = pageMode == MemoryMode.ON_HEAP ? heapAccount : new Account(pageMode);
@@ -63,7 +77,7 @@ public final class SorterMemory {
   void close() {
     HeapPool.leave(spiller);
     spiller = () -> 0;
-    endLoan();
+    unpin();
     releaseMerge();
   }
 
@@ -72,35 +86,64 @@ public final class SorterMemory {
     return bufferBytes;
   }
 
-  /** Reserves heap for the buffer: all of {@code bytes}, or none. */
-  public boolean reserve(long bytes) {
-    long granted = acquireHeap(bytes);
-    if (granted < bytes && bufferBytes + bytes > guaranteedBytes) {
+  /** Returns how much Spark has granted, which is what another operator could gain. */
+  long grantedBytes() {
+    return heapAccount.getUsed() + (pageAccount == heapAccount ? 0 : pageAccount.getUsed());
+  }
+
+  /** Returns whether spilling the buffer would give anything back to Spark. */
+  boolean bufferHasGrant() {
+    return heapGrantedToBuffer > 0 || !pages.isEmpty();
+  }
+
+  long peakBytes() {
+    return peakBytes;
+  }
+
+  /** Reserves heap for a buffer of objects, from the allowance first: all of it, or none. */
+  public boolean reserveForObjects(long bytes) {
+    long beyondAllowance = bufferBytes + bytes - allowance - heapGrantedToBuffer;
+    return reserve(bytes, Math.max(0, beyondAllowance));
+  }
+
+  /** Reserves heap for sorting rows that are in pages: all of it, or none. */
+  boolean reserveBesidePages(long bytes) {
+    return reserve(bytes, bytes);
+  }
+
+  private boolean reserve(long bytes, long asked) {
+    boolean holdsPagesElsewhere =
+        pageAccount != heapAccount
+            && manager.getMemoryConsumptionForThisTask() > heapAccount.getUsed();
+    long granted = holdsPagesElsewhere ? acquireWithoutWaiting(asked) : acquire(asked);
+    if (granted < asked && bufferBytes + bytes > allowance) {
       heapAccount.freeMemory(granted);
       return false;
     }
-    reservedForBuffer += granted;
+    heapGrantedToBuffer += granted;
     addToBuffer(bytes);
     return true;
   }
 
-  /**
-   * Returns the size at which pages stop growing. On the heap that is one of G1's regions: it is
-   * never copied by the collector, yet is still in cache from being zeroed when rows are written.
-   */
-  long largestPageBytes() {
-    return pageAccount == heapAccount
-        ? Math.min(manager.pageSizeBytes(), REGION_BYTES)
-        : manager.pageSizeBytes();
+  /** Gives back part of the heap that the buffer has reserved. */
+  public void unreserve(long bytes) {
+    assert bytes >= 0 && bytes <= bufferBytes : bytes + " of " + bufferBytes + " bytes";
+    bufferBytes -= bytes;
+    long granted = Math.min(bytes, heapGrantedToBuffer);
+    heapGrantedToBuffer -= granted;
+    heapAccount.freeMemory(granted);
   }
 
-  /** Returns a page of {@code wanted} bytes, or else of at least {@code needed}, or else null. */
-  @Nullable MemoryBlock allocatePage(long needed, long wanted) {
-    MemoryBlock page = pageAccount.tryAllocatePage(needed, wanted);
+  /**
+   * Returns a page of at least {@code needed} bytes, or null if the buffer must spill first. An
+   * empty buffer always gets one.
+   */
+  @Nullable MemoryBlock allocatePage(long needed) {
+    MemoryBlock page = pageAccount.tryAllocatePage(needed, nextPageBytes(needed));
     if (page != null) {
       pages.add(page);
-    } else if (bufferBytes + needed <= guaranteedBytes) {
-      page = MemoryBlock.fromLongArray(new long[(int) (needed / Long.BYTES) + 1]);
+    } else if (bufferBytes == 0 || bufferBytes + needed <= allowance) {
+      page = MemoryBlock.fromLongArray(new long[Math.toIntExact(needed / Long.BYTES + 1)]);
     } else {
       return null;
     }
@@ -108,26 +151,20 @@ public final class SorterMemory {
     return page;
   }
 
-  /** Reserves up to {@code bytes} of heap for reading spills, and returns how much may be used. */
-  long reserveForMerge(long bytes) {
-    reservedForMerge += acquireHeap(bytes);
-    addToBuffer(0);
-    return Math.max(reservedForMerge, guaranteedBytes);
-  }
-
-  /** Keeps part of the buffer's heap for reading its spill, since a spill must not ask for more. */
-  void moveToMerge(long bytes) {
-    long moved = Math.min(bytes, reservedForBuffer);
-    reservedForBuffer -= moved;
-    reservedForMerge += moved;
-  }
-
-  /** Gives back part of what was {@link #reserve reserved}. */
-  public void unreserve(long bytes) {
-    bufferBytes -= bytes;
-    long granted = Math.min(bytes, reservedForBuffer);
-    reservedForBuffer -= granted;
-    heapAccount.freeMemory(granted);
+  /**
+   * Pages double up to Spark's page size. On the heap they stop sooner, at one of G1's regions: the
+   * collector never copies such a page, yet it is still in cache from being zeroed when rows are
+   * written to it.
+   */
+  private long nextPageBytes(long needed) {
+    boolean onHeap = pageAccount == heapAccount;
+    long limit = Math.min(bufferBytes, manager.pageSizeBytes());
+    if (onHeap) {
+      long region = Math.max(MIN_FULL_PAGE_BYTES, HeapRegions.REGION_BYTES);
+      limit = Math.min(limit, Math.max(region, 2 * RECORDS_PER_LARGE_PAGE * needed));
+    }
+    long bytes = Math.max(needed, Long.highestOneBit(limit) - HeapRegions.ARRAY_HEADER_BYTES);
+    return onHeap ? HeapRegions.roundUp(bytes) : bytes;
   }
 
   /** Gives back one of the buffer's pages. */
@@ -138,48 +175,56 @@ public final class SorterMemory {
     }
   }
 
-  /** Keeps a page, whatever becomes of the buffer, until {@link #endLoan}. */
-  void lend(MemoryBlock page) {
-    lent = page;
+  /** Keeps a page, whatever becomes of the buffer, until {@link #unpin}. */
+  void pin(MemoryBlock page) {
+    pinnedPage = page;
   }
 
-  void endLoan() {
-    if (lentIsOrphan) {
-      pageAccount.release(requireNonNull(lent));
+  void unpin() {
+    if (freePinnedPageOnUnpin) {
+      pageAccount.release(requireNonNull(pinnedPage));
     }
-    lent = null;
-    lentIsOrphan = false;
+    pinnedPage = null;
+    freePinnedPageOnUnpin = false;
   }
 
   void releaseBuffer() {
-    lentIsOrphan |= pages.remove(lent);
+    freePinnedPageOnUnpin |= pages.remove(pinnedPage);
     pages.forEach(pageAccount::release);
     pages.clear();
-    heapAccount.freeMemory(reservedForBuffer);
-    reservedForBuffer = 0;
+    heapAccount.freeMemory(heapGrantedToBuffer);
+    heapGrantedToBuffer = 0;
     bufferBytes = 0;
   }
 
+  /** Reserves up to {@code bytes} of heap for reading spills, and returns how much may be used. */
+  long reserveForMerge(long bytes) {
+    releaseMerge();
+    heapGrantedToMerge = acquireWithoutWaiting(bytes - allowance);
+    updatePeak();
+    return allowance + heapGrantedToMerge;
+  }
+
   void releaseMerge() {
-    heapAccount.freeMemory(reservedForMerge);
-    reservedForMerge = 0;
+    heapAccount.freeMemory(heapGrantedToMerge);
+    heapGrantedToMerge = 0;
   }
 
-  long peakBytes() {
-    return peakBytes;
+  private long acquire(long bytes) {
+    return bytes > 0 ? heapAccount.acquireMemory(bytes) : 0;
   }
 
-  private long acquireHeap(long bytes) {
-    boolean mayHoldPages =
-        pageAccount != heapAccount
-            && manager.getMemoryConsumptionForThisTask() > heapAccount.getUsed();
-    long asked = mayHoldPages ? HeapPool.makeAvailable(bytes, manager) : bytes;
-    return asked > 0 ? heapAccount.acquireMemory(asked) : 0;
+  private long acquireWithoutWaiting(long bytes) {
+    return bytes > 0 ? acquire(HeapPool.makeAvailable(bytes, manager)) : 0;
   }
 
   private void addToBuffer(long bytes) {
     bufferBytes += bytes;
-    peakBytes = Math.max(peakBytes, bufferBytes + reservedForMerge);
+    updatePeak();
+  }
+
+  private void updatePeak() {
+    peakBytes = Math.max(peakBytes, bufferBytes + heapGrantedToMerge);
   }
 
   /** The memory manager's view of this sorter in one memory mode. */

@@ -13,7 +13,7 @@ import org.apache.spark.SparkConf;
  * @param fanIn the most spills that are read at once
  * @param spillRecords a buffer spills when it has taken this many records
  * @param spillBytes a buffer spills when it has grown this large
- * @param guaranteedBytes a sorter may use this much even if the memory manager grants less
+ * @param allowanceBytes a sorter may hold this much without a grant: see {@link SorterMemory}
  */
 public record SorterSettings(
     StablePolicy sortPolicy,
@@ -21,7 +21,7 @@ public record SorterSettings(
     int fanIn,
     long spillRecords,
     long spillBytes,
-    long guaranteedBytes) {
+    long allowanceBytes) {
 
   private static final String SORT_POLICY = "spark.shivers.sort.policy";
   private static final String MERGE_POLICY = "spark.shivers.merge.policy";

@@ -22,10 +22,10 @@ import scala.Tuple2;
  * A sorted run in one of Spark's local directories, written once and read once. It holds neither a
  * descriptor nor a buffer in between, so thousands of them cost next to nothing.
  *
- * <p>The content is a series of batches, each a record count followed by what {@link
- * RecordBatch#writeTo} writes. That is compressed and then encrypted as Spark's settings say, and
- * stored in {@link CheckedFrames}. The number of records and of bytes are kept in memory, so no
- * damage to the file can pass for its end. A spill never outlives its task.
+ * <p>The content is in the {@link SpillFormat} of its records. It is compressed and then encrypted
+ * as Spark's settings say, and stored in {@link CheckedFrames}. The number of records and of bytes
+ * are kept in memory, so no damage to the file can pass for its end. A spill never outlives its
+ * task.
  */
 final class SpillFile<B extends RecordBatch<B>> implements BatchSource<B> {
   private static final Logger LOG = LoggerFactory.getLogger(SpillFile.class);
@@ -36,19 +36,23 @@ final class SpillFile<B extends RecordBatch<B>> implements BatchSource<B> {
   private final SerializerManager streams = SparkEnv.get().serializerManager();
   private final BlockId block;
   private final File file;
+  private final SpillFormat<B> format;
   private final boolean compress;
   private long records;
   private long fileBytes;
-  private long largestBatchBytes;
+  private long batches;
+  private long batchBytes;
   private long recordsRead;
   private @Nullable InputStream frames;
   private @Nullable DataInputStream in;
+  private SpillFormat.@Nullable Reader<B> reader;
 
-  SpillFile(boolean compress) {
+  SpillFile(SpillFormat<B> format, boolean compress) {
     Tuple2<TempLocalBlockId, File> temp =
         SparkEnv.get().blockManager().diskBlockManager().createTempLocalBlock();
     this.block = temp._1();
     this.file = temp._2();
+    this.format = format;
     this.compress = compress;
   }
 
@@ -57,13 +61,14 @@ final class SpillFile<B extends RecordBatch<B>> implements BatchSource<B> {
    */
   long write(BatchSource<B> source, B batch, TaskContext task) throws IOException {
     try (CheckedFrames.Writer writer = new CheckedFrames.Writer(file)) {
-      try (DataOutputStream out = new DataOutputStream(wrap(writer.content()))) {
+      try (DataOutputStream out = new DataOutputStream(wrap(writer.content()));
+          SpillFormat.Writer<B> content = format.newWriter(out)) {
         while (source.read(batch)) {
           task.killTaskIfInterrupted();
-          out.writeInt(batch.size());
-          batch.writeTo(out);
+          content.write(batch);
           records += batch.size();
-          largestBatchBytes = Math.max(largestBatchBytes, batch.bytes());
+          batches++;
+          batchBytes += batch.bytes();
         }
       }
       fileBytes = writer.finish();
@@ -75,9 +80,14 @@ final class SpillFile<B extends RecordBatch<B>> implements BatchSource<B> {
     return records;
   }
 
-  /** Returns about how much heap it takes to read this file. */
+  /**
+   * Returns the heap that reading this file takes on average. A rare large record does not count in
+   * full, because a reader holds it only while that record is the next of its run.
+   */
   long readerBytes() {
-    return STREAM_BYTES + largestBatchBytes;
+    long retained = Math.min(records, format.retainedRecords());
+    return STREAM_BYTES
+        + (records == 0 ? 0 : batchBytes / batches + batchBytes / records * retained);
   }
 
   @Override
@@ -87,24 +97,23 @@ final class SpillFile<B extends RecordBatch<B>> implements BatchSource<B> {
       delete();
       return false;
     }
-    if (in == null) {
+    if (reader == null) {
       frames = new CheckedFrames.Reader(file, fileBytes);
       in = new DataInputStream(wrap(frames));
+      reader = format.newReader(in);
     }
-    int count = in.readInt();
-    if (count < 1 || count > Math.min(RecordBatch.MAX_RECORDS, records - recordsRead)) {
-      throw new IOException("Spill file " + file + " does not decode to what was written");
-    }
-    batch.readFrom(in, count);
-    recordsRead += count;
+    reader.read(batch, records - recordsRead);
+    recordsRead += batch.size();
     return true;
   }
 
   /** Closes and deletes the file. A failure to do so loses nothing, so it is only logged. */
   void delete() {
+    cleanUp(reader);
     cleanUp(in);
     cleanUp(frames);
     cleanUp(() -> Files.deleteIfExists(file.toPath()));
+    reader = null;
     in = null;
     frames = null;
   }

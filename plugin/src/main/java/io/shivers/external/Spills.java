@@ -15,6 +15,8 @@ import java.util.function.Function;
 import java.util.function.Supplier;
 import java.util.stream.LongStream;
 import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
 
 /**
  * A sorter's runs on disk, and their merge. The policy gives the merge's tree, and one {@link
@@ -22,8 +24,11 @@ import org.jspecify.annotations.Nullable;
  * subtrees merged to disk first.
  */
 final class Spills<B extends RecordBatch<B>> {
+  private static final Logger LOG = LoggerFactory.getLogger(Spills.class);
+
   private final SortContext context;
   private final Supplier<B> newBatch;
+  private final SpillFormat<B> format;
   private final boolean compress;
   private final List<SpillFile<B>> runs = new ArrayList<>();
 
@@ -33,14 +38,20 @@ final class Spills<B extends RecordBatch<B>> {
   /** Covers the keys of all the runs, so that the merge can compare words across them. */
   private @Nullable KeySurvey keys;
 
-  Spills(SortContext context, Supplier<B> newBatch, boolean compress) {
+  Spills(SortContext context, SortBuffer<B> buffer) {
     this.context = context;
-    this.newBatch = newBatch;
-    this.compress = compress;
+    this.newBatch = buffer::newBatch;
+    this.format = buffer.spillFormat();
+    this.compress = !buffer.isCompressed();
   }
 
   boolean isEmpty() {
     return runs.isEmpty();
+  }
+
+  /** Returns whether anything has gone to disk, as a run or otherwise. */
+  boolean hasFiles() {
+    return !files.isEmpty();
   }
 
   int count() {
@@ -63,7 +74,7 @@ final class Spills<B extends RecordBatch<B>> {
 
   /** Writes records to a file that is deleted once it has been read, or with the rest. */
   SpillFile<B> write(BatchSource<B> records) throws IOException {
-    SpillFile<B> file = new SpillFile<>(compress);
+    SpillFile<B> file = new SpillFile<>(format, compress);
     files.add(file);
     long bytes = file.write(records, newBatch.get(), context.task());
     context.count(SortMetric.SPILLED_DISK_BYTES, bytes);
@@ -83,18 +94,20 @@ final class Spills<B extends RecordBatch<B>> {
   /** Merges the spills with a last run that is in memory, after {@link #reserveForOnePass}. */
   BatchSource<B> mergeWith(BatchSource<B> last, long lastLength) throws IOException {
     MergeTree tree = plan(LongStream.concat(lengths(), LongStream.of(lastLength)));
+    logMerge(1, runs.size());
     return pass(tree, node -> !node.isLeaf() ? null : node.run() < runs.size() ? run(node) : last);
   }
 
   /** Merges the spills. */
   BatchSource<B> merge() throws IOException {
-    context.memory().releaseMerge();
     int fanIn = Math.max(2, reserveFanIn());
     MergeTree tree = plan(lengths());
     IdentityHashMap<MergeTree, SpillFile<B>> merged = new IdentityHashMap<>();
     Function<MergeTree, @Nullable BatchSource<B>> inputs =
         node -> node.isLeaf() ? run(node) : merged.get(node);
-    for (MergeTree subtree : MergeSchedule.subtreesToMergeFirst(tree, fanIn)) {
+    List<MergeTree> subtrees = MergeSchedule.subtreesToMergeFirst(tree, fanIn);
+    logMerge(subtrees.size() + 1, fanIn);
+    for (MergeTree subtree : subtrees) {
       merged.put(subtree, write(pass(subtree, inputs)));
     }
     return pass(tree, inputs);
@@ -119,6 +132,15 @@ final class Spills<B extends RecordBatch<B>> {
       available -= needs.get(readers++);
     }
     return readers;
+  }
+
+  private void logMerge(int passes, int fanIn) {
+    LOG.info(
+        "Task {} is merging {} spills in {} pass(es), reading at most {} at once",
+        context.task().taskAttemptId(),
+        runs.size(),
+        passes,
+        fanIn);
   }
 
   private SpillFile<B> run(MergeTree leaf) {

@@ -3,6 +3,7 @@ package io.shivers.sort;
 import static io.shivers.sort.SortKeys.MAX_SELECTED;
 
 import io.shivers.policy.StablePolicy;
+import java.util.stream.IntStream;
 
 /**
  * Sorts records by packing their keys into words. Stable.
@@ -29,6 +30,14 @@ public final class KeySorter {
    */
   private static final int MAX_DEPTH_WHEN_SORTED = 16;
 
+  /**
+   * A key that has ended is padded with zeros, and ties with any key that goes on with zero bytes.
+   * Digits are read for every record of a group, so one long key could make all the short ones cost
+   * as much as it does. A group goes to the comparator once it is carried this many digits.
+   */
+  private static final int MAX_CARRIED_DIGITS = 16;
+
+  private static final int PROBED_LENGTHS = 8;
   private static final int PROBED_PAIRS = 256;
 
   /** Among random keys, every other pair of neighbours descends. */
@@ -59,6 +68,8 @@ public final class KeySorter {
    */
   public KeySorter(
       SortKeys keys, long[] handles, long[] scratch, StablePolicy policy, SortStats stats) {
+    assert handles.length > 0 && scratch.length >= handles.length;
+    assert ascend(handles);
     this.keys = keys;
     this.words = handles;
     this.scratch = scratch;
@@ -68,7 +79,8 @@ public final class KeySorter {
     this.radixSort = new RadixSort(words, scratch);
     this.packer = new KeyPacker(keys, words, handleBits, space);
     KeySurvey sample = packer.sample(0, words.length, KeyPosition.START);
-    if (!Ablation.KEY_WORDS || (sample.depth() > MAX_DEPTH_WHEN_SORTED && isMostlyInOrder())) {
+    if (!Ablation.KEY_WORDS
+        || (sample.depth() > MAX_DEPTH_WHEN_SORTED && isMostlyInOrder(0, words.length))) {
       this.survey = KeySurvey.withoutDigits();
       this.encoder = survey.encoder(0);
       sortByComparing(0, words.length, keys::compare, stats);
@@ -106,17 +118,34 @@ public final class KeySorter {
   /**
    * Returns whether neighbours from all over the input nearly all ascend, or nearly all descend.
    */
-  private boolean isMostlyInOrder() {
-    int pairs = Math.min(PROBED_PAIRS, words.length - 1);
+  private boolean isMostlyInOrder(int from, int to) {
+    int pairs = Math.min(PROBED_PAIRS, to - from - 1);
     int ascents = 0;
     int descents = 0;
     for (int i = 0; i < pairs; i++) {
-      int left = (int) ((long) i * (words.length - 1) / pairs);
-      int order = keys.compare(words[left], words[left + 1]);
+      int left = from + (int) ((long) i * (to - from - 1) / pairs);
+      int order = keys.compare(words[left] & handleMask, words[left + 1] & handleMask);
       ascents += order < 0 ? 1 : 0;
       descents += order > 0 ? 1 : 0;
     }
     return Math.min(ascents, descents) <= pairs / PAIRS_PER_TURN;
+  }
+
+  /** Returns whether a sample of the records has a key that ended well before {@code position}. */
+  private boolean carriesEndedKeys(int from, int to, KeyPosition position) {
+    int depth = position.depth() - MAX_CARRIED_DIGITS;
+    for (int i = 0; depth > 0 && i < PROBED_LENGTHS; i++) {
+      keys.select(words, from + (int) ((long) i * (to - from) / PROBED_LENGTHS), 1, handleMask);
+      if (!keys.read(position.column(), depth, space.digits)) {
+        return true;
+      }
+    }
+    return false;
+  }
+
+  private static boolean ascend(long[] handles) {
+    return handles[0] >= 0
+        && IntStream.range(1, handles.length).allMatch(i -> handles[i - 1] < handles[i]);
   }
 
   private void sortWords(int from, int to, SortStats counted) {
@@ -173,19 +202,23 @@ public final class KeySorter {
   }
 
   /** Sorts records that are in input order and whose keys agree before {@code start}. */
-  private void sortTies(int from, int to, KeyPosition start, int round, SortStats counted) {
+  private void sortTies(int from, int to, KeyPosition start, int firstRound, SortStats counted) {
     if (to - from <= MAX_SMALL_GROUP) {
       sortSmallGroup(from, to, start.column(), start.depth());
       return;
     }
-    if (round > MAX_ROUNDS) {
-      sortByComparing(from, to, keys::compare, counted);
-      return;
-    }
     KeyPosition position = start;
-    while (position.column() < keys.columns()) {
+    for (int round = firstRound; position.column() < keys.columns(); round++) {
       KeyEncoder packed = packer.pack(from, to, packer.sample(from, to, position));
       position = packed.rest();
+      if (round > MAX_ROUNDS
+          || carriesEndedKeys(from, to, position)
+          || (packed.isConstant()
+              && position.depth() > MAX_DEPTH_WHEN_SORTED
+              && isMostlyInOrder(from, to))) {
+        sortByComparing(from, to, keys::compare, counted);
+        return;
+      }
       if (!packed.isConstant()) {
         sortWords(from, to, counted);
         int next = packed.isExactFor(keys) ? to : from;
@@ -205,6 +238,10 @@ public final class KeySorter {
     int depth = firstDepth;
     keys.select(words, from, count, handleMask);
     while (column < keys.columns()) {
+      if (depth - (column == firstColumn ? firstDepth : 0) > MAX_CARRIED_DIGITS) {
+        sortByComparing(from, to, keys::compare, new SortStats());
+        return;
+      }
       if (keys.read(column, depth, digits)) {
         depth++;
       } else {

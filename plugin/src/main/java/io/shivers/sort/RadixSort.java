@@ -7,6 +7,8 @@ import java.util.List;
 /**
  * Builds a run of non-negative words by most-significant-digit radix sort. Each bucket is scaled to
  * its own least and greatest word, so outliers and clusters cost one more pass and no worse.
+ *
+ * <p>Stable. It takes scratch space as long as the words, and up to 64 KB of counts for each level.
  */
 final class RadixSort {
   /** Buckets up to this size are finished by insertion. */
@@ -55,6 +57,7 @@ final class RadixSort {
         max = word;
       }
     }
+    assert min >= 0 : "a negative word";
     long base = min >>> lowBits << lowBits;
     int spanBits = bitLength(max - base);
     if (spanBits <= lowBits) {

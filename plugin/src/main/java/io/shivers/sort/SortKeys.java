@@ -25,7 +25,8 @@ public interface SortKeys {
 
   /**
    * Chooses the records that {@link #read} reports on: those whose handles are the bits {@code
-   * handleMask} of {@code count} words, starting at {@code from}.
+   * handleMask} of {@code count} words, starting at {@code from}. An implementation must copy what
+   * it needs, because callers pass the same array to {@link #read}.
    */
   void select(long[] words, int from, int count, long handleMask);
 

@@ -2,9 +2,11 @@ package io.shivers.spark;
 
 import com.codahale.metrics.Gauge;
 import io.shivers.external.SortMetric;
+import io.shivers.spark.interop.SparksLibraries;
 import java.util.Map;
 import org.apache.spark.api.plugin.ExecutorPlugin;
 import org.apache.spark.api.plugin.PluginContext;
+import org.slf4j.LoggerFactory;
 
 /** Gives Spark's metrics system the totals of an executor's finished sorters. */
 final class ExecutorTotals implements ExecutorPlugin {
@@ -30,6 +32,12 @@ final class ExecutorTotals implements ExecutorPlugin {
   }
 
   static void register(PluginContext context) {
+    if (!SparksLibraries.isShared("com.codahale.metrics.MetricRegistry")) {
+      LoggerFactory.getLogger(ShiversPlugin.class)
+          .warn(
+              "Spark Shivers has no gauges, because the application's own copy of Dropwizard Metrics hides Spark's");
+      return;
+    }
     GAUGES.forEach(
         (name, metric) -> context.metricRegistry().<Gauge<Long>>register(name, metric::total));
   }

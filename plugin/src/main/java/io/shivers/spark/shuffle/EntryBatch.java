@@ -3,42 +3,36 @@ package io.shivers.spark.shuffle;
 import io.shivers.external.Heads;
 import io.shivers.external.RecordBatch;
 import io.shivers.sort.SortKeys;
-import java.io.DataInputStream;
-import java.io.DataOutputStream;
-import java.io.IOException;
-import java.io.InputStream;
-import java.io.OutputStream;
-import java.nio.ByteBuffer;
 import java.util.Comparator;
-import org.apache.spark.serializer.DeserializationStream;
-import org.apache.spark.serializer.SerializationStream;
-import org.apache.spark.serializer.SerializerInstance;
 import org.jspecify.annotations.Nullable;
 import scala.reflect.ClassTag;
 import scala.reflect.ClassTag$;
 
-/**
- * A batch of entries. In a spill it is their tags, if they have any, and then their keys and values
- * in a serializer's stream of their own, so that no serializer remembers more than one batch.
- */
+/** A batch of entries. It holds fewer of them the larger they are. */
 final class EntryBatch implements RecordBatch<EntryBatch> {
   static final ClassTag<Object> ANY = ClassTag$.MODULE$.Any();
 
+  /** Objects take more heap than their serialized bytes, so they get a larger target. */
+  private static final int MAX_BYTES = 2 * TARGET_BYTES;
+
   private final EntryKeys keys;
   private final Comparator<Entry> comparator;
-  private final SerializerInstance serializer;
   private final SizeModel sizes;
   private Entry[] entries = new Entry[0];
   private int size;
+  private long bytes;
+
+  /** What each entry is taken to weigh, here and in a batch that it is appended to. */
+  private long bytesPerEntry;
 
   /** Keeps the compiler from dropping the loads that only warm the cache. */
   @SuppressWarnings("UnusedVariable")
   private int touched;
 
-  EntryBatch(EntryKeys keys, SerializerInstance serializer, SizeModel sizes) {
+  EntryBatch(EntryKeys keys, SizeModel sizes) {
     this.keys = keys;
     this.comparator = keys.order().comparator();
-    this.serializer = serializer;
+
     this.sizes = sizes;
   }
 
@@ -48,6 +42,7 @@ final class EntryBatch implements RecordBatch<EntryBatch> {
 
   void add(Entry entry) {
     entries[size++] = entry;
+    bytes += bytesPerEntry;
   }
 
   /** Returns how many entries the batch takes since it was last cleared. */
@@ -87,12 +82,12 @@ final class EntryBatch implements RecordBatch<EntryBatch> {
 
   @Override
   public long bytes() {
-    return size * sizes.bytesPerEntry();
+    return bytes;
   }
 
   @Override
   public boolean isFull() {
-    return size == entries.length;
+    return size == entries.length || bytes >= MAX_BYTES;
   }
 
   @Override
@@ -100,18 +95,31 @@ final class EntryBatch implements RecordBatch<EntryBatch> {
     clear(MAX_RECORDS);
   }
 
-  /**
-   * Takes a new array of at most {@code limit}: stores into a young one cost the collector less.
-   */
+  /** Empties the batch, to take at most {@code limit} of the buffer's entries. */
   void clear(int limit) {
-    long fitting = Math.max(1, 2 * TARGET_BYTES / sizes.bytesPerEntry());
-    entries = new Entry[(int) Math.min(limit, fitting)];
+    long mean = sizes.bytesPerEntry();
+    clearForReading((int) Math.min(limit, Math.max(1, MAX_BYTES / mean)));
+    bytesPerEntry = mean;
+  }
+
+  /** Empties the batch, to take entries whose size {@link #setBytes} gives afterwards. */
+  void clearForReading(int limit) {
+    // Stores into a new array cost the collector less than stores into an old one.
+    entries = new Entry[limit];
     size = 0;
+    bytes = 0;
+    bytesPerEntry = 0;
+  }
+
+  void setBytes(long total) {
+    bytes = total;
+    bytesPerEntry = total / size;
   }
 
   @Override
   public void append(EntryBatch source, int index) {
-    add(source.entries[index]);
+    entries[size++] = source.entries[index];
+    bytes += source.bytesPerEntry;
   }
 
   @Override
@@ -143,39 +151,5 @@ final class EntryBatch implements RecordBatch<EntryBatch> {
         return ordering.compare(heads[run], heads[other]);
       }
     };
-  }
-
-  @Override
-  public void writeTo(DataOutputStream out) throws IOException {
-    if (keys.order().isByTag()) {
-      ByteBuffer tags = ByteBuffer.allocate(size * Integer.BYTES);
-      for (int i = 0; i < size; i++) {
-        tags.putInt(entries[i].tag);
-      }
-      out.write(tags.array());
-    }
-    try (OutputStream bytes = Substream.in(out);
-        SerializationStream objects = ObjectStreams.writer(serializer, bytes)) {
-      for (int i = 0; i < size; i++) {
-        objects.writeKey(entries[i].key, ANY);
-        objects.writeValue(entries[i].value, ANY);
-      }
-    }
-  }
-
-  @Override
-  public void readFrom(DataInputStream in, int count) throws IOException {
-    ByteBuffer tags = ByteBuffer.allocate(count * Integer.BYTES);
-    if (keys.order().isByTag()) {
-      in.readFully(tags.array());
-    }
-    entries = new Entry[count];
-    size = 0;
-    try (InputStream bytes = Substream.of(in);
-        DeserializationStream objects = ObjectStreams.reader(serializer, bytes)) {
-      while (size < count) {
-        add(new Entry(objects.readKey(ANY), objects.readValue(ANY), tags.getInt()));
-      }
-    }
   }
 }

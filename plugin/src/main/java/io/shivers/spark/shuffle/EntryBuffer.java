@@ -5,8 +5,10 @@ import io.shivers.external.MemoryRuns;
 import io.shivers.external.SortBuffer;
 import io.shivers.external.SortContext;
 import io.shivers.external.SortedRun;
+import io.shivers.external.SorterMemory;
+import io.shivers.external.SpillFormat;
 import java.io.IOException;
-import org.apache.spark.serializer.SerializerInstance;
+import org.apache.spark.serializer.Serializer;
 import org.jspecify.annotations.Nullable;
 
 /** Buffers entries, and reserves the heap that they are estimated to take. */
@@ -20,7 +22,7 @@ final class EntryBuffer implements SortBuffer<EntryBatch> {
   private static final long MIN_STEP = 64 * 1024;
 
   private final SortContext context;
-  private final SerializerInstance serializer;
+  private final EntrySpillFormat format;
   private final EntryOrder order;
   private final boolean combining;
   private final EntryChunks entries = new EntryChunks();
@@ -30,15 +32,16 @@ final class EntryBuffer implements SortBuffer<EntryBatch> {
   private final EntryRuns runs;
   private long inputs;
 
-  /** How many inputs the reserved memory is expected to hold. */
-  private long capacity;
+  /** The buffer has room while it is below both of these. */
+  private long maxInputs;
+
+  private long maxBytes;
 
   private boolean updating;
 
-  EntryBuffer(
-      SortContext context, SerializerInstance serializer, EntryOrder order, boolean combining) {
+  EntryBuffer(SortContext context, Serializer serializer, EntryOrder order, boolean combining) {
     this.context = context;
-    this.serializer = serializer;
+    this.format = new EntrySpillFormat(serializer, order.isByTag());
     this.order = order;
     this.keys = new EntryKeys(order, entries);
     // The hash table is dropped before the words are made, so they share an allowance.
@@ -49,23 +52,19 @@ final class EntryBuffer implements SortBuffer<EntryBatch> {
   }
 
   boolean hasRoom() {
-    return inputs < capacity;
-  }
-
-  /**
-   * Returns how many records, up to {@code most}, may be held on the strength of the reservation.
-   */
-  int readAhead(int most) {
-    return (int) Math.max(1, Math.min(most, capacity - inputs));
+    return inputs < maxInputs && sizes.bytes() < maxBytes;
   }
 
   void add(Entry entry) {
     order.observe(entry.key);
     entries.add(entry);
+    sizes.entryAdded(entry);
     inputs++;
     if (entries.size() % EntryChunks.CHUNK_SIZE == 0 && !order.hasDigits()) {
+      long start = System.nanoTime();
       updating = true;
       runs.sortFullChunks();
+      context.countSortingSince(start);
       updating = false;
     }
   }
@@ -77,8 +76,11 @@ final class EntryBuffer implements SortBuffer<EntryBatch> {
     Entry known = index.find(key, hash, tag);
     if (known != null) {
       known.value = combiner.add().apply(known.value, value);
+      sizes.entryUpdated(value);
     } else {
-      entries.add(new Entry(key, combiner.create().apply(value), tag));
+      Entry entry = new Entry(key, combiner.create().apply(value), tag);
+      entries.add(entry);
+      sizes.entryAdded(entry);
       index.addLastEntry(hash);
     }
     inputs++;
@@ -102,7 +104,17 @@ final class EntryBuffer implements SortBuffer<EntryBatch> {
 
   @Override
   public EntryBatch newBatch() {
-    return new EntryBatch(keys, serializer, sizes);
+    return new EntryBatch(keys, sizes);
+  }
+
+  @Override
+  public SpillFormat<EntryBatch> spillFormat() {
+    return format;
+  }
+
+  @Override
+  public boolean outlivesTask() {
+    return true;
   }
 
   @Override
@@ -112,22 +124,17 @@ final class EntryBuffer implements SortBuffer<EntryBatch> {
 
   @Override
   public boolean grow(long recordBytes) {
-    if (inputs == 0) {
-      capacity = 1;
-      return true;
-    }
-    sizes.update(inputs);
-    long bytes = sizes.bytesAfter(inputs);
+    long bytes = sizes.bytes();
     if (context.settings().forcesSpill(inputs, bytes) || entries.size() >= MAX_ENTRIES) {
       return false;
     }
-    long step = Math.max(MIN_STEP, bytes / STEP_DIVISOR);
-    long shortfall = bytes + step - context.memory().bufferBytes();
-    if (shortfall > step / 2 && !context.memory().reserve(shortfall)) {
+    SorterMemory memory = context.memory();
+    long shortfall = bytes + Math.max(MIN_STEP, bytes / STEP_DIVISOR) - memory.bufferBytes();
+    if (shortfall > 0 && !memory.reserveForObjects(shortfall) && inputs > 0) {
       return false;
     }
-    long limit = Math.min(context.settings().spillRecords(), inputs + MAX_ENTRIES - entries.size());
-    capacity = Math.min(limit, sizes.inputsWithin(context.memory().bufferBytes(), inputs));
+    maxBytes = Math.min(memory.bufferBytes(), context.settings().spillBytes());
+    maxInputs = Math.min(context.settings().spillRecords(), inputs + MAX_ENTRIES - entries.size());
     return true;
   }
 
@@ -159,20 +166,20 @@ final class EntryBuffer implements SortBuffer<EntryBatch> {
 
   @Override
   public void drop(long records) {
-    long bytesPerInput = context.memory().bufferBytes() / inputs;
-    context.memory().unreserve(records * bytesPerInput);
-    runs.dropFirstChunks((int) (records / EntryChunks.CHUNK_SIZE));
-    sizes.reset();
+    int chunks = (int) (records / EntryChunks.CHUNK_SIZE);
+    runs.dropFirstChunks(chunks);
+    sizes.chunksDropped(chunks);
+    context.memory().unreserve(Math.max(0, context.memory().bufferBytes() - sizes.bytes()));
     inputs -= records;
-    capacity = inputs;
+    maxInputs = 0;
   }
 
   @Override
   public void clear() {
     runs.clear();
     index.clear();
-    sizes.reset();
+    sizes.clear();
     inputs = 0;
-    capacity = 0;
+    maxInputs = 0;
   }
 }

@@ -15,6 +15,8 @@ import java.util.Arrays;
 import java.util.Comparator;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
 
 /**
  * Turns buffered entries into a sorted run, stably. If their keys have digits, they are sorted by
@@ -24,6 +26,8 @@ import org.jspecify.annotations.Nullable;
 final class EntryRuns {
   /** Entries that each chunk brings to the merge at once. Hundreds of such lots fit in cache. */
   private static final int MERGE_STEP = 24;
+
+  private static final Logger LOG = LoggerFactory.getLogger(EntryRuns.class);
 
   private final SortContext context;
   private final EntryChunks entries;
@@ -62,6 +66,9 @@ final class EntryRuns {
         return new SortedRun<>(
             new Scanner(sorted, 0, count, RecordBatch.MAX_RECORDS), KeySurvey.withoutDigits());
       }
+      LOG.info(
+          "Task {} is sorting by its comparator, which does not follow the keys' fields after all",
+          context.task().taskAttemptId());
       order.dropDigits();
     }
     return mergeChunks(count);
@@ -115,6 +122,7 @@ final class EntryRuns {
       for (int i = 0; i < batch.size(); i++) {
         Entry entry = batch.get(i);
         int step = previous == null ? -1 : comparator.compare(previous, entry);
+        // Tags are places in the input modulo 2^32, so their difference gives their order.
         if (step > 0 || (step == 0 && previous != null && previous.tag - entry.tag > 0)) {
           return null;
         }

@@ -14,6 +14,9 @@ final class EntrySorter implements AutoCloseable {
   /** Enough look-ups at once to keep the memory system busy. */
   private static final int READ_AHEAD = 64;
 
+  /** A read-ahead of strings up to this length is too small to be worth counting. */
+  private static final int MAX_READ_AHEAD_CHARS = 256;
+
   private final EntryBuffer buffer;
   private final ExternalSorter<EntryBatch> sorter;
   private final Tags tags;
@@ -29,9 +32,7 @@ final class EntrySorter implements AutoCloseable {
       EntryOrder order,
       Tags tags,
       @Nullable Combiner combiner) {
-    this.buffer =
-        new EntryBuffer(
-            context, QuickKryoSerializer.orElse(serializer).newInstance(), order, combiner != null);
+    this.buffer = new EntryBuffer(context, serializer, order, combiner != null);
     this.sorter = new ExternalSorter<>(context, buffer);
     this.tags = tags;
     this.byKey = !order.isByTag();
@@ -58,23 +59,54 @@ final class EntrySorter implements AutoCloseable {
     insert(partition, key, hash(key), value);
   }
 
-  /** Inserts records of one partition. They are read ahead, so their objects must not be reused. */
+  /**
+   * Inserts records of one partition. A record is inserted before the next is asked for, as in
+   * Spark, because a serializer may read every record into the same objects. Only records that are
+   * small and immutable are read ahead, so that their look-ups can overlap.
+   */
   void insertAll(Iterator<? extends Product2<?, ?>> records) {
     int[] hashes = new int[READ_AHEAD];
     while (records.hasNext()) {
-      Product2<?, ?>[] ahead = new Product2<?, ?>[READ_AHEAD];
-      int count = 0;
-      for (int limit = buffer.readAhead(READ_AHEAD); count < limit && records.hasNext(); count++) {
-        ahead[count] = records.next();
-        hashes[count] = hash(ahead[count]._1());
-      }
-      if (combiner != null) {
-        buffer.prefetch(hashes, count);
-      }
-      for (int i = 0; i < count; i++) {
-        insert(0, ahead[i]._1(), hashes[i], ahead[i]._2());
+      Product2<?, ?> record = records.next();
+      if (combiner != null && mayWait(record._1(), record._2())) {
+        readAheadAndInsert(record, records, hashes);
+      } else {
+        insert(0, record._1(), record._2());
       }
     }
+  }
+
+  private void readAheadAndInsert(
+      Product2<?, ?> first, Iterator<? extends Product2<?, ?>> rest, int[] hashes) {
+    @Nullable Object[] keys = new Object[READ_AHEAD];
+    @Nullable Object[] values = new Object[READ_AHEAD];
+    int count = 0;
+    for (Product2<?, ?> record = first; ; record = rest.next()) {
+      Object key = record._1();
+      Object value = record._2();
+      keys[count] = key;
+      values[count] = value;
+      hashes[count++] = hash(key);
+      if (count == READ_AHEAD || !mayWait(key, value) || !rest.hasNext()) {
+        break;
+      }
+    }
+    buffer.prefetch(hashes, count);
+    for (int i = 0; i < count; i++) {
+      insert(0, keys[i], hashes[i], values[i]);
+    }
+  }
+
+  private static boolean mayWait(@Nullable Object key, @Nullable Object value) {
+    return isSmallAndImmutable(key) && isSmallAndImmutable(value);
+  }
+
+  private static boolean isSmallAndImmutable(@Nullable Object object) {
+    return object == null
+        || object instanceof Long
+        || object instanceof Integer
+        || object instanceof Double
+        || (object instanceof String text && text.length() <= MAX_READ_AHEAD_CHARS);
   }
 
   private int hash(@Nullable Object key) {

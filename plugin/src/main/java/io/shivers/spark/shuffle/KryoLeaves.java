@@ -8,9 +8,10 @@ import com.esotericsoftware.kryo.io.Input;
 import com.esotericsoftware.kryo.io.Output;
 import com.esotericsoftware.kryo.serializers.DefaultArraySerializers;
 import com.esotericsoftware.kryo.serializers.DefaultSerializers;
+import com.esotericsoftware.kryo.util.MapReferenceResolver;
 import java.util.List;
+import java.util.Map;
 import java.util.Objects;
-import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -19,12 +20,16 @@ import org.jspecify.annotations.Nullable;
  * and then clear its tables, which takes longer than writing it.
  */
 final class KryoLeaves {
-  private static final List<Class<?>> TYPES =
-      List.of(Long.class, String.class, byte[].class, Integer.class, Double.class);
-
-  /** A user's own serializer might call back into Kryo, so only those nested in these qualify. */
-  private static final Set<Class<?>> BUILT_IN =
-      Set.of(DefaultSerializers.class, DefaultArraySerializers.class);
+  /**
+   * Each class with Kryo's own serializer for it. Any other serializer might call back into Kryo.
+   */
+  private static final List<Map.Entry<Class<?>, Class<?>>> SERIALIZERS =
+      List.of(
+          Map.entry(Long.class, DefaultSerializers.LongSerializer.class),
+          Map.entry(String.class, DefaultSerializers.StringSerializer.class),
+          Map.entry(byte[].class, DefaultArraySerializers.ByteArraySerializer.class),
+          Map.entry(Integer.class, DefaultSerializers.IntSerializer.class),
+          Map.entry(Double.class, DefaultSerializers.DoubleSerializer.class));
 
   /** Kryo names a registered class by its id plus this, since 0 is null and 1 a class by name. */
   private static final int ID_TO_TAG = 2;
@@ -44,22 +49,29 @@ final class KryoLeaves {
   KryoLeaves(Kryo kryo) {
     this.kryo = kryo;
     this.leaves =
-        TYPES.stream().map(type -> leaf(kryo, type)).filter(Objects::nonNull).toArray(Leaf[]::new);
+        SERIALIZERS.stream()
+            .map(known -> leaf(kryo, known.getKey(), known.getValue()))
+            .filter(Objects::nonNull)
+            .toArray(Leaf[]::new);
   }
 
+  /**
+   * Returns null unless Kryo is certain to treat the class as {@link #write} and {@link #read} do.
+   */
   @SuppressWarnings("unchecked")
-  private static @Nullable Leaf leaf(Kryo kryo, Class<?> type) {
+  private static @Nullable Leaf leaf(Kryo kryo, Class<?> type, Class<?> serializer) {
     Registration registration = kryo.getClassResolver().getRegistration(type);
     if (registration == null
         || registration.getId() < 0
-        || registration.getId() + ID_TO_TAG > Byte.MAX_VALUE) {
+        || registration.getId() + ID_TO_TAG > Byte.MAX_VALUE
+        // A registrator may have given the id to another class, which Kryo then reads it as.
+        || kryo.getClassResolver().getRegistration(registration.getId()) != registration
+        || registration.getSerializer().getClass() != serializer
+        || (kryo.getReferences()
+            && kryo.getReferenceResolver().getClass() != MapReferenceResolver.class)) {
       return null;
     }
     Serializer<Object> codec = registration.getSerializer();
-    Class<?> owner = codec.getClass().getEnclosingClass();
-    if (owner == null || !BUILT_IN.contains(owner)) {
-      return null;
-    }
     boolean tracked = kryo.getReferences() && kryo.getReferenceResolver().useReferences(type);
     return new Leaf(
         (Class<Object>) type, (byte) (registration.getId() + ID_TO_TAG), tracked, codec);

@@ -42,7 +42,7 @@ final class OrderGuess implements KeyDigits {
   /** Returns a guess that fits keys which are in the order of {@code ordering}, or else null. */
   static @Nullable OrderGuess fit(@Nullable Object[] keys, Comparator<@Nullable Object> ordering) {
     Class<?> keyClass = commonClass(keys);
-    if (keyClass == null) {
+    if (keyClass == null || (keys[0] instanceof Product && !hasPlainFields(keyClass))) {
       return null;
     }
     OrderGuess guess = new OrderGuess(keyClass);
@@ -60,6 +60,16 @@ final class OrderGuess implements KeyDigits {
     return !guess.parts.isEmpty() && neighbours.unexplained() <= keys.length / PAIRS_PER_TIE
         ? guess
         : null;
+  }
+
+  /**
+   * Returns whether a product's elements are fields that the Scala compiler exposes, as in a tuple
+   * or case class. Spark never calls {@code productElement}, and a handwritten one may do anything.
+   */
+  private static boolean hasPlainFields(Class<?> product) {
+    return product.getName().startsWith("scala.Tuple")
+        || Arrays.stream(product.getMethods())
+            .anyMatch(method -> method.getName().equals("copy$default$1"));
   }
 
   /** Returns whether a key is made of the same classes as the sample's, and so has digits. */

@@ -8,12 +8,13 @@ import io.shivers.external.RowBuffer;
 import io.shivers.external.SortBuffer;
 import io.shivers.external.SortContext;
 import io.shivers.external.SortedRun;
+import io.shivers.external.SpillFormat;
 import java.io.IOException;
 import java.io.OutputStream;
 import java.util.function.UnaryOperator;
-import org.apache.commons.io.IOUtils;
 import org.apache.spark.unsafe.Platform;
 import org.jspecify.annotations.Nullable;
+import org.slf4j.LoggerFactory;
 
 /**
  * Buffers serialized records, each after its partition's number. What comes out is in the same
@@ -47,6 +48,11 @@ final class PartitionBuffer implements SortBuffer<RowBatch> {
   @Override
   public RowBatch newBatch() {
     return rows.newBatch();
+  }
+
+  @Override
+  public SpillFormat<RowBatch> spillFormat() {
+    return rows.spillFormat();
   }
 
   @Override
@@ -121,8 +127,15 @@ final class PartitionBuffer implements SortBuffer<RowBatch> {
 
     /** Closes a stream that a failure left open, since a codec may hold native memory. */
     void abandon() {
-      IOUtils.closeQuietly(stream);
+      OutputStream open = stream;
       stream = null;
+      try {
+        if (open != null) {
+          open.close();
+        }
+      } catch (IOException e) {
+        LoggerFactory.getLogger(PartitionBuffer.class).debug("Cannot close an abandoned codec", e);
+      }
     }
 
     /** Compresses records until there is a batch's worth of output or the partition ends. */

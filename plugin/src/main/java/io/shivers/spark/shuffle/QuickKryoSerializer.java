@@ -7,6 +7,7 @@ import com.esotericsoftware.kryo.io.Input;
 import com.esotericsoftware.kryo.io.Output;
 import com.esotericsoftware.kryo.io.UnsafeInput;
 import com.esotericsoftware.kryo.io.UnsafeOutput;
+import io.shivers.spark.interop.SparksLibraries;
 import java.io.Closeable;
 import java.io.IOException;
 import java.io.InputStream;
@@ -31,6 +32,9 @@ import scala.reflect.ClassTag;
  * Spark's, it reports a stream that ends inside a record or that fails to close.
  */
 final class QuickKryoSerializer extends Serializer {
+  private static final boolean SHARES_SPARKS_KRYO =
+      SparksLibraries.isShared("com.esotericsoftware.kryo.Kryo");
+
   private final KryoSerializer stock;
 
   private QuickKryoSerializer(KryoSerializer stock) {
@@ -39,8 +43,10 @@ final class QuickKryoSerializer extends Serializer {
 
   /** Returns the stand-in for a serializer, or the serializer itself if there is none. */
   static Serializer orElse(Serializer serializer) {
-    // Records can be moved just if Kryo forgets each one, which is what the short cut rests on.
+    // The fast path needs Kryo's auto-reset. Spark reports relocation support exactly when that is
+    // on.
     return serializer.getClass() == KryoSerializer.class
+            && SHARES_SPARKS_KRYO
             && serializer.supportsRelocationOfSerializedObjects()
         ? new QuickKryoSerializer((KryoSerializer) serializer)
         : serializer;
@@ -61,7 +67,7 @@ final class QuickKryoSerializer extends Serializer {
     private final KryoSerializerInstance stock;
     private final boolean unsafe;
 
-    /** Kept since a spill opens a stream for each batch, and mostly gets the same Kryo back. */
+    /** Kept since a stream is opened for each block, and mostly gets the same Kryo back. */
     private @Nullable KryoLeaves last;
 
     Instance(KryoSerializerInstance stock, boolean unsafe) {

@@ -4,6 +4,7 @@ import static io.shivers.spark.shuffle.EntryBatch.ANY;
 import static io.shivers.spark.shuffle.PartitionKeys.KEY_BYTES;
 
 import io.shivers.external.ExternalSorter;
+import io.shivers.external.RecordTooLargeException;
 import io.shivers.external.RowBatch;
 import io.shivers.external.RowBuffer;
 import io.shivers.external.SortContext;
@@ -63,6 +64,7 @@ final class SerializedWriter<K, V> extends MapWriter<K, V> {
         serializer.flush();
         Platform.putInt(row.array(), Platform.BYTE_ARRAY_OFFSET, partition);
         if (!rows.hasRoom(row.size())) {
+          RecordTooLargeException.check(row.size() - KEY_BYTES);
           sorter.makeRoom(row.size());
         }
         rows.add(row.array(), Platform.BYTE_ARRAY_OFFSET, row.size());

@@ -2,6 +2,7 @@ package io.shivers.spark.shuffle;
 
 import io.shivers.external.SortContext;
 import io.shivers.external.SorterSettings;
+import io.shivers.spark.interop.LazyAccumulators;
 import java.util.List;
 import java.util.function.Function;
 import java.util.function.Supplier;
@@ -9,7 +10,6 @@ import org.apache.spark.ShuffleDependency;
 import org.apache.spark.SparkEnv;
 import org.apache.spark.TaskContext;
 import org.apache.spark.serializer.JavaSerializer;
-import org.apache.spark.serializer.KryoSerializer;
 import org.apache.spark.serializer.Serializer;
 import org.apache.spark.shuffle.BaseShuffleHandle;
 import org.apache.spark.shuffle.ShuffleHandle;
@@ -32,10 +32,14 @@ public final class ShiversShuffleHandle<K, V, C> extends BaseShuffleHandle<K, V,
   private static final long serialVersionUID = 1L;
 
   private final ShuffleHandle stock;
-  private final LongAccumulator[] accumulators;
+
+  @SuppressWarnings("serial") // The JDK's interface is the same in every class loader.
+  private final Supplier<List<LongAccumulator>> accumulators;
 
   private ShiversShuffleHandle(
-      ShuffleHandle stock, ShuffleDependency<K, V, C> dependency, LongAccumulator[] accumulators) {
+      ShuffleHandle stock,
+      ShuffleDependency<K, V, C> dependency,
+      Supplier<List<LongAccumulator>> accumulators) {
     super(stock.shuffleId(), dependency);
     this.stock = stock;
     this.accumulators = accumulators;
@@ -49,7 +53,7 @@ public final class ShiversShuffleHandle<K, V, C> extends BaseShuffleHandle<K, V,
           stock, dependency, ShuffleAccumulators.register(dependency.rdd().context()));
     }
     return isRowExchange(stock, dependency)
-        ? new ShiversShuffleHandle<>(stock, dependency, new LongAccumulator[0])
+        ? new ShiversShuffleHandle<>(stock, dependency, new LazyAccumulators<>(List.of()))
         : stock;
   }
 
@@ -67,7 +71,7 @@ public final class ShiversShuffleHandle<K, V, C> extends BaseShuffleHandle<K, V,
     return new ShiversShuffleHandle<>(
         (ShuffleHandle) parts.get(0),
         ((BaseShuffleHandle<K, V, C>) handle).dependency(),
-        (LongAccumulator[]) parts.get(1));
+        (Supplier<List<LongAccumulator>>) parts.get(1));
   }
 
   /** Returns this handle's parts, for {@link #from}. */
@@ -112,15 +116,14 @@ public final class ShiversShuffleHandle<K, V, C> extends BaseShuffleHandle<K, V,
   }
 
   /**
-   * With few partitions Spark writes each to a file and sorts nothing. And a serializer of unknown
-   * make may reuse the object that it reads into, which would corrupt a batch read from a spill.
+   * With few partitions Spark writes each to a file and sorts nothing. And any serializer but
+   * Java's may read into a reused object, which would corrupt a batch read from a spill. Spark's
+   * own map-side combining does not allow for such a serializer either.
    */
   private static boolean keepsSparksWriter(
       ShuffleHandle stock, ShuffleDependency<?, ?, ?> dependency) {
     boolean readsFreshObjects =
-        dependency.serializer() instanceof KryoSerializer
-            || dependency.serializer() instanceof JavaSerializer
-            || sortsOnRead(dependency);
+        dependency.mapSideCombine() || dependency.serializer().getClass() == JavaSerializer.class;
     return stock instanceof BypassMergeSortShuffleHandle
         || !(stock instanceof SerializedShuffleHandle || readsFreshObjects);
   }
@@ -153,11 +156,14 @@ public final class ShiversShuffleHandle<K, V, C> extends BaseShuffleHandle<K, V,
     }
     ShuffleHandle fetchOnly =
         new BaseShuffleHandle<>(shuffleId(), SparkInternals.withoutSorting(forTask()));
-    return new SortingReader<>(dependency(), fetcher.apply(fetchOnly), () -> newContext(task));
+    return new SortingReader<>(
+        dependency(), task, fetcher.apply(fetchOnly), () -> newContext(task));
   }
 
   private SortContext newContext(TaskContext task) {
     return new SortContext(
-        task, SorterSettings.from(SparkEnv.get().conf()), ShuffleAccumulators.feed(accumulators));
+        task,
+        SorterSettings.from(SparkEnv.get().conf()),
+        ShuffleAccumulators.feed(accumulators.get()));
   }
 }

@@ -1,9 +1,11 @@
 package io.shivers.spark.shuffle;
 
 import io.shivers.external.SortMetric;
+import io.shivers.spark.interop.LazyAccumulators;
 import java.util.List;
 import java.util.Locale;
 import java.util.function.ObjLongConsumer;
+import java.util.function.Supplier;
 import org.apache.spark.SparkContext;
 import org.apache.spark.util.LongAccumulator;
 
@@ -22,17 +24,18 @@ final class ShuffleAccumulators {
 
   private ShuffleAccumulators() {}
 
-  static LongAccumulator[] register(SparkContext spark) {
-    return SHOWN.stream()
-        .map(metric -> "shivers " + metric.name().toLowerCase(Locale.ROOT).replace('_', ' '))
-        .map(spark::longAccumulator)
-        .toArray(LongAccumulator[]::new);
+  static Supplier<List<LongAccumulator>> register(SparkContext spark) {
+    return new LazyAccumulators<>(
+        SHOWN.stream()
+            .map(metric -> "shivers " + metric.name().toLowerCase(Locale.ROOT).replace('_', ' '))
+            .map(spark::longAccumulator)
+            .toList());
   }
 
-  static ObjLongConsumer<SortMetric> feed(LongAccumulator[] accumulators) {
+  static ObjLongConsumer<SortMetric> feed(List<LongAccumulator> accumulators) {
     return (metric, value) -> {
       if (SHOWN.contains(metric)) {
-        accumulators[SHOWN.indexOf(metric)].add(value);
+        accumulators.get(SHOWN.indexOf(metric)).add(value);
       }
     };
   }

@@ -1,60 +1,98 @@
 package io.shivers.spark.shuffle;
 
+import java.util.ArrayList;
 import java.util.Arrays;
+import java.util.List;
 import java.util.SplittableRandom;
 import org.apache.spark.util.SizeEstimator;
+import org.jspecify.annotations.Nullable;
 
 /**
- * Estimates the heap that a buffer of objects takes. Measuring is dear, so it is done on a sample,
- * each time the input has grown by a fixed ratio, and extrapolated in between.
+ * Estimates the heap that a buffer of entries takes: each entry as it was added, and what combining
+ * has added to the entries since. Spark's {@code SizeTracker} will not do, because it can only be
+ * mixed into a Scala collection, and it sees nothing between two of its ever rarer measurements.
+ *
+ * <p>Growth by combining is measured on a sample of the entries, whenever the number of updates or
+ * the bytes of their arrays and strings have grown by a tenth, and is extrapolated in between.
  */
 final class SizeModel {
+  private static final long ENTRY_BYTES = SizeEstimator.estimate(new Entry(null, null, 0));
   private static final int SAMPLE_SIZE = 32;
+  private static final int GROWTH_DIVISOR = 10;
 
-  /** The input may grow by this fraction before it is measured again. */
-  private static final int GROWTH_DIVISOR = 6;
-
-  /** Below this size an error is harmless, so the input may double between measurements. */
-  private static final long SMALL_BYTES = 256 * 1024;
+  /** Fewer bytes of updates than this do not call for a measurement. */
+  private static final long MIN_UPDATE_BYTES = 256 * 1024;
 
   private final EntryChunks entries;
-  private final int bytesBesideEntry;
+  private final long bytesBesideRecord;
   private final SplittableRandom random = new SplittableRandom(0);
-  private long nextMeasurement;
-  private double bytesPerInput;
-  private long bytesPerEntry = 1;
+
+  /** For each full chunk of entries, the size of the buffer up to its end. */
+  private final List<Long> bytesThroughChunk = new ArrayList<>();
+
+  private SizeCounter added = new SizeCounter();
+  private long droppedBytes;
+
+  private long updates;
+  private long updateBytes;
+  private long updatesAtNextMeasurement;
+  private long updateBytesAtNextMeasurement;
+  private double growthPerUpdate;
 
   SizeModel(EntryChunks entries, int bytesBesideEntry) {
     this.entries = entries;
-    this.bytesBesideEntry = bytesBesideEntry;
+    this.bytesBesideRecord = ENTRY_BYTES + bytesBesideEntry;
   }
 
-  /** Measures the buffer if that is due. A combining buffer has fewer entries than inputs. */
-  void update(long inputs) {
-    if (inputs >= nextMeasurement) {
-      long bytes = measure() + (long) entries.size() * bytesBesideEntry;
-      bytesPerInput = (double) bytes / (double) inputs;
-      bytesPerEntry = Math.max(bytesPerEntry, bytes / entries.size());
-      nextMeasurement = inputs + (bytes < SMALL_BYTES ? inputs : inputs / GROWTH_DIVISOR + 1);
+  long bytes() {
+    return addedBytes() + (long) (growthPerUpdate * (double) updates);
+  }
+
+  /** Returns the mean size of an entry, which is at least 1. */
+  long bytesPerEntry() {
+    return Math.max(1, bytes() / Math.max(1, entries.size()));
+  }
+
+  /** Counts the buffer's newest entry. */
+  void entryAdded(Entry entry) {
+    added.add(entry.key, entry.value);
+    if (entries.size() % EntryChunks.CHUNK_SIZE == 0) {
+      bytesThroughChunk.add(addedBytes());
     }
   }
 
-  long bytesAfter(long inputs) {
-    return (long) (bytesPerInput * (double) inputs);
+  /** Counts a value that has been combined into an entry. */
+  void entryUpdated(@Nullable Object value) {
+    updateBytes += SizeCounter.flatBytes(value);
+    if (++updates >= updatesAtNextMeasurement || updateBytes >= updateBytesAtNextMeasurement) {
+      long growth = measure() - entries.size() * ENTRY_BYTES - added.bytes();
+      growthPerUpdate = (double) Math.max(0, growth) / (double) updates;
+      updatesAtNextMeasurement = updates + updates / GROWTH_DIVISOR + 1;
+      updateBytesAtNextMeasurement =
+          updateBytes + Math.max(MIN_UPDATE_BYTES, updateBytes / GROWTH_DIVISOR);
+    }
   }
 
-  /** Returns how many inputs, beyond those taken, may be trusted to stay within {@code bytes}. */
-  long inputsWithin(long bytes, long taken) {
-    return Math.max(taken + 1, Math.min(nextMeasurement, (long) ((double) bytes / bytesPerInput)));
+  /** Takes note that the buffer has dropped its first chunks, none of which was combined into. */
+  void chunksDropped(int count) {
+    long bytes = bytesThroughChunk.get(count - 1);
+    droppedBytes += bytes - (long) count * EntryChunks.CHUNK_SIZE * bytesBesideRecord;
+    bytesThroughChunk.subList(0, count).clear();
+    bytesThroughChunk.replaceAll(through -> Math.max(0, through - bytes));
   }
 
-  /** Returns the greatest average size of an entry that any measurement found. */
-  long bytesPerEntry() {
-    return bytesPerEntry;
+  void clear() {
+    added = new SizeCounter();
+    bytesThroughChunk.clear();
+    droppedBytes = 0;
+    updates = 0;
+    updateBytes = 0;
+    updatesAtNextMeasurement = 0;
+    growthPerUpdate = 0;
   }
 
-  void reset() {
-    nextMeasurement = 0;
+  private long addedBytes() {
+    return Math.max(0, added.bytes() - droppedBytes) + entries.size() * bytesBesideRecord;
   }
 
   /**

@@ -4,8 +4,10 @@ import io.shivers.external.SortContext;
 import java.util.NoSuchElementException;
 import java.util.function.Supplier;
 import org.apache.spark.Aggregator;
+import org.apache.spark.InterruptibleIterator;
 import org.apache.spark.ShuffleDependency;
 import org.apache.spark.SparkEnv;
+import org.apache.spark.TaskContext;
 import org.apache.spark.serializer.Serializer;
 import org.apache.spark.shuffle.ShuffleReader;
 import org.jspecify.annotations.Nullable;
@@ -20,14 +22,17 @@ import scala.collection.Iterator;
  */
 final class SortingReader<K, C> implements ShuffleReader<K, C> {
   private final ShuffleDependency<K, ?, C> dependency;
+  private final TaskContext task;
   private final ShuffleReader<K, C> fetcher;
   private final Supplier<SortContext> newContext;
 
   SortingReader(
       ShuffleDependency<K, ?, C> dependency,
+      TaskContext task,
       ShuffleReader<K, C> fetcher,
       Supplier<SortContext> newContext) {
     this.dependency = dependency;
+    this.task = task;
     this.fetcher = fetcher;
     this.newContext = newContext;
   }
@@ -53,7 +58,7 @@ final class SortingReader<K, C> implements ShuffleReader<K, C> {
               EntrySorter.byKey(
                   newContext.get(), dependency.serializer(), dependency.keyOrdering().get()));
     }
-    return records;
+    return new InterruptibleIterator<>(task, records);
   }
 
   /**

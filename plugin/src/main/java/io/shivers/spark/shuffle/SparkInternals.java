@@ -12,11 +12,12 @@ import org.apache.spark.serializer.Serializer;
 import org.apache.spark.shuffle.api.ShuffleExecutorComponents;
 import org.apache.spark.shuffle.sort.SortShuffleManager;
 import org.apache.spark.util.Utils;
-import org.objenesis.ObjenesisHelper;
 import scala.Option;
 
 /** The private parts of Spark that the shuffle reaches by reflection. */
 public final class SparkInternals {
+  private static final Object UNSAFE;
+  private static final Method ALLOCATE_INSTANCE;
   private static final Method EXECUTOR_COMPONENTS;
   private static final List<Field> DEPENDENCY_FIELDS = new ArrayList<>();
   private static final List<Field> ROW_FIELDS = new ArrayList<>();
@@ -30,6 +31,8 @@ public final class SparkInternals {
 
   static {
     try {
+      UNSAFE = field(Class.forName("sun.misc.Unsafe"), "theUnsafe").get(null);
+      ALLOCATE_INSTANCE = UNSAFE.getClass().getMethod("allocateInstance", Class.class);
       EXECUTOR_COMPONENTS = SortShuffleManager.class.getDeclaredMethod("shuffleExecutorComponents");
       EXECUTOR_COMPONENTS.setAccessible(true);
       for (Field field : ShuffleDependency.class.getDeclaredFields()) {
@@ -95,15 +98,16 @@ public final class SparkInternals {
   @SuppressWarnings("unchecked")
   private static <K, V, C> ShuffleDependency<K, V, C> copy(
       ShuffleDependency<K, V, C> original, Map<Field, Object> changes) {
-    ShuffleDependency<K, V, C> copy = ObjenesisHelper.newInstance(ShuffleDependency.class);
     try {
+      ShuffleDependency<K, V, C> copy =
+          (ShuffleDependency<K, V, C>) ALLOCATE_INSTANCE.invoke(UNSAFE, ShuffleDependency.class);
       for (Field field : DEPENDENCY_FIELDS) {
         field.set(copy, changes.getOrDefault(field, field.get(original)));
       }
-    } catch (IllegalAccessException e) {
+      return copy;
+    } catch (ReflectiveOperationException e) {
       throw mismatch(e);
     }
-    return copy;
   }
 
   private static Field field(Class<?> owner, String name) throws NoSuchFieldException {

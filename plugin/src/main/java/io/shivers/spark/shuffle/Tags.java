@@ -4,6 +4,9 @@ package io.shivers.spark.shuffle;
  * Packs a partition, and as much of a key's hash as fits below it, into an int. In the unsigned
  * order of tags, partitions are contiguous and equal keys are close. A tag goes into spills with
  * its record, since a key's hash code need not survive serialization.
+ *
+ * <p>Small hashes keep their order, as in Spark's spills. Spills of ascending integer keys then do
+ * not interleave, so neighbouring records still share their objects in the map output.
  */
 final class Tags {
   /** 2^32 divided by the golden ratio, which spreads every bit of a hash into the top ones. */
@@ -16,8 +19,10 @@ final class Tags {
   }
 
   int of(int partition, int hash) {
-    long both = (long) partition << Integer.SIZE | Integer.toUnsignedLong(hash * SPREADER);
-    return (int) (both >>> partitionBits);
+    int hashBits = Integer.SIZE - partitionBits;
+    int overflow = (int) (Integer.toUnsignedLong(hash) >>> hashBits);
+    int folded = hash + (overflow * SPREADER >>> partitionBits);
+    return (int) ((long) partition << hashBits) | (folded & -1 >>> partitionBits);
   }
 
   int partition(int tag) {

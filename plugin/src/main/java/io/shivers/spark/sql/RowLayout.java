@@ -3,30 +3,50 @@ package io.shivers.spark.sql;
 import io.shivers.external.RowKeys;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.function.Predicate;
+import org.apache.spark.sql.catalyst.expressions.ApplyFunctionExpression;
 import org.apache.spark.sql.catalyst.expressions.Attribute;
 import org.apache.spark.sql.catalyst.expressions.BindReferences;
 import org.apache.spark.sql.catalyst.expressions.BoundReference;
+import org.apache.spark.sql.catalyst.expressions.CallMethodViaReflection;
 import org.apache.spark.sql.catalyst.expressions.Expression;
+import org.apache.spark.sql.catalyst.expressions.Literal;
 import org.apache.spark.sql.catalyst.expressions.SortOrder;
 import org.apache.spark.sql.catalyst.expressions.UnsafeProjection;
 import org.apache.spark.sql.catalyst.expressions.UnsafeRow;
+import org.apache.spark.sql.catalyst.expressions.UserDefinedExpression;
 import org.apache.spark.sql.catalyst.expressions.codegen.CodeGenerator;
-import org.apache.spark.sql.types.DataType;
-import org.jspecify.annotations.Nullable;
+import org.apache.spark.sql.types.DataTypes;
 
 /**
- * The rows as the sorter stores them: the input's fields, then one for each key that is computed
- * rather than a column. Such a key is thus evaluated once for each row.
+ * How the sorter stores a row, and where it finds each key.
+ *
+ * <p>If every key is a column, a record is just the input row. Otherwise a <em>key row</em> comes
+ * first, so that each key is evaluated once, and the input row can be read out as it is:
+ *
+ * <pre>
+ *   | key 1 | key 2 | ... | length of the key row | the input row |
+ *   &lt;--------------- one unsafe row ------------&gt;
+ * </pre>
+ *
+ * <p>The length is left out if it is fixed.
+ *
+ * <p>Spark evaluates the first key for every row, but a later key only to break a tie. A key that
+ * is not stored is treated the same way: it is evaluated on the input rows, by Spark's ordering. A
+ * later key that calls user code is never stored, nor is any key after it.
  */
 final class RowLayout {
-  private final List<Expression> fields = new ArrayList<>();
-  private final List<SortOrder> orders = new ArrayList<>();
-  private final int inputFields;
+  private final List<Expression> inputFields = new ArrayList<>();
+  private final List<SortOrder> ordersOnInput = new ArrayList<>();
+
+  /** The key row's fields, or none if there is no key row. */
+  private final List<Expression> keyFields = new ArrayList<>();
+
+  private final List<SortOrder> storedOrders = new ArrayList<>();
 
   RowLayout(List<SortOrder> sortOrders, List<Attribute> input) {
-    this.inputFields = input.size();
     for (Attribute attribute : input) {
-      fields.add(new BoundReference(fields.size(), attribute.dataType(), attribute.nullable()));
+      inputFields.add(reference(inputFields.size(), attribute));
     }
     org.apache.spark.sql.catalyst.expressions.package$ expressions =
         org.apache.spark.sql.catalyst.expressions.package$.MODULE$;
@@ -34,61 +54,117 @@ final class RowLayout {
       Expression key =
           BindReferences.bindReference(
               order.child(), expressions.AttributeSeq(Scala.seq(input)), false);
-      if (!(key instanceof BoundReference)) {
-        fields.add(key);
-        key = new BoundReference(fields.size() - 1, key.dataType(), key.nullable());
-      }
-      orders.add(new SortOrder(key, order.direction(), order.nullOrdering(), Scala.seq(List.of())));
+      ordersOnInput.add(withKey(order, key));
+    }
+    List<SortOrder> stored = ordersOnInput.subList(0, keysBefore(RowLayout::callsUserCode));
+    if (stored.stream().allMatch(order -> order.child() instanceof BoundReference)) {
+      storedOrders.addAll(stored);
+      return;
+    }
+    for (SortOrder order : stored) {
+      storedOrders.add(withKey(order, reference(keyFields.size(), order.child())));
+      keyFields.add(order.child());
+    }
+    if (fixedLength(keyFields) == RowKeys.VARIABLE) {
+      keyFields.add(new Literal(0L, DataTypes.LongType));
     }
   }
 
-  int fieldCount() {
-    return fields.size();
+  /** Returns the input's fields, as references to them. */
+  List<Expression> inputFields() {
+    return inputFields;
   }
 
-  /** Returns the stored fields' types. */
-  List<DataType> types() {
-    return fields.stream().map(Expression::dataType).toList();
+  /** Returns all the sort orders, bound to the input row. */
+  List<SortOrder> ordersOnInput() {
+    return ordersOnInput;
   }
 
-  boolean isNullable(int field) {
-    return fields.get(field).nullable();
+  /** Returns the leading sort orders, each bound to a field of the row that starts a record. */
+  List<SortOrder> storedOrders() {
+    return storedOrders;
   }
 
-  /** Returns the length of a stored row, or {@link RowKeys#VARIABLE}. */
-  int fixedLength() {
-    return types().stream().allMatch(RowLayout::fitsItsSlot)
-        ? UnsafeRow.calculateBitSetWidthInBytes(fields.size()) + Long.BYTES * fields.size()
-        : RowKeys.VARIABLE;
+  /** Returns the number of fields of the row that starts a record. */
+  int leadingFieldCount() {
+    return hasKeyRow() ? keyFields.size() : inputFields.size();
   }
 
-  private static boolean fitsItsSlot(DataType type) {
-    return CodeGenerator.isPrimitiveType(type) || KeyTypes.isLongDecimal(type);
+  boolean hasKeyRow() {
+    return !keyFields.isEmpty();
   }
 
-  boolean hasComputedKeys() {
-    return fields.size() > inputFields;
+  /** Returns the length of every input row, or {@link RowKeys#VARIABLE}. */
+  int fixedInputLength() {
+    return fixedLength(inputFields);
   }
 
-  /** Returns the sort orders, each bound to one stored field. */
-  List<SortOrder> orders() {
-    return orders;
+  /** Returns the length of every key row, or {@link RowKeys#VARIABLE}. There must be key rows. */
+  int fixedKeyRowLength() {
+    return fixedLength(keyFields);
   }
 
-  /** Returns what turns an input row into a stored one, or null if they are the same. */
-  @Nullable UnsafeProjection newKeyAppender(int partition) {
-    if (!hasComputedKeys()) {
-      return null;
+  /** Returns the length of every record, or {@link RowKeys#VARIABLE}. */
+  int fixedRecordLength() {
+    if (!hasKeyRow()) {
+      return fixedInputLength();
+    }
+    return fixedInputLength() == RowKeys.VARIABLE || fixedKeyRowLength() == RowKeys.VARIABLE
+        ? RowKeys.VARIABLE
+        : fixedKeyRowLength() + fixedInputLength();
+  }
+
+  /** Returns how many leading keys Spark too evaluates for every row, or that are just columns. */
+  int safeKeys() {
+    return Math.min(storedOrders.size(), keysBefore(key -> !(key instanceof BoundReference)));
+  }
+
+  /**
+   * Returns what makes a key row. It evaluates the first {@code keys}, and leaves the rest null.
+   */
+  UnsafeProjection newKeyProjection(int keys, int partition) {
+    List<Expression> fields = new ArrayList<>(keyFields);
+    for (int i = keys; i < storedOrders.size(); i++) {
+      fields.set(i, new Literal(null, fields.get(i).dataType()));
     }
     UnsafeProjection projection = UnsafeProjection.create(Scala.seq(fields));
     projection.initialize(partition);
     return projection;
   }
 
-  /** Returns what turns a stored row back into the input row, or null if they are the same. */
-  @Nullable UnsafeProjection newKeyRemover() {
-    return !hasComputedKeys()
-        ? null
-        : UnsafeProjection.create(Scala.seq(fields.subList(0, inputFields)));
+  /** Returns how many keys there are before the first later key that passes a test. */
+  private int keysBefore(Predicate<Expression> test) {
+    int keys = Math.min(1, ordersOnInput.size());
+    while (keys < ordersOnInput.size() && !test.test(ordersOnInput.get(keys).child())) {
+      keys++;
+    }
+    return keys;
+  }
+
+  /** User code may be slow or have side effects, so it must not run more often than in Spark. */
+  private static boolean callsUserCode(Expression key) {
+    return key.exists(
+        part ->
+            part instanceof UserDefinedExpression
+                || part instanceof ApplyFunctionExpression
+                || part instanceof CallMethodViaReflection);
+  }
+
+  private static int fixedLength(List<Expression> fields) {
+    boolean fixed =
+        fields.stream()
+            .map(Expression::dataType)
+            .allMatch(type -> CodeGenerator.isPrimitiveType(type) || KeyTypes.isLongDecimal(type));
+    return fixed
+        ? UnsafeRow.calculateBitSetWidthInBytes(fields.size()) + Long.BYTES * fields.size()
+        : RowKeys.VARIABLE;
+  }
+
+  private static BoundReference reference(int ordinal, Expression value) {
+    return new BoundReference(ordinal, value.dataType(), value.nullable());
+  }
+
+  private static SortOrder withKey(SortOrder order, Expression key) {
+    return new SortOrder(key, order.direction(), order.nullOrdering(), Scala.seq(List.of()));
   }
 }

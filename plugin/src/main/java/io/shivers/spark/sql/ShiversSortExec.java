@@ -97,7 +97,7 @@ public final class ShiversSortExec extends CodegenNode implements UnaryExecNode 
     TaskContext task = TaskContext.get();
     SorterSettings settings = SorterSettings.from(SparkEnv.get().conf());
     UnsafeRowSorter sorter =
-        new UnsafeRowSorter(layout(), new SortContext(task, settings, nodeMetrics()::report));
+        new UnsafeRowSorter(layout(), new SortContext(task, settings, nodeMetrics().reporter()));
     OpenSorters.add(task, this, sorter);
     return sorter;
   }

@@ -2,6 +2,7 @@ package io.shivers.spark.sql;
 
 import io.shivers.external.RowKeys;
 import java.util.List;
+import org.apache.spark.sql.catalyst.expressions.Expression;
 import org.apache.spark.sql.catalyst.expressions.UnsafeRow;
 import org.apache.spark.sql.catalyst.expressions.codegen.CodeGenerator;
 import org.apache.spark.sql.catalyst.expressions.codegen.CodegenContext;
@@ -70,11 +71,11 @@ final class SortCode {
 
   /** Returns the code that inserts one row. A row of primitives is built in the sorter's page. */
   String insert(RowLayout layout, List<ExprCode> columns, ExprCode row) {
-    List<DataType> types = layout.types();
+    List<DataType> types = layout.inputFields().stream().map(Expression::dataType).toList();
     boolean rowExists = row.code().isEmpty();
     if (rowExists
-        || layout.hasComputedKeys()
-        || layout.fixedLength() == RowKeys.VARIABLE
+        || layout.hasKeyRow()
+        || layout.fixedInputLength() == RowKeys.VARIABLE
         || types.size() > Long.SIZE
         || !types.stream().allMatch(type -> CodeGenerator.isPrimitiveType(type))) {
       return "%s\n%s.insert((UnsafeRow) %s);".formatted(row.code(), sorter, row.value());
@@ -86,7 +87,7 @@ final class SortCode {
     int slots = UnsafeRow.calculateBitSetWidthInBytes(types.size());
     StringBuilder text = new StringBuilder();
     columns.forEach(column -> text.append(column.code()).append('\n'));
-    text.append("long %s = %s.append(%s);\n".formatted(start, sorter, layout.fixedLength()));
+    text.append("long %s = %s.append(%s);\n".formatted(start, sorter, layout.fixedInputLength()));
     text.append("Object %s = %s.base();\nlong %s = 0L;\n".formatted(base, sorter, nulls));
     for (int i = 0; i < types.size(); i++) {
       String slot = "%s, %s + %s".formatted(base, start, slots + Long.BYTES * i);
@@ -94,7 +95,7 @@ final class SortCode {
       text.append(
           "if (%s) { %s |= 1L << %s; } else { Platform.put%s(%s, (%s) (%s)); }\n"
               .formatted(
-                  layout.isNullable(i) ? columns.get(i).isNull() : "false",
+                  layout.inputFields().get(i).nullable() ? columns.get(i).isNull() : "false",
                   nulls,
                   i,
                   CodeGenerator.primitiveTypeName(types.get(i)),

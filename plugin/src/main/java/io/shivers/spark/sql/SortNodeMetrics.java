@@ -1,52 +1,71 @@
 package io.shivers.spark.sql;
 
-import static java.util.concurrent.TimeUnit.NANOSECONDS;
+import static java.util.Objects.requireNonNull;
 
 import io.shivers.external.SortMetric;
+import io.shivers.spark.interop.LazyAccumulators;
 import java.io.Serializable;
 import java.util.EnumMap;
 import java.util.LinkedHashMap;
+import java.util.List;
 import java.util.Map;
+import java.util.concurrent.TimeUnit;
+import java.util.function.ObjLongConsumer;
 import org.apache.spark.SparkContext;
 import org.apache.spark.sql.execution.metric.SQLMetric;
 import org.apache.spark.sql.execution.metric.SQLMetrics;
 
-/** A sort node's figures for the SQL tab. Those that Spark's own sort has keep their keys. */
+/** A sort node's metrics for the SQL tab. Those that Spark's own sort has keep their keys. */
 final class SortNodeMetrics implements Serializable {
   private static final long serialVersionUID = 1L;
 
-  private final EnumMap<SortMetric, SQLMetric> bySource = new EnumMap<>(SortMetric.class);
-  private final LinkedHashMap<String, SQLMetric> byKey = new LinkedHashMap<>();
+  private record Shown(SortMetric source, String key, String label) {}
+
+  private static final List<Shown> SHOWN =
+      List.of(
+          new Shown(SortMetric.ROWS, "numOutputRows", "rows sorted"),
+          new Shown(SortMetric.SORT_NANOS, "sortTime", "sort time"),
+          new Shown(SortMetric.PEAK_BYTES, "peakMemory", "peak memory"),
+          new Shown(SortMetric.SPILLED_MEMORY_BYTES, "spillSize", "spill size"),
+          new Shown(SortMetric.SPILLED_DISK_BYTES, "spillSizeOnDisk", "spill size on disk"),
+          new Shown(SortMetric.SPILLS, "spills", "spills"),
+          new Shown(SortMetric.NATURAL_RUNS, "naturalRuns", "natural runs"),
+          new Shown(SortMetric.MERGE_PASSES, "mergePasses", "merge passes"),
+          new Shown(SortMetric.MERGE_COST, "mergeCost", "merge cost"));
+
+  /** In the order of {@link #SHOWN}. */
+  private final LazyAccumulators<SQLMetric> metrics;
 
   SortNodeMetrics(SparkContext spark) {
-    add(SortMetric.ROWS, "numOutputRows", SQLMetrics.createMetric(spark, "rows sorted"));
-    add(SortMetric.SORT_NANOS, "sortTime", SQLMetrics.createTimingMetric(spark, "sort time", -1));
-    add(SortMetric.PEAK_BYTES, "peakMemory", size(spark, "peak memory"));
-    add(SortMetric.SPILLED_MEMORY_BYTES, "spillSize", size(spark, "spill size"));
-    add(SortMetric.SPILLED_DISK_BYTES, "spillSizeOnDisk", size(spark, "spill size on disk"));
-    add(SortMetric.SPILLS, "spills", SQLMetrics.createMetric(spark, "spills"));
-    add(SortMetric.NATURAL_RUNS, "naturalRuns", SQLMetrics.createMetric(spark, "natural runs"));
-    add(SortMetric.MERGE_PASSES, "mergePasses", SQLMetrics.createMetric(spark, "merge passes"));
-    add(SortMetric.MERGE_COST, "mergeCost", SQLMetrics.createMetric(spark, "merge cost"));
+    this.metrics =
+        new LazyAccumulators<>(SHOWN.stream().map(shown -> create(spark, shown)).toList());
   }
 
   Map<String, SQLMetric> byKey() {
+    Map<String, SQLMetric> byKey = new LinkedHashMap<>();
+    for (int i = 0; i < SHOWN.size(); i++) {
+      byKey.put(SHOWN.get(i).key(), metrics.get().get(i));
+    }
     return byKey;
   }
 
-  void report(SortMetric source, long value) {
-    SQLMetric metric = bySource.get(source);
-    if (metric != null) {
-      metric.add(source == SortMetric.SORT_NANOS ? NANOSECONDS.toMillis(value) : value);
+  /** Returns where a sorter of the current task reports. */
+  ObjLongConsumer<SortMetric> reporter() {
+    Map<SortMetric, SQLMetric> bySource = new EnumMap<>(SortMetric.class);
+    for (int i = 0; i < SHOWN.size(); i++) {
+      bySource.put(SHOWN.get(i).source(), metrics.get().get(i));
     }
+    return (source, value) ->
+        requireNonNull(bySource.get(source))
+            .add(source == SortMetric.SORT_NANOS ? TimeUnit.NANOSECONDS.toMillis(value) : value);
   }
 
-  private static SQLMetric size(SparkContext spark, String label) {
-    return SQLMetrics.createSizeMetric(spark, label, -1);
-  }
-
-  private void add(SortMetric source, String key, SQLMetric metric) {
-    bySource.put(source, metric);
-    byKey.put(key, metric);
+  private static SQLMetric create(SparkContext spark, Shown shown) {
+    return switch (shown.source()) {
+      case SORT_NANOS -> SQLMetrics.createTimingMetric(spark, shown.label(), -1);
+      case PEAK_BYTES, SPILLED_MEMORY_BYTES, SPILLED_DISK_BYTES ->
+          SQLMetrics.createSizeMetric(spark, shown.label(), -1);
+      default -> SQLMetrics.createMetric(spark, shown.label());
+    };
   }
 }

@@ -13,8 +13,8 @@ import org.apache.spark.sql.catalyst.expressions.UnsafeRow;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The keys of a SQL sort. They have digits up to the first type without an encoding, and from there
- * on are compared by Spark's own ordering.
+ * The keys of a SQL sort. They have digits up to the first key that has no encoding or is not
+ * stored, and from there on are compared by Spark's own ordering.
  */
 final class UnsafeRowKeys extends RowKeys {
   /** A sort by comparison can take minutes, so it looks for a cancellation this often. */
@@ -22,37 +22,48 @@ final class UnsafeRowKeys extends RowKeys {
 
   private record Directed(KeyColumn column, boolean reversed) {}
 
-  private final Directed[] columns;
-  private final List<SortOrder> orders;
-  private final List<SortOrder> unencodedOrders;
+  private final RowLayout layout;
+  private final @Nullable KeyRows keyRows;
   private final TaskContext task;
-  private final UnsafeRow left;
-  private final UnsafeRow right;
   private int comparisons;
 
-  // Generating an ordering takes longer than sorting a small partition, and most sorts need none.
-  private @Nullable BaseOrdering wholeOrdering;
-  private @Nullable BaseOrdering restOrdering;
+  private int storedKeys;
 
-  UnsafeRowKeys(RowLayout layout, TaskContext task) {
-    super(layout.fixedLength());
-    int fieldCount = layout.fieldCount();
-    this.orders = layout.orders();
+  /** How many of the stored keys the digits order completely. */
+  private int encodedKeys;
+
+  private Directed[] columns = {};
+  private Comparison wholeKeys;
+  private Comparison unencodedKeys;
+
+  UnsafeRowKeys(RowLayout layout, @Nullable KeyRows keyRows, TaskContext task) {
+    super(layout.fixedRecordLength());
+    this.layout = layout;
+    this.keyRows = keyRows;
     this.task = task;
-    this.left = new UnsafeRow(fieldCount);
-    this.right = new UnsafeRow(fieldCount);
-    List<Directed> encoded = new ArrayList<>();
-    int complete = 0;
-    while (complete < orders.size() && encode(orders.get(complete), fieldCount, encoded)) {
-      complete++;
-    }
-    this.columns = encoded.toArray(new Directed[0]);
-    this.unencodedOrders = orders.subList(complete, orders.size());
+    useStoredKeys(layout.storedOrders().size());
   }
 
-  private static boolean encode(SortOrder order, int fieldCount, List<Directed> encoded) {
+  /** Reads only the first {@code count} keys from the records. The count may only fall. */
+  void useStoredKeys(int count) {
+    List<Directed> encoded = new ArrayList<>();
+    storedKeys = count;
+    encodedKeys = 0;
+    while (encodedKeys < count && encode(layout.storedOrders().get(encodedKeys), encoded)) {
+      encodedKeys++;
+    }
+    columns = encoded.toArray(new Directed[0]);
+    wholeKeys = new Comparison(0);
+    unencodedKeys = new Comparison(encodedKeys);
+  }
+
+  int storedKeys() {
+    return storedKeys;
+  }
+
+  private boolean encode(SortOrder order, List<Directed> encoded) {
     BoundReference reference = (BoundReference) order.child();
-    RowField field = new RowField(reference.ordinal(), fieldCount);
+    RowField field = new RowField(reference.ordinal(), layout.leadingFieldCount());
     if (reference.nullable()) {
       boolean nullsLast = order.nullOrdering() instanceof NullsLast$;
       encoded.add(new Directed(new KeyColumns.Presence(field), nullsLast));
@@ -70,7 +81,7 @@ final class UnsafeRowKeys extends RowKeys {
 
   @Override
   public boolean isComplete() {
-    return unencodedOrders.isEmpty();
+    return encodedKeys == layout.ordersOnInput().size();
   }
 
   @Override
@@ -93,36 +104,79 @@ final class UnsafeRowKeys extends RowKeys {
   @Override
   protected int compareRows(
       @Nullable Object leftBase, long leftOffset, @Nullable Object rightBase, long rightOffset) {
-    if (wholeOrdering == null) {
-      wholeOrdering = generate(orders);
-    }
-    return compareBy(wholeOrdering, leftBase, leftOffset, rightBase, rightOffset);
+    return wholeKeys.compare(leftBase, leftOffset, rightBase, rightOffset);
   }
 
   @Override
   protected int compareRestOfRows(
       @Nullable Object leftBase, long leftOffset, @Nullable Object rightBase, long rightOffset) {
-    if (restOrdering == null) {
-      restOrdering = generate(unencodedOrders);
-    }
-    return compareBy(restOrdering, leftBase, leftOffset, rightBase, rightOffset);
+    return unencodedKeys.compare(leftBase, leftOffset, rightBase, rightOffset);
   }
 
-  private int compareBy(
-      BaseOrdering ordering,
-      @Nullable Object leftBase,
-      long leftOffset,
-      @Nullable Object rightBase,
-      long rightOffset) {
-    if (++comparisons % COMPARISONS_PER_CHECK == 0) {
-      task.killTaskIfInterrupted();
+  /** Compares records from one of their keys on: by the stored keys, and then by the others. */
+  private final class Comparison {
+    private final LazyOrdering stored;
+    private final LazyOrdering evaluated;
+
+    Comparison(int firstKey) {
+      List<SortOrder> all = layout.ordersOnInput();
+      this.stored =
+          new LazyOrdering(
+              layout.storedOrders().subList(firstKey, storedKeys),
+              layout.leadingFieldCount(),
+              null);
+      this.evaluated =
+          new LazyOrdering(
+              all.subList(storedKeys, all.size()), layout.inputFields().size(), keyRows);
     }
-    left.pointTo(leftBase, leftOffset, lengthAt(leftBase, leftOffset));
-    right.pointTo(rightBase, rightOffset, lengthAt(rightBase, rightOffset));
-    return ordering.compare(left, right);
+
+    int compare(
+        @Nullable Object leftBase, long leftOffset, @Nullable Object rightBase, long rightOffset) {
+      if (++comparisons % COMPARISONS_PER_CHECK == 0) {
+        task.killTaskIfInterrupted();
+      }
+      int order = stored.compare(leftBase, leftOffset, rightBase, rightOffset);
+      return order != 0 ? order : evaluated.compare(leftBase, leftOffset, rightBase, rightOffset);
+    }
   }
 
-  private static BaseOrdering generate(List<SortOrder> orders) {
-    return RowOrdering.create(Scala.seq(orders), Scala.seq(List.of()));
+  /**
+   * Spark's ordering, generated on first use. Generating it takes longer than sorting a small
+   * partition, and most sorts need none.
+   */
+  private final class LazyOrdering {
+    private final List<SortOrder> orders;
+    private final boolean isEmpty;
+    private final @Nullable KeyRows skipped;
+    private final UnsafeRow left;
+    private final UnsafeRow right;
+    private @Nullable BaseOrdering ordering;
+
+    /** Orders the rows that start the records, or else those after the {@code skipped} rows. */
+    LazyOrdering(List<SortOrder> orders, int fieldCount, @Nullable KeyRows skipped) {
+      this.orders = orders;
+      this.isEmpty = orders.isEmpty();
+      this.skipped = skipped;
+      this.left = new UnsafeRow(fieldCount);
+      this.right = new UnsafeRow(fieldCount);
+    }
+
+    int compare(
+        @Nullable Object leftBase, long leftOffset, @Nullable Object rightBase, long rightOffset) {
+      if (isEmpty) {
+        return 0;
+      }
+      if (ordering == null) {
+        ordering = RowOrdering.create(Scala.seq(orders), Scala.seq(List.of()));
+      }
+      point(left, leftBase, leftOffset);
+      point(right, rightBase, rightOffset);
+      return ordering.compare(left, right);
+    }
+
+    private void point(UnsafeRow row, @Nullable Object base, long offset) {
+      int start = skipped == null ? 0 : skipped.lengthAt(base, offset);
+      row.pointTo(base, offset + start, lengthAt(base, offset) - start);
+    }
   }
 }

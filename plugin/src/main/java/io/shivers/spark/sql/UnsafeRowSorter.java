@@ -2,55 +2,79 @@ package io.shivers.spark.sql;
 
 import io.shivers.external.Bytes;
 import io.shivers.external.ExternalSorter;
+import io.shivers.external.RecordTooLargeException;
 import io.shivers.external.RowBatch;
 import io.shivers.external.RowBuffer;
 import io.shivers.external.RowKeys;
 import io.shivers.external.SortContext;
 import java.util.NoSuchElementException;
+import org.apache.spark.TaskContext;
 import org.apache.spark.sql.catalyst.InternalRow;
-import org.apache.spark.sql.catalyst.expressions.UnsafeProjection;
 import org.apache.spark.sql.catalyst.expressions.UnsafeRow;
 import org.jspecify.annotations.Nullable;
 import scala.collection.AbstractIterator;
 
 /**
- * Sorts one partition of SQL rows: {@link #insert} them, {@link #finish}, then iterate. A row stays
- * valid until the next call of {@link #next}, or until the sorter is abandoned, even if it spills
- * meanwhile. Public for the sake of generated code.
+ * Sorts one partition of SQL rows: {@link #insert} them, {@link #finish}, then iterate. Public for
+ * the sake of generated code.
+ *
+ * <p>The row object is reused, but the bytes behind it are not. Spark's own sorter leaves every row
+ * in its page until it spills or ends, and some of Spark's operators keep pointers into earlier
+ * rows. So a string, array or struct that is read from a row stays valid for as long as it would
+ * there, and the current row stays valid even if the sorter spills.
  */
 public final class UnsafeRowSorter extends AbstractIterator<InternalRow> {
-  private final int fixedLength;
+  private final TaskContext task;
+  private final int fixedInputLength;
+  private final @Nullable KeyRows keyRows;
+  private final UnsafeRowKeys keys;
   private final RowBuffer buffer;
   private final ExternalSorter<RowBatch> sorter;
-  private final @Nullable UnsafeProjection keyAppender;
-  private final @Nullable UnsafeProjection keyRemover;
+
   private final RowBatch batch;
   private UnsafeRow current;
   private int nextInBatch;
   private long unread;
 
   UnsafeRowSorter(RowLayout layout, SortContext context) {
-    this.fixedLength = layout.fixedLength();
-    this.buffer = new RowBuffer(context, new UnsafeRowKeys(layout, context.task()));
+    this.task = context.task();
+    this.fixedInputLength = layout.fixedInputLength();
+    this.keyRows = layout.hasKeyRow() ? new KeyRows(layout, task.partitionId()) : null;
+    this.keys = new UnsafeRowKeys(layout, keyRows, task);
+    this.buffer = new RowBuffer(context, keys);
     this.sorter = new ExternalSorter<>(context, buffer);
-    this.keyAppender = layout.newKeyAppender(context.task().partitionId());
-    this.keyRemover = layout.newKeyRemover();
     this.batch = buffer.newBorrowingBatch();
-    this.current = new UnsafeRow(layout.fieldCount());
+    this.current = new UnsafeRow(layout.inputFields().size());
   }
 
   /** Copies in a row. */
   public void insert(UnsafeRow row) {
-    UnsafeRow stored = keyAppender == null ? row : keyAppender.apply(row);
     // A row may carry unused bytes after its last field.
-    int length = fixedLength != RowKeys.VARIABLE ? fixedLength : stored.getSizeInBytes();
-    long offset = append(length);
-    Bytes.copy(stored.getBaseObject(), stored.getBaseOffset(), base(), offset, length);
+    int length = fixedInputLength != RowKeys.VARIABLE ? fixedInputLength : row.getSizeInBytes();
+    long offset = keyRows == null ? append(length) : appendAfterKeys(keyRows, row, length);
+    Bytes.copy(row.getBaseObject(), row.getBaseOffset(), base(), offset, length);
   }
 
   /** Adds a row, and returns the offset from {@link #base} at which to write it straight away. */
   public long append(int length) {
+    return append(0, length);
+  }
+
+  private long appendAfterKeys(KeyRows maker, UnsafeRow row, int length) {
+    UnsafeRow keyRow = maker.keysOf(row);
+    int keyLength = keyRow.getSizeInBytes();
+    long offset = append(keyLength, length);
+    Bytes.copy(keyRow.getBaseObject(), keyRow.getBaseOffset(), base(), offset, keyLength);
+    if (maker.storedKeys() < keys.storedKeys()) {
+      keys.useStoredKeys(maker.storedKeys());
+    }
+    return offset + keyLength;
+  }
+
+  private long append(int keyLength, int rowLength) {
+    int length = Math.addExact(keyLength, rowLength);
     if (!buffer.hasRoom(length)) {
+      RecordTooLargeException.check(rowLength);
       sorter.makeRoom(length);
     }
     unread++;
@@ -82,13 +106,16 @@ public final class UnsafeRowSorter extends AbstractIterator<InternalRow> {
 
   /** Does what {@link #next} does, under a name that has no bridge methods to confuse Janino. */
   public UnsafeRow nextRow() {
+    task.killTaskIfInterrupted();
     if (nextInBatch == batch.size()) {
       readBatch();
     }
     int index = nextInBatch++;
     unread--;
-    current.pointTo(batch.base(), batch.offset(index), batch.length(index));
-    return keyRemover == null ? current : keyRemover.apply(current);
+    long offset = batch.offset(index);
+    int start = keyRows == null ? 0 : keyRows.lengthAt(batch.base(), offset);
+    current.pointTo(batch.base(), offset + start, batch.length(index) - start);
+    return current;
   }
 
   /** Frees the sorter because no more of its rows are wanted. One that has none is left as is. */
@@ -103,6 +130,9 @@ public final class UnsafeRowSorter extends AbstractIterator<InternalRow> {
   private void readBatch() {
     if (unread == 0) {
       throw new NoSuchElementException();
+    }
+    if (fixedInputLength == RowKeys.VARIABLE) {
+      batch.detach();
     }
     if (!sorter.read(batch)) {
       throw new IllegalStateException("The sort ended " + unread + " rows short of its input");
