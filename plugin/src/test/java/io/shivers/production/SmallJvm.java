@@ -9,17 +9,23 @@ import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
 
-/** Runs a main class with a 600 MB heap and at most 512 open files. */
+/** Runs a main class with a small heap, 600 MB unless stated, and at most 512 open files. */
 final class SmallJvm {
   private SmallJvm() {}
 
   /** Returns what the class printed, after checking that it succeeded. */
   static String run(Class<?> main, String... arguments) throws IOException, InterruptedException {
+    return runWithHeap("600m", main, arguments);
+  }
+
+  static String runWithHeap(String heap, Class<?> main, String... arguments)
+      throws IOException, InterruptedException {
     List<String> command =
         new ArrayList<>(List.of("sh", "-c", "ulimit -n 512 && exec \"$@\"", "-"));
     command.add(Path.of(System.getProperty("java.home"), "bin", "java").toString());
     command.addAll(ManagementFactory.getRuntimeMXBean().getInputArguments());
-    command.addAll(List.of("-Xmx600m", "-cp", System.getProperty("java.class.path")));
+    command.addAll(
+        List.of("-Xmx" + heap, "-XX:+UseG1GC", "-cp", System.getProperty("java.class.path")));
     command.add(main.getName());
     command.addAll(List.of(arguments));
     Process process = new ProcessBuilder(command).redirectErrorStream(true).start();

@@ -81,6 +81,18 @@ class VisibilityTest {
   }
 
   @Test
+  void theLogHasALineForEachSpillAndMerge() {
+    SmallSorts.ofRdd(spark);
+    assertThat(log.lines())
+        .map(line -> line.replaceAll("Task \\d+|[\\d.]+ [KM]iB", "_"))
+        .containsExactly(
+            "INFO _ spilling sort data of _ to disk (1 time(s) so far)",
+            "INFO _ spilling sort data of _ to disk (2 time(s) so far)",
+            "INFO _ spilling sort data of _ to disk (3 time(s) so far)",
+            "INFO _ is merging 3 spills in 1 pass(es), reading at most 3 at once");
+  }
+
+  @Test
   void theLogSaysThatTheSwitchIsOff() {
     spark.onStock(() -> SmallSorts.ofSql(spark));
     assertOnlyReason("spark.shuffle.sort.impl is \"spark\"");
