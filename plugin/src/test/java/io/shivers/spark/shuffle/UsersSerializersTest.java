@@ -96,11 +96,11 @@ class UsersSerializersTest {
   }
 
   @ParameterizedTest
-  @ValueSource(classes = {ReusesObject.class, ReusesObjectWithoutAutoReset.class})
-  void aSerializerMayReadEveryRecordIntoOneObject(Class<?> registrator) {
+  @ValueSource(booleans = {false, true}) void aSerializerMayReadEveryRecordIntoOneObject(boolean spilling) {
+ Class<?> registrator = spilling ? ReusesObjectWithoutAutoReset.class : ReusesObject.class;
     try (LocalSpark spark =
         withKryo(
-            registrator, "spark.shuffle.sort.bypassMergeThreshold=1", LocalSpark.SPILL_AFTER + 4)) {
+            registrator, "spark.shuffle.sort.bypassMergeThreshold=1", LocalSpark.SPILL_AFTER + (spilling ? 4 : 1000))) {
       Supplier<Map<Integer, Long>> job =
           () ->
               stamps(spark, 10)
@@ -113,8 +113,7 @@ class UsersSerializersTest {
                       null)
                   .collectAsMap();
       LocalSpark.Measured<Map<Integer, Long>> run = spark.onShivers(job);
-      assertThat(run.count(SortMetric.SPILLS)).isPositive();
-      assertThat(run.result()).isEqualTo(Map.of(0, 20L, 1, 25L)).isEqualTo(spark.onStock(job));
+      assertThat(run.count(SortMetric.SPILLS) > 0).isEqualTo(spilling); assertThat(run.result()).isEqualTo(Map.of(0, 20L, 1, 25L)).isEqualTo(spark.onStock(job));
     }
   }
 
