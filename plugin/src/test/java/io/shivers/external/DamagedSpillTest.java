@@ -5,6 +5,7 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.junit.jupiter.api.Assumptions.assumeTrue;
 
 import io.shivers.spark.LocalSpark;
+import io.shivers.testing.Seeds;
 import java.io.File;
 import java.io.IOException;
 import java.io.UncheckedIOException;
@@ -28,7 +29,7 @@ class DamagedSpillTest {
       spark.inTask(
           task -> {
             for (int seed = 0; seed < 120; seed++) {
-              Random random = new Random(seed);
+              Random random = Seeds.random(seed);
               int count = seed % 6 == 5 ? 15_000 : 1 + random.nextInt(6000);
               try (NumberedRows rows =
                   new NumberedRows(task, NumberedRows.settings(64, count), true)) {

@@ -5,6 +5,7 @@ import static io.shivers.policy.Bounds.entropyBound;
 import static io.shivers.policy.Bounds.log2;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import io.shivers.testing.Seeds;
 import java.math.BigInteger;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
@@ -141,7 +142,7 @@ class PolicyPropertiesTest {
 
   @Test
   void levelsAreExactForEveryMagnitude() {
-    Random random = new Random(1);
+    Random random = Seeds.random(1);
     for (int trial = 0; trial < 5_000; trial++) {
       long length = Math.max(1, random.nextLong() >>> (1 + random.nextInt(63)));
       long c = Math.max(1, (length >> random.nextInt(63)) - 1 + random.nextInt(3));
@@ -248,7 +249,7 @@ class PolicyPropertiesTest {
   }
 
   private static void forRandomRuns(int trials, int maxRuns, Consumer<long[]> check) {
-    Random random = new Random(maxRuns);
+    Random random = Seeds.random(maxRuns);
     List<LongSupplier> kinds =
         List.of(
             () -> 1 + random.nextInt(3),

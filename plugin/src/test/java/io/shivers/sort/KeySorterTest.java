@@ -3,6 +3,7 @@ package io.shivers.sort;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.shivers.policy.MergePolicies;
+import io.shivers.testing.Seeds;
 import java.util.Arrays;
 import java.util.Comparator;
 import java.util.Random;
@@ -70,7 +71,7 @@ class KeySorterTest {
   @ParameterizedTest
   @EnumSource
   void sortsEveryShapeStably(InputShape shape) {
-    Random random = new Random(shape.ordinal());
+    Random random = Seeds.random(shape.ordinal());
     for (int size : SIZES) {
       long[] values = shape.generate(size, random);
       int scale = random.nextInt(40);
@@ -84,7 +85,7 @@ class KeySorterTest {
   @Test
   void sortsRandomKeysOfManyColumnsAndDepths() {
     for (int seed = 0; seed < 150; seed++) {
-      Random random = new Random(seed);
+      Random random = Seeds.random(seed);
       int columns = 1 + random.nextInt(4);
       long[][] pools = new long[columns][];
       for (int column = 0; column < columns; column++) {
@@ -109,7 +110,7 @@ class KeySorterTest {
 
   @Test
   void keysThatPartOneAtATimeDoNotExhaustTheStack() {
-    Random random = new Random(1);
+    Random random = Seeds.random(1);
     long[] longest = random.longs(3000).toArray();
     check(new ArrayKeys(3000, 1, i -> new long[][] {Arrays.copyOf(longest, 1 + i * 7 % 3000)}));
   }
@@ -117,7 +118,7 @@ class KeySorterTest {
   @Test
   void oneKeyThatASampleMissesIsPlacedRightly() {
     for (int seed = 0; seed < 40; seed++) {
-      Random random = new Random(seed);
+      Random random = Seeds.random(seed);
       long base = new long[] {0, Long.MIN_VALUE + 8, Long.MAX_VALUE - 8191, -4096}[seed % 4];
       long[] values =
           random.longs(17_000 + seed / 20, 0, 1000).map(value -> base + 8 * value).toArray();
@@ -138,7 +139,7 @@ class KeySorterTest {
   @Test
   void theSurveyCoversKeysThatDriftAwayFromTheSample() {
     for (int seed = 0; seed < 60; seed++) {
-      Random random = new Random(seed);
+      Random random = Seeds.random(seed);
       long base = new long[] {0, Long.MIN_VALUE + 1, Long.MAX_VALUE, random.nextLong()}[seed % 4];
       long usual = random.nextLong() & random.nextLong() >>> random.nextInt(64);
       long[] values = random.longs(26_000 + seed / 30).map(v -> base ^ (v & usual)).toArray();
@@ -223,7 +224,7 @@ class KeySorterTest {
 
   @ParameterizedTest
   @EnumSource
-  void comparesNoMoreThanTimSortDoes(InputShape shape) {
+  void comparesAtMostATenthMoreThanTimSortDoes(InputShape shape) {
     long[] values = shape.generate(50_000, new Random(5));
     ArrayKeys keys = new ArrayKeys(values.length, 0, i -> new long[][] {{values[i]}});
     sort(keys, new SortStats());

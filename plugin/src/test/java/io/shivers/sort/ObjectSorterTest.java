@@ -7,6 +7,7 @@ import static org.assertj.core.api.Assertions.catchThrowable;
 import io.shivers.policy.Bounds;
 import io.shivers.policy.MergePolicies;
 import io.shivers.policy.StablePolicy;
+import io.shivers.testing.Seeds;
 import java.util.Arrays;
 import java.util.Comparator;
 import java.util.List;
@@ -24,7 +25,7 @@ class ObjectSorterTest {
   private static final StablePolicy ADAPTIVE = MergePolicies.stable("adaptive");
   private static final Comparator<Item> BY_KEY = comparingLong(Item::key);
 
-  private final Random random = new Random(7);
+  private final Random random = Seeds.random(7);
 
   /** The ordinal tells equal keys apart, so agreeing with the JDK's sort proves stability. */
   private record Item(long key, int ordinal) {}
@@ -72,7 +73,7 @@ class ObjectSorterTest {
 
   @Test
   void builtRunsAreNotCountedAsNatural() {
-    Item[] items = items(InputShape.RANDOM.generate(1_000, random));
+    Item[] items = items(InputShape.RANDOM.generate(1_000, new Random(7)));
     assertThat(assertSorts(items, 0, items.length, ADAPTIVE).naturalRuns()).isZero();
   }
 
@@ -88,7 +89,7 @@ class ObjectSorterTest {
   @ParameterizedTest
   @EnumSource
   void comparesAboutAsOftenAsTheJdkOrLess(InputShape shape) {
-    Item[] items = items(shape.generate(20_000, random));
+    Item[] items = items(shape.generate(20_000, new Random(7)));
     AtomicInteger jdk = new AtomicInteger();
     Arrays.sort(items.clone(), counting(jdk));
     AtomicInteger ours = new AtomicInteger();
