@@ -5,16 +5,19 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import io.shivers.external.MemoryHog;
 import io.shivers.external.NumberedRows;
+import io.shivers.external.RecordBatch;
 import io.shivers.external.SortMetric;
 import io.shivers.production.FaultyCodec.Fault;
+import io.shivers.production.FaultyCodec.Source;
 import io.shivers.spark.LocalSpark;
 import java.io.Serializable;
 import java.util.Comparator;
 import java.util.List;
 import java.util.Random;
+import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CountDownLatch;
 import java.util.concurrent.atomic.AtomicLong;
-import java.util.stream.IntStream;
+import java.util.concurrent.atomic.AtomicReference;
 import org.apache.spark.HashPartitioner;
 import org.apache.spark.SparkException;
 import org.apache.spark.TaskContext;
@@ -22,6 +25,8 @@ import org.apache.spark.TaskContextImpl;
 import org.apache.spark.TaskKilledException;
 import org.apache.spark.api.java.JavaFutureAction;
 import org.apache.spark.api.java.JavaRDD;
+import org.apache.spark.memory.MemoryConsumer;
+import org.apache.spark.memory.TaskMemoryManager;
 import org.junit.jupiter.api.AfterAll;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.BeforeAll;
@@ -34,7 +39,8 @@ import scala.Tuple2;
 class FaultTest {
   private static final int ROWS = 3000;
   private static final AtomicLong COMPARISONS = new AtomicLong();
-  private static final AtomicLong STOPPED_PHASES = new AtomicLong();
+  private static final AtomicReference<CompletableFuture<Boolean>> FIRST_ATTEMPT =
+      new AtomicReference<>();
   private static final CountDownLatch SORTING = new CountDownLatch(1);
 
   private static LocalSpark spark;
@@ -90,9 +96,13 @@ class FaultTest {
     FaultyCodec.disarm();
     assertThat(spark.onShivers(() -> job.run(spark.session(), rows, 1)).count(SortMetric.SPILLS))
         .isPositive();
+    for (Source source : Source.values()) {
+      assertThat(FaultyCodec.steps(source)).as("steps of %s", source).isPositive();
+    }
     for (long step = 0, steps = FaultyCodec.steps(); step < steps; step++) {
       FaultyCodec.arm(step, Fault.IO_ERROR);
       assertThat(job.run(spark.session(), rows, 1)).as("step %d", step).isEqualTo(expected);
+      assertThat(FaultyCodec.hasFired()).as("the fault at step %d fired", step).isTrue();
     }
   }
 
@@ -142,44 +152,112 @@ class FaultTest {
 
   @Test
   void aKillDuringASpillForAnotherOperatorIsReportedAsAKill() {
-    STOPPED_PHASES.set(0);
-    spark.inTask(
+    inTaskThatIsKilled(
         task -> {
-          if (task.attemptNumber() == 0) {
-            new NumberedRows(task, NumberedRows.settings(3, 1000), true).add(1, 0);
-            ((TaskContextImpl) task).markInterrupted("killed by the test");
-            assertThatThrownBy(new MemoryHog(task)::squeeze)
-                .isInstanceOf(TaskKilledException.class);
-            STOPPED_PHASES.incrementAndGet();
-          }
+          new NumberedRows(task, NumberedRows.settings(3, 1000), true).add(1, 0);
+          kill(task);
+          assertThatThrownBy(new MemoryHog(task)::squeeze).isInstanceOf(TaskKilledException.class);
         });
-    assertThat(STOPPED_PHASES).hasValue(1);
   }
 
   @Test
-  void aKilledTaskStopsWithinABatchInEveryPhase() {
-    STOPPED_PHASES.set(0);
-    for (int phase = 0; phase < 3; phase++) {
-      int killedIn = phase;
-      spark.inTask(
-          task -> {
-            if (task.attemptNumber() > 0) {
-              return;
+  void aKillDuringASpillStopsItWithinABatch() {
+    inTaskThatIsKilled(
+        task -> {
+          NumberedRows rows = new NumberedRows(task, NumberedRows.settings(3, 10_000), true);
+          assertStopsWritingWithinABatch(() -> addRandom(rows, 10_001));
+        });
+  }
+
+  @Test
+  void aKillDuringAMergeToDiskStopsItWithinABatch() {
+    inTaskThatIsKilled(
+        task -> {
+          NumberedRows rows = new NumberedRows(task, NumberedRows.settings(3, 5000), true);
+          // The last run has one row, so finish() is soon past spilling it and into the merge.
+          addRandom(rows, 6 * 5000 + 1);
+          assertStopsWritingWithinABatch(rows::finish);
+        });
+  }
+
+  /** Kills the task some batches into a phase that writes thousands of rows without padding. */
+  private static void assertStopsWritingWithinABatch(Runnable phase) {
+    int mostBytesPerRow = 32;
+    FaultyCodec.arm(20, Fault.KILL);
+    assertThatThrownBy(phase::run).isInstanceOf(TaskKilledException.class);
+    assertThat(FaultyCodec.bytesAfterFault())
+        .isLessThanOrEqualTo((long) RecordBatch.MAX_RECORDS * mostBytesPerRow);
+  }
+
+  @Test
+  void aKillWhileTheSorterAsksForMemoryStopsItBeforeItSorts() {
+    inTaskThatIsKilled(
+        task -> {
+          TaskMemoryManager manager = task.taskMemoryManager();
+          MemoryConsumer killer = killsWhenAskedToSpill(task);
+          long pool = killer.acquireMemory(1L << 40);
+          killer.freeMemory(pool);
+          try (NumberedRows rows =
+              new NumberedRows(task, NumberedRows.settings(3, 1 << 30), false)) {
+            addRandom(rows, 10_000);
+            killer.acquireMemory(pool - manager.getMemoryConsumptionForThisTask());
+            assertThatThrownBy(() -> addRandom(rows, 100_000))
+                .isInstanceOf(TaskKilledException.class);
+            assertThat(rows.comparisons()).isZero();
+          } finally {
+            killer.freeMemory(killer.getUsed());
+          }
+        });
+  }
+
+  private static MemoryConsumer killsWhenAskedToSpill(TaskContext task) {
+    TaskMemoryManager manager = task.taskMemoryManager();
+    return new MemoryConsumer(manager, manager.getTungstenMemoryMode()) {
+      @Override
+      public long spill(long size, MemoryConsumer trigger) {
+        if (trigger != this) {
+          kill(task);
+        }
+        return 0;
+      }
+    };
+  }
+
+  @Test
+  void aKillDuringReadingYieldsNoFurtherBatch() {
+    inTaskThatIsKilled(
+        task -> {
+          NumberedRows rows = new NumberedRows(task, NumberedRows.settings(3, 1000), true);
+          addRandom(rows, 2500);
+          rows.finish();
+          assertThat(rows.readBatch(() -> kill(task))).isTrue();
+          assertThatThrownBy(rows::readBatch).isInstanceOf(TaskKilledException.class);
+        });
+  }
+
+  /** Runs code in a task's first attempt, whose failure Spark's retry would otherwise hide. */
+  private static void inTaskThatIsKilled(LocalSpark.TaskBody body) {
+    FIRST_ATTEMPT.set(new CompletableFuture<>());
+    spark.inTask(
+        task -> {
+          if (task.attemptNumber() == 0) {
+            try {
+              body.run(task);
+              FIRST_ATTEMPT.get().complete(task.isInterrupted());
+            } catch (Exception | AssertionError e) {
+              FIRST_ATTEMPT.get().completeExceptionally(e);
             }
-            NumberedRows rows = new NumberedRows(task, NumberedRows.settings(3, 1000), true);
-            Runnable[] phases = {
-              () -> new Random(3).longs(4500).forEach(key -> rows.add(key, 0)),
-              rows::finish,
-              rows::readBatch
-            };
-            IntStream.range(0, killedIn).forEach(earlier -> phases[earlier].run());
-            ((TaskContextImpl) task).markInterrupted("killed by the test");
-            assertThatThrownBy(phases[killedIn]::run).isInstanceOf(TaskKilledException.class);
-            STOPPED_PHASES.incrementAndGet();
-          });
-      assertThat(STOPPED_PHASES).hasValue(killedIn + 1);
-      Leftovers.assertNone(spark);
-    }
+          }
+        });
+    assertThat(FIRST_ATTEMPT.get().getNow(false)).as("killed").isTrue();
+  }
+
+  private static void kill(TaskContext task) {
+    ((TaskContextImpl) task).markInterrupted("killed by the test");
+  }
+
+  private static void addRandom(NumberedRows rows, int count) {
+    new Random(3).longs(count).forEach(key -> rows.add(key, 0));
   }
 
   @Test
