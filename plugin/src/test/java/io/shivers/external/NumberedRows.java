@@ -17,7 +17,8 @@ import org.apache.spark.unsafe.Platform;
  * and padding derived from that. Reading checks order, stability and content.
  */
 public final class NumberedRows implements AutoCloseable {
-  private static final int HEADER = Long.BYTES + Integer.BYTES;
+  /** The length of a row without its padding. */
+  public static final int HEADER = Long.BYTES + Integer.BYTES;
 
   private final Map<SortMetric, Long> counts = new EnumMap<>(SortMetric.class);
   private final List<Long> keys = new ArrayList<>();

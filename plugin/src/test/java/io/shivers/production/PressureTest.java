@@ -6,8 +6,10 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import io.shivers.external.MemoryHog;
 import io.shivers.external.NumberedRows;
 import io.shivers.external.SortMetric;
+import io.shivers.external.SorterSettings;
 import io.shivers.spark.LocalSpark;
 import io.shivers.spark.LocalSpark.Measured;
+import io.shivers.testing.Seeds;
 import java.util.Collections;
 import java.util.List;
 import java.util.Random;
@@ -95,7 +97,7 @@ class PressureTest {
             runnable -> new Thread(runnable).start());
     try (NumberedRows first = new NumberedRows(task, NumberedRows.settings(8, 1 << 30), true);
         NumberedRows second = new NumberedRows(task, NumberedRows.settings(8, 1 << 30), false)) {
-      Random random = new Random(task.partitionId());
+      Random random = Seeds.random(task.partitionId());
       long rows = 40_000;
       random.longs(rows, 0, 5000).forEach(key -> first.add(key, 100));
       first.finish();
@@ -138,18 +140,30 @@ class PressureTest {
   }
 
   @Test
-  void sortsWhenAnotherOperatorKeepsAllTheMemory() {
+  void sortsWithinItsGuaranteeWhenAnotherOperatorKeepsAllTheMemory() {
+    boolean heapIsTaken = !offHeap;
     spark.inTask(
         task -> {
+          int count = 20_000;
+          int padding = 10;
+          SorterSettings settings = NumberedRows.settings(8, 1 << 30);
           MemoryHog hog = new MemoryHog(task);
           long taken = hog.acquireMemory(1L << 40);
-          try (NumberedRows rows =
-              new NumberedRows(task, NumberedRows.settings(8, 1 << 30), true)) {
-            new Random(1).longs(20_000).forEach(key -> rows.add(key, 10));
+          NumberedRows rows = new NumberedRows(task, settings, true);
+          try (rows) {
+            Seeds.random(1).longs(count).forEach(key -> rows.add(key, padding));
             rows.finish();
             rows.readRest();
           }
           hog.freeMemory(taken);
+
+          // This bound does not rest on the sorter's own account of its memory.
+          long inputBytes = (long) count * (NumberedRows.HEADER + padding);
+          assertThat(rows.count(SortMetric.SPILLS))
+              .isGreaterThanOrEqualTo(inputBytes / settings.guaranteedBytes());
+          if (heapIsTaken) {
+            assertThat(rows.count(SortMetric.PEAK_BYTES)).isBetween(1L, settings.guaranteedBytes());
+          }
         });
   }
 

@@ -7,9 +7,13 @@ import io.shivers.external.NumberedRows;
 import io.shivers.external.RowBatch;
 import io.shivers.external.SortContext;
 import io.shivers.spark.LocalSpark;
+import io.shivers.testing.Seeds;
 import java.io.ByteArrayOutputStream;
 import java.io.IOException;
 import java.io.OutputStream;
+import java.util.Arrays;
+import java.util.List;
+import java.util.stream.Stream;
 import org.apache.spark.TaskContext;
 import org.apache.spark.unsafe.Platform;
 import org.junit.jupiter.api.AfterAll;
@@ -17,7 +21,8 @@ import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.Test;
 
 class PartitionBufferTest {
-  private static final int ROWS = 10;
+  private static final int PARTITIONS = 3;
+  private static final int ROWS = 10 * PARTITIONS;
   private static final int ROW_BYTES = 20_000;
 
   private static LocalSpark spark;
@@ -56,15 +61,26 @@ class PartitionBufferTest {
           LaggingCodec codec = new LaggingCodec();
           SortContext context = newContext(task);
           PartitionBuffer buffer = new PartitionBuffer(context, codec::open);
-          ByteArrayOutputStream output = new ByteArrayOutputStream();
+          List<ByteArrayOutputStream> outputs =
+              Stream.generate(ByteArrayOutputStream::new).limit(PARTITIONS).toList();
           try (ExternalSorter<RowBatch> sorter = sort(context, buffer)) {
             for (RowBatch batch = buffer.newBatch(); sorter.read(batch); codec.catchUp()) {
               for (int i = 0; i < batch.size(); i++) {
-                PartitionBuffer.writeContent(batch, i, output);
+                PartitionBuffer.writeContent(
+                    batch, i, outputs.get(PartitionBuffer.partition(batch, i)));
               }
             }
           }
-          assertThat(output.size()).isEqualTo(ROWS * (ROW_BYTES - PartitionKeys.KEY_BYTES));
+          for (int partition = 0; partition < PARTITIONS; partition++) {
+            ByteArrayOutputStream expected = new ByteArrayOutputStream();
+            for (int i = partition; i < ROWS; i += PARTITIONS) {
+              expected.write(row(i), PartitionKeys.KEY_BYTES, ROW_BYTES - PartitionKeys.KEY_BYTES);
+            }
+            assertThat(
+                    Arrays.mismatch(outputs.get(partition).toByteArray(), expected.toByteArray()))
+                .as("the first wrong byte of partition %d", partition)
+                .isEqualTo(-1);
+          }
         });
   }
 
@@ -76,10 +92,18 @@ class PartitionBufferTest {
     ExternalSorter<RowBatch> sorter = new ExternalSorter<>(context, buffer);
     for (int i = 0; i < ROWS; i++) {
       sorter.makeRoom(ROW_BYTES);
-      buffer.rows().add(new byte[ROW_BYTES], Platform.BYTE_ARRAY_OFFSET, ROW_BYTES);
+      buffer.rows().add(row(i), Platform.BYTE_ARRAY_OFFSET, ROW_BYTES);
     }
     sorter.finish();
     return sorter;
+  }
+
+  /** Returns a row of random bytes. Rows go to the partitions in turn. */
+  private static byte[] row(int number) {
+    byte[] row = new byte[ROW_BYTES];
+    Seeds.random(number).nextBytes(row);
+    Platform.putInt(row, Platform.BYTE_ARRAY_OFFSET, number % PARTITIONS);
+    return row;
   }
 
   /** Stores bytes as they are, but holds the last write back until it is told to catch up. */
