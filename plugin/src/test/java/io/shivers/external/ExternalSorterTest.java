@@ -2,13 +2,18 @@ package io.shivers.external;
 
 import static io.shivers.external.NumberedRows.settings;
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import io.shivers.sort.InputShape;
 import io.shivers.spark.LocalSpark;
+import io.shivers.testing.Seeds;
 import java.lang.ref.WeakReference;
 import java.util.Random;
+import java.util.concurrent.ExecutorService;
+import java.util.concurrent.Executors;
 import java.util.stream.LongStream;
 import org.apache.spark.TaskContext;
+import org.apache.spark.memory.TaskMemoryManager;
 import org.junit.jupiter.api.AfterAll;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.BeforeAll;
@@ -40,7 +45,7 @@ class ExternalSorterTest {
   void sortsEveryShapeStablyUnderEverySpillPattern(InputShape shape) {
     spark.inTask(
         task -> {
-          Random random = new Random(shape.ordinal());
+          Random random = Seeds.random(shape.ordinal());
           for (int trial = 0; trial < 8; trial++) {
             long[] keys = shape.generate(1 + random.nextInt(8000), random);
             int fanIn = trial < 4 ? 64 : 2 + random.nextInt(4);
@@ -168,6 +173,32 @@ class ExternalSorterTest {
           halfRead.finish();
           halfRead.readBatch();
           assertThat(spark.temporaryFiles()).hasSize(49 + 4);
+        });
+  }
+
+  /** A freed page could go to another operator while the filling thread still writes to it. */
+  @Test
+  void closingWhileAnotherThreadFillsKeepsThePagesAndStopsThatThread() {
+    spark.inTask(
+        task -> {
+          TaskMemoryManager manager = task.taskMemoryManager();
+          NumberedRows rows = new NumberedRows(task, settings(64, 1000), true);
+          Runnable fill = () -> LongStream.range(0, 1500).forEach(key -> rows.add(key, 100));
+          ExecutorService filler = Executors.newSingleThreadExecutor();
+          try {
+            filler.submit(fill).get();
+            assertThat(spark.temporaryFiles()).hasSize(1);
+            rows.close();
+            assertThat(spark.temporaryFiles()).isEmpty();
+            assertThat(manager.getMemoryConsumptionForThisTask()).isGreaterThan(500 * 100);
+            assertThatThrownBy(filler.submit(fill)::get)
+                .hasCauseInstanceOf(IllegalStateException.class)
+                .hasMessageContaining("CLOSED");
+          } finally {
+            filler.shutdown();
+            // Spark does this when the task ends, but LocalSpark would take that for a leak.
+            manager.cleanUpAllAllocatedMemory();
+          }
         });
   }
 

@@ -10,13 +10,17 @@ import io.shivers.spark.LocalSpark.Measured;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.EnumMap;
 import java.util.List;
 import java.util.Map;
+import java.util.function.Supplier;
 import java.util.stream.Stream;
 import org.apache.spark.HashPartitioner;
 import org.apache.spark.serializer.KryoRegistrator;
 import org.junit.jupiter.api.BeforeAll;
+import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 import scala.Tuple2;
@@ -70,6 +74,53 @@ class SettingsTest {
         assertThat(run.count(SortMetric.SPILLS)).as("spills of %s", job).isPositive();
       }
     }
+  }
+
+  @Test
+  void aSorterSpillsAtTheSizeThreshold() {
+    long threshold = 256 << 10;
+    int rows = 40_000;
+    try (LocalSpark started =
+        start(
+            LocalSpark.SPILL_AFTER
+                + Integer.MAX_VALUE
+                + " spark.shuffle.spill.maxSizeInBytesForSpillThreshold=256k")) {
+      for (SortJob job : List.of(SortJob.SORT_BY_KEY, SortJob.PARTITION_BY, SortJob.SQL_ORDER_BY)) {
+        Measured<SortJob.Answer> run = started.onShivers(() -> job.run(started.session(), rows, 2));
+        assertThat(run.result().lines()).as("lines of %s", job).isEqualTo(rows);
+        assertThat(run.count(SortMetric.SPILLS)).as("spills of %s", job).isPositive();
+        // A buffer grows in steps, so it may pass the threshold by one of them.
+        assertThat(run.count(SortMetric.SPILLED_MEMORY_BYTES) / run.count(SortMetric.SPILLS))
+            .as("bytes in a spill of %s", job)
+            .isBetween(threshold / 2, 3 * threshold);
+      }
+    }
+  }
+
+  /** With fast merge, a partition would be a compressed stream for each spill, not one in all. */
+  @Test
+  void withoutFastMergeSpilledMapOutputIsCompressedAsStocksIs() throws IOException {
+    try (LocalSpark started =
+        start(
+            "spark.shuffle.unsafe.fastMergeEnabled=false spark.cleaner.referenceTracking=false")) {
+      Supplier<SortJob.Answer> job = () -> SortJob.PARTITION_BY.run(started.session(), ROWS, 2);
+      Measured<SortJob.Answer> run = started.onShivers(job);
+      assertThat(run.count(SortMetric.SPILLS)).isPositive();
+      assertThat(run.result()).isEqualTo(started.onStock(job));
+      assertThat(dataHashes(started, 0))
+          .isNotEmpty()
+          .containsExactlyInAnyOrderElementsOf(dataHashes(started, 1));
+    }
+  }
+
+  private static List<Integer> dataHashes(LocalSpark started, int shuffleId) throws IOException {
+    List<Integer> hashes = new ArrayList<>();
+    for (Path file : started.localFiles("shuffle_" + shuffleId + "_")) {
+      if (file.toString().endsWith(".data")) {
+        hashes.add(Arrays.hashCode(Files.readAllBytes(file)));
+      }
+    }
+    return hashes;
   }
 
   @ParameterizedTest(name = "encrypted: {0}")
