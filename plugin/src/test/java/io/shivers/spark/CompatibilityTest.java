@@ -17,11 +17,13 @@ import org.apache.xbean.asm9.ClassVisitor;
 import org.apache.xbean.asm9.ClassWriter;
 import org.apache.xbean.asm9.MethodVisitor;
 import org.apache.xbean.asm9.Opcodes;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 
 /** A Spark that this jar cannot run on is found out at start-up. */
+@Tag("every-version")
 class CompatibilityTest {
   private static final ClassLoader LOADER = CompatibilityTest.class.getClassLoader();
   private static final Build FOR_4_1 = new Build("1.2.3", "4.1.4", "2.13");

@@ -11,6 +11,7 @@ import org.apache.spark.shuffle.sort.SortShuffleManager;
 import org.apache.spark.sql.SparkSessionExtensions;
 import org.apache.spark.sql.SparkSessionExtensionsProvider;
 import org.junit.jupiter.api.AutoClose;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
@@ -18,6 +19,7 @@ import org.junit.jupiter.params.provider.ValueSource;
 import scala.runtime.BoxedUnit;
 
 /** However the plugin is configured, it works, or says at start-up what to change. */
+@Tag("every-version")
 class StartUpTest {
   private static final String MANAGER = "spark.shuffle.manager=";
   private static final String OUR_MANAGER = MANAGER + ShiversShuffleManager.class.getName();

@@ -7,6 +7,7 @@ import io.shivers.external.SortContext;
 import io.shivers.external.SortMetric;
 import io.shivers.sort.InputShape;
 import io.shivers.spark.LocalSpark;
+import io.shivers.testing.Seeds;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Comparator;
@@ -27,6 +28,7 @@ import org.apache.spark.SparkEnv;
 import org.apache.spark.TaskContext;
 import org.junit.jupiter.api.AfterAll;
 import org.junit.jupiter.api.BeforeAll;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.EnumSource;
@@ -36,6 +38,7 @@ import scala.math.Ordering;
 import scala.math.Ordering$;
 
 @SuppressWarnings({"unchecked", "rawtypes"})
+@Tag("every-version")
 class EntrySorterTest {
   private static final long NEVER = Long.MAX_VALUE;
   private static final Ordering<Object> NATURAL = wrap(Comparator.naturalOrder());
@@ -76,7 +79,7 @@ class EntrySorterTest {
   void keyWordsAgreeWithEveryKnownClassInBothDirections() {
     spark.inTask(
         task -> {
-          Random random = new Random(1);
+          Random random = Seeds.random(1);
           for (Function<Random, Object> key : KEYS) {
             List<Object> keys = Stream.generate(() -> key.apply(random)).limit(5000).toList();
             assertThat(KnownOrderings.digits(NATURAL, keys.get(0).getClass())).isNotNull();
@@ -91,7 +94,7 @@ class EntrySorterTest {
   void sortsEveryShapeStablyWithAComparator(InputShape shape) {
     spark.inTask(
         task -> {
-          List<Long> keys = Arrays.stream(shape.generate(30_000, new Random(2))).boxed().toList();
+          List<Long> keys = Arrays.stream(shape.generate(30_000, Seeds.random(2))).boxed().toList();
           Ordering<Object> unknown = wrap(Comparator.<Long>comparingLong(key -> key / 3));
           assertThat(check(task, keys, unknown, NEVER).get(SortMetric.SPILLS)).isZero();
           assertThat(check(task, keys, unknown, 9000).get(SortMetric.SPILLS)).isEqualTo(3);
@@ -120,7 +123,7 @@ class EntrySorterTest {
     spark.inTask(
         task -> {
           for (int place : new int[] {0, 500, 9000, 19_999}) {
-            Random random = new Random(place);
+            Random random = Seeds.random(place);
             List<Object> longs = new ArrayList<>(random.longs(20_000).boxed().toList());
             longs.set(place, null);
             check(task, longs, (Ordering) Ordering.Long$.MODULE$, NEVER);
@@ -194,14 +197,14 @@ class EntrySorterTest {
           Comparator<String> nullsLast = Comparator.nullsLast(String.CASE_INSENSITIVE_ORDER);
           for (String odd : Arrays.asList("Key5", "KEY77777", null)) {
             List<String> keys = new ArrayList<>();
-            new Random(5).ints(40_000, 0, 3000).forEach(value -> keys.add("key" + value));
+            Seeds.random(5).ints(40_000, 0, 3000).forEach(value -> keys.add("key" + value));
             keys.set(30_000, odd);
             check(task, keys, wrap(nullsLast), NEVER);
             check(task, keys, wrap(nullsLast), 9000);
           }
 
           // The guess puts this key next to those that it ties with, but on the wrong side.
-          List<Long> keys = new ArrayList<>(new Random(6).longs(20_000, 0, 999).boxed().toList());
+          List<Long> keys = new ArrayList<>(Seeds.random(6).longs(20_000, 0, 999).boxed().toList());
           keys.set(15_000, 1000L);
           check(task, keys, wrap(Comparator.<Long>comparingLong(key -> Math.min(key, 998))), NEVER);
 
@@ -287,6 +290,14 @@ class EntrySorterTest {
             .boxed()
             .sorted((a, b) -> ordering.compare(keys.get(a), keys.get(b)))
             .toList();
-    assertThat(places.equals(expected)).as("stably sorted %s", keys.get(1).getClass()).isTrue();
+    assertThat(places.size()).as("entries").isEqualTo(expected.size());
+    int wrong = Arrays.mismatch(places.toArray(), expected.toArray());
+    if (wrong >= 0) {
+      Object key = keys.get(expected.get(wrong));
+      throw new AssertionError(
+          "Position %d holds entry %s; a stable sort puts entry %d there, with the key %s (%s)"
+              .formatted(
+                  wrong, places.get(wrong), expected.get(wrong), key, keys.get(1).getClass()));
+    }
   }
 }

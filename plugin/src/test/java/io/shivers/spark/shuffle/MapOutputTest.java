@@ -8,6 +8,7 @@ import io.shivers.spark.LocalSpark;
 import io.shivers.spark.sql.Plans;
 import java.io.IOException;
 import java.io.UncheckedIOException;
+import java.nio.ByteBuffer;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.Arrays;
@@ -20,17 +21,23 @@ import org.apache.spark.MapOutputTrackerMaster;
 import org.apache.spark.ShuffleDependency;
 import org.apache.spark.SparkEnv;
 import org.apache.spark.api.java.JavaPairRDD;
+import org.apache.spark.rdd.RDD;
+import org.apache.spark.serializer.Serializer;
+import org.apache.spark.shuffle.BaseShuffleHandle;
+import org.apache.spark.shuffle.ShuffleHandle;
 import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
 import org.apache.spark.sql.execution.exchange.ShuffleExchangeExec;
 import org.junit.jupiter.api.AfterAll;
 import org.junit.jupiter.api.BeforeAll;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 import scala.Tuple2;
 
 /** Map output is Spark's own: the same bytes, checksums and metrics, and the same life cycle. */
+@Tag("every-version")
 class MapOutputTest {
   private static final String SWITCH = "spark.shuffle.sort.impl";
   private static final int ROWS = 3000;
@@ -67,8 +74,50 @@ class MapOutputTest {
     Dataset<Row> ours = plan.get();
     List<Object> expected = spark.onStock(() -> describe(plan.get()));
     assertThat(describe(ours)).isEqualTo(expected);
-    assertThat(exchange(ours).shuffleDependency().shuffleHandle())
-        .isInstanceOf(ShiversShuffleHandle.class);
+    assertThat(serializerInTasks(exchange(ours).shuffleDependency()))
+        .isInstanceOf(RowSerializer.class);
+  }
+
+  @Test
+  void aKryoShuffleUsesTheQuickSerializer() {
+    assertThat(serializerInTasks(dependency(pairs().partitionBy(new HashPartitioner(300)))))
+        .isInstanceOf(QuickKryoSerializer.class);
+  }
+
+  private static Serializer serializerInTasks(ShuffleDependency<?, ?, ?> dependency) {
+    ShuffleHandle stock = ((ShiversShuffleHandle<?, ?, ?>) dependency.shuffleHandle()).stock();
+    return ((BaseShuffleHandle<?, ?, ?>) stock).dependency().serializer();
+  }
+
+  @Test
+  void aBlockThatEndsInsideARowFailsSqlsExchange() throws IOException {
+    Dataset<Row> query =
+        spark.session().sql("SELECT /*+ REPARTITION(2, id) */ id FROM range(0, 100, 1, 1)");
+    RDD<?> rows = query.queryExecution().toRdd();
+    assertThat(rows.count()).isEqualTo(100);
+    truncateLastBlock(exchange(query).shuffleDependency().shuffleId());
+    assertThatThrownBy(rows::count).hasMessageContaining("it ends inside a row");
+  }
+
+  /** Stock Spark takes such a block for complete, and loses the record. */
+  @Test
+  void aBlockThatEndsInsideARecordFailsAKryoShuffle() throws IOException {
+    JavaPairRDD<Integer, String> reduced = pairs().reduceByKey(String::concat, 2);
+    assertThat(spark.onShivers(reduced::count).result()).isEqualTo(500);
+    truncateLastBlock(shuffleId(reduced));
+    assertThatThrownBy(reduced::count).hasMessageContaining("Buffer underflow");
+  }
+
+  /** Takes a byte off a map's last block, whose end is the last offset in the index file. */
+  private static void truncateLastBlock(int shuffleId) throws IOException {
+    Path index =
+        files(shuffleId).stream()
+            .filter(file -> file.toString().endsWith(".index"))
+            .findAny()
+            .orElseThrow();
+    ByteBuffer offsets = ByteBuffer.wrap(Files.readAllBytes(index));
+    int last = offsets.limit() - Long.BYTES;
+    Files.write(index, offsets.putLong(last, offsets.getLong(last) - 1).array());
   }
 
   private static List<Object> describe(Dataset<Row> query) {
@@ -95,7 +144,10 @@ class MapOutputTest {
       Object checksum = status.getClass().getMethod("checksumValue").invoke(status);
       assertThat(checksum).isNotEqualTo(0L);
       return checksum;
-    } catch (NoSuchMethodException beforeSpark41) {
+    } catch (NoSuchMethodException e) {
+      assertThat(spark.session().version())
+          .as("a Spark without row checksums")
+          .matches("(3\\.5|4\\.0)\\..*");
       return "none";
     } catch (ReflectiveOperationException e) {
       throw new AssertionError(e);
@@ -158,7 +210,11 @@ class MapOutputTest {
   }
 
   private static int shuffleId(JavaPairRDD<?, ?> shuffled) {
-    return ((ShuffleDependency<?, ?, ?>) shuffled.rdd().dependencies().head()).shuffleId();
+    return dependency(shuffled).shuffleId();
+  }
+
+  private static ShuffleDependency<?, ?, ?> dependency(JavaPairRDD<?, ?> shuffled) {
+    return (ShuffleDependency<?, ?, ?>) shuffled.rdd().dependencies().head();
   }
 
   private static List<Path> files(int shuffleId) {

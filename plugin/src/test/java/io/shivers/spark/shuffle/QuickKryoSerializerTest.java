@@ -6,6 +6,7 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import com.esotericsoftware.kryo.Kryo;
 import com.esotericsoftware.kryo.io.Input;
 import com.esotericsoftware.kryo.io.Output;
+import io.shivers.testing.Seeds;
 import java.io.ByteArrayOutputStream;
 import java.io.IOException;
 import java.util.ArrayList;
@@ -17,12 +18,14 @@ import org.apache.spark.serializer.KryoRegistrator;
 import org.apache.spark.serializer.KryoSerializer;
 import org.apache.spark.serializer.SerializationStream;
 import org.apache.spark.serializer.Serializer;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 import scala.Tuple2;
 import scala.collection.Iterator;
 
+@Tag("every-version")
 class QuickKryoSerializerTest {
   /** Writes a string as another object, by way of Kryo. */
   public static final class StringsAsChars implements KryoRegistrator {
@@ -63,7 +66,7 @@ class QuickKryoSerializerTest {
     Serializer ours = QuickKryoSerializer.orElse(stock);
     assertThat(ours).isInstanceOf(QuickKryoSerializer.class);
     for (int seed = 0; seed < 50; seed++) {
-      Random random = new Random(seed);
+      Random random = Seeds.random(seed);
       Object[] objects = new Object[2 * random.nextInt(1 << random.nextInt(10))];
       for (int i = 0; i < objects.length; i++) {
         objects[i] = i > 0 && random.nextInt(8) == 0 ? objects[i - 1] : nextObject(random);

@@ -3,6 +3,7 @@ package io.shivers.spark.shuffle;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import io.shivers.testing.Seeds;
 import java.io.ByteArrayOutputStream;
 import java.io.IOException;
 import java.util.ArrayList;
@@ -14,17 +15,19 @@ import org.apache.spark.serializer.SerializationStream;
 import org.apache.spark.serializer.Serializer;
 import org.apache.spark.sql.catalyst.expressions.UnsafeRow;
 import org.apache.spark.sql.execution.UnsafeRowSerializer;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import scala.Tuple2;
 import scala.collection.Iterator;
 
+@Tag("every-version")
 class RowSerializerTest {
   private static final Serializer OURS = RowSerializer.of(0, null);
 
   @Test
   void writesSparksBytesAndReadsThemBackInPiecesOfAnySize() {
     for (int seed = 0; seed < 200; seed++) {
-      Random random = new Random(seed);
+      Random random = Seeds.random(seed);
       List<UnsafeRow> rows = new ArrayList<>();
       for (int i = random.nextInt(1 << random.nextInt(8)); i > 0; i--) {
         rows.add(row(8 * random.nextInt(1 << random.nextInt(12)), random));
@@ -37,7 +40,7 @@ class RowSerializerTest {
 
   @Test
   void aBlockThatEndsInsideARowOrItsLengthIsAnError() {
-    Random random = new Random(1);
+    Random random = Seeds.random(1);
     byte[] bytes = write(OURS, List.of(row(16, random), row(16, random)));
     for (int length = 1; length < bytes.length; length++) {
       byte[] cut = Arrays.copyOf(bytes, length);
@@ -51,7 +54,7 @@ class RowSerializerTest {
   @Test
   void aFailedWriteIsAPlainIoException() {
     SerializationStream out = OURS.newInstance().serializeStream(ClosedOutputStream.INSTANCE);
-    out.writeValue(row(16, new Random(1)), EntryBatch.ANY);
+    out.writeValue(row(16, Seeds.random(1)), EntryBatch.ANY);
     assertThatThrownBy(out::flush).isInstanceOf(IOException.class);
     assertThatThrownBy(out::close).isInstanceOf(IOException.class);
   }

@@ -6,6 +6,7 @@ import static org.assertj.core.api.Assumptions.assumeThat;
 import io.shivers.external.SortMetric;
 import io.shivers.spark.LocalSpark;
 import io.shivers.spark.LocalSpark.Measured;
+import io.shivers.testing.Seeds;
 import java.io.Serializable;
 import java.util.ArrayList;
 import java.util.Comparator;
@@ -16,9 +17,11 @@ import java.util.function.Function;
 import java.util.function.Supplier;
 import java.util.stream.IntStream;
 import org.apache.spark.HashPartitioner;
+import org.apache.spark.ShuffleDependency;
 import org.apache.spark.api.java.JavaPairRDD;
 import org.apache.spark.rdd.ShuffledRDD;
 import org.apache.spark.sql.functions;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.AfterParameterizedClassInvocation;
 import org.junit.jupiter.params.BeforeParameterizedClassInvocation;
@@ -33,6 +36,7 @@ import scala.reflect.ClassTag$;
 /** Every kind of shuffle gives stock Spark's answer, with each serializer, spilling or not. */
 @ParameterizedClass(name = "{0}, spilling: {1}")
 @CsvSource({"KryoSerializer, false", "KryoSerializer, true", "JavaSerializer, true"})
+@Tag("every-version")
 class ShuffleDifferentialTest {
   private static final int RECORDS = 6000;
 
@@ -195,10 +199,15 @@ class ShuffleDifferentialTest {
 
   @Test
   void emptyInputAndEmptyPartitions() {
-    assertThat(pairs(Random::nextInt).filter(pair -> false).reduceByKey(Math::max, 9).count())
-        .isZero();
-    assertThat(
-            pairs(random -> 3).partitionBy(new HashPartitioner(9)).glom().map(List::size).collect())
+    JavaPairRDD<Integer, Integer> empty =
+        pairs(Random::nextInt).filter(pair -> false).reduceByKey(Math::max, 9);
+    assertThat(empty.count()).isZero();
+    // No row is sorted, so only the handle shows whose shuffle this was.
+    assertThat(((ShuffleDependency<?, ?, ?>) empty.rdd().dependencies().head()).shuffleHandle())
+        .isInstanceOf(ShiversShuffleHandle.class);
+
+    JavaPairRDD<Integer, Integer> skewed = pairs(random -> 3).partitionBy(new HashPartitioner(9));
+    assertThat(onShivers(() -> skewed.glom().map(List::size).collect()))
         .containsExactly(0, 0, 0, RECORDS, 0, 0, 0, 0, 0);
   }
 
@@ -220,7 +229,7 @@ class ShuffleDifferentialTest {
   }
 
   private static <K> JavaPairRDD<K, Integer> pairs(Function<Random, K> key) {
-    Random random = new Random(1);
+    Random random = Seeds.random(1);
     return spark
         .context()
         .parallelizePairs(

@@ -6,6 +6,7 @@ import io.shivers.external.NumberedRows;
 import io.shivers.external.SortContext;
 import io.shivers.external.SortMetric;
 import io.shivers.spark.LocalSpark;
+import io.shivers.testing.Seeds;
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.EnumMap;
@@ -29,10 +30,12 @@ import org.apache.spark.sql.catalyst.types.DataTypeUtils;
 import org.apache.spark.sql.types.DataType;
 import org.apache.spark.sql.types.DataTypes;
 import org.apache.spark.sql.types.StructType;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 
 /** Over random schemas, orders and values, the result is a stable sort by Spark's own ordering. */
+@Tag("every-version")
 class RowOrderPropertyTest {
   private static final int SEEDS = Integer.getInteger("seeds", 60);
 
@@ -52,7 +55,7 @@ class RowOrderPropertyTest {
   }
 
   private static void check(TaskContext task, int seed) {
-    Random random = new Random(seed * 0x9E3779B97F4A7C15L);
+    Random random = Seeds.random(seed * 0x9E3779B97F4A7C15L);
     RandomRows generator = new RandomRows(random);
     StructType schema = new StructType();
     List<Supplier<Object>> columns = new ArrayList<>();

@@ -16,6 +16,7 @@ import org.apache.spark.sql.Encoders;
 import org.apache.spark.sql.Row;
 import org.apache.spark.sql.SparkSession;
 import org.apache.spark.sql.execution.SortExec;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.AfterParameterizedClassInvocation;
 import org.junit.jupiter.params.BeforeParameterizedClassInvocation;
@@ -26,6 +27,7 @@ import org.junit.jupiter.params.provider.CsvSource;
 /** Every plan that sorts gives stock Spark's answer. */
 @ParameterizedClass(name = "adaptive: {0}, generated code: {1}, spilling: {2}")
 @CsvSource({"true, true, true", "false, true, false", "false, false, true"})
+@Tag("every-version")
 class SqlDifferentialTest {
   private static LocalSpark spark;
   private static SparkSession sql;

@@ -25,11 +25,13 @@ import org.apache.spark.sql.types.DataTypes;
 import org.junit.jupiter.api.AfterAll;
 import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.BeforeEach;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 
 /** The node keeps what Spark's planner and operators expect of a sort. */
+@Tag("every-version")
 class SqlPlanTest {
   private static final String SWITCH = "spark.shuffle.sort.impl";
   private static final String SORT = "SELECT id FROM range(0, 1000, 1, 1) SORT BY id DESC";
@@ -159,7 +161,7 @@ class SqlPlanTest {
   @ValueSource(booleans = {false, true})
   void aJoinThatStopsEarlyFreesItsSorters(boolean codegen) {
     sql.conf().set("spark.sql.codegen.wholeStage", codegen);
-    List<Long> heldAtEnd =
+    JavaRDD<Long> heldAtEnd =
         joinOfSizes(10, 50_000)
             .mapPartitions(
                 rows -> {
@@ -168,9 +170,8 @@ class SqlPlanTest {
                   return List.of(
                           TaskContext.get().taskMemoryManager().getMemoryConsumptionForThisTask())
                       .iterator();
-                })
-            .collect();
-    assertThat(heldAtEnd).isNotEmpty().containsOnly(0L);
+                });
+    assertThat(spark.onShivers(heldAtEnd::collect).result()).isNotEmpty().containsOnly(0L);
   }
 
   @Test
