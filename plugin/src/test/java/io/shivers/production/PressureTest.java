@@ -160,9 +160,9 @@ class PressureTest {
           // This bound does not rest on the sorter's own account of its memory.
           long inputBytes = (long) count * (NumberedRows.HEADER + padding);
           assertThat(rows.count(SortMetric.SPILLS))
-              .isGreaterThanOrEqualTo(inputBytes / settings.guaranteedBytes());
+              .isGreaterThanOrEqualTo(inputBytes / settings.allowanceBytes());
           if (heapIsTaken) {
-            assertThat(rows.count(SortMetric.PEAK_BYTES)).isBetween(1L, settings.guaranteedBytes());
+            assertThat(rows.count(SortMetric.PEAK_BYTES)).isBetween(1L, settings.allowanceBytes());
           }
         });
   }
