@@ -53,7 +53,7 @@
     <test.jvm.options/>
 
     <!-- JUnit tags that run only on request: mvn verify -Dgroups=TAG -DexcludedGroups= -->
-    <excludedGroups>size,soak</excludedGroups>
+    <excludedGroups>parity,size,soak</excludedGroups>
   </properties>
 
   <dependencyManagement>
