@@ -7,6 +7,7 @@ import static com.tngtech.archunit.library.Architectures.layeredArchitecture;
 import com.tngtech.archunit.ArchConfiguration;
 import com.tngtech.archunit.core.domain.JavaClasses;
 import com.tngtech.archunit.core.importer.ClassFileImporter;
+import com.tngtech.archunit.library.dependencies.SlicesRuleDefinition;
 import io.shivers.sort.ShiversSort;
 import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.Test;
@@ -31,8 +32,9 @@ class ArchitectureTest {
         .layer("entry")
         .definedBy("io.shivers.spark")
         .layer("adapters")
-        .definedBy(
-            "io.shivers.spark.shuffle..", "io.shivers.spark.sql..", "io.shivers.spark.interop..")
+        .definedBy("io.shivers.spark.shuffle..", "io.shivers.spark.sql..")
+        .layer("interop")
+        .definedBy("io.shivers.spark.interop..")
         .layer("external")
         .definedBy("io.shivers.external..")
         .layer("sort")
@@ -40,13 +42,24 @@ class ArchitectureTest {
         .layer("policy")
         .definedBy("io.shivers.policy..")
         .whereLayer("adapters")
-        .mayOnlyAccessLayers("external", "sort", "policy")
+        .mayOnlyAccessLayers("interop", "external", "sort", "policy")
+        .whereLayer("interop")
+        .mayNotAccessAnyLayer()
         .whereLayer("external")
         .mayOnlyAccessLayers("sort", "policy")
         .whereLayer("sort")
         .mayOnlyAccessLayers("policy")
         .whereLayer("policy")
         .mayNotAccessAnyLayer()
+        .check(plugin);
+  }
+
+  @Test
+  void noPackagesDependOnEachOther() {
+    SlicesRuleDefinition.slices()
+        .matching("io.shivers.(**)")
+        .should()
+        .beFreeOfCycles()
         .check(plugin);
   }
 

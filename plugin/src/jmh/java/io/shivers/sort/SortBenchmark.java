@@ -1,6 +1,5 @@
 package io.shivers.sort;
 
-import io.shivers.policy.PaperRuns;
 import java.util.Arrays;
 import java.util.Comparator;
 import java.util.HexFormat;

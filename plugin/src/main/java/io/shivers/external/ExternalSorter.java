@@ -1,5 +1,14 @@
 package io.shivers.external;
 
+import io.shivers.external.buffer.BatchSource;
+import io.shivers.external.buffer.RecordBatch;
+import io.shivers.external.buffer.SortBuffer;
+import io.shivers.external.buffer.SortedRun;
+import io.shivers.external.memory.SorterMemory;
+import io.shivers.external.spill.SpillFile;
+import io.shivers.external.spill.Spills;
+import io.shivers.external.task.SortContext;
+import io.shivers.external.task.SortMetric;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.util.concurrent.TimeUnit;

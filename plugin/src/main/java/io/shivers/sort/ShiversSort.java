@@ -2,6 +2,9 @@ package io.shivers.sort;
 
 import io.shivers.policy.MergePolicies;
 import io.shivers.policy.StablePolicy;
+import io.shivers.sort.object.ObjectRuns;
+import io.shivers.sort.object.ObjectSorter;
+import io.shivers.sort.run.SortStats;
 import java.util.Arrays;
 import java.util.Comparator;
 import java.util.Iterator;

@@ -1,7 +1,7 @@
 package io.shivers.spark;
 
 import com.codahale.metrics.Gauge;
-import io.shivers.external.SortMetric;
+import io.shivers.external.task.SortMetric;
 import io.shivers.spark.interop.SparksLibraries;
 import java.util.Map;
 import org.apache.spark.api.plugin.ExecutorPlugin;

@@ -54,7 +54,7 @@ final class Installer implements DriverPlugin {
       return;
     }
     String ours = ShiversShuffleManager.class.getName();
-    if (Build.lineOf(StartUpChecks.sparkVersion()).equals("3.5")) {
+    if (BuildInfo.lineOf(StartUpChecks.sparkVersion()).equals("3.5")) {
       throw new IllegalArgumentException(
           ("Spark 3.5 starts its shuffle manager before its plugins; set %s=%s, and put the jar in"
                   + " spark.driver.extraClassPath and spark.executor.extraClassPath")
@@ -72,7 +72,8 @@ final class Installer implements DriverPlugin {
   }
 
   private static void announce(SparkConf conf) {
-    String name = "Spark Shivers " + Build.current().map(Build::version).orElse("(unversioned)");
+    String name =
+        "Spark Shivers " + BuildInfo.current().map(BuildInfo::version).orElse("(unversioned)");
     String state =
         SortSwitch.isOnForApplication(conf)
             ? "is on"

@@ -1,11 +1,12 @@
 package io.shivers.spark;
 
+import io.shivers.spark.interop.SparkInternals;
+import io.shivers.spark.shuffle.RoutedShuffle;
 import io.shivers.spark.shuffle.ShiversShuffleHandle;
-import io.shivers.spark.shuffle.SparkInternals;
+import java.util.function.Function;
 import org.apache.spark.ShuffleDependency;
 import org.apache.spark.SparkConf;
 import org.apache.spark.TaskContext;
-import org.apache.spark.shuffle.BaseShuffleHandle;
 import org.apache.spark.shuffle.ShuffleHandle;
 import org.apache.spark.shuffle.ShuffleReadMetricsReporter;
 import org.apache.spark.shuffle.ShuffleReader;
@@ -18,8 +19,8 @@ import org.slf4j.LoggerFactory;
  * Spark's sort-based shuffle, with its sorting done by Shivers. {@link ShiversPlugin} installs it,
  * except on Spark 3.5, where {@code spark.shuffle.manager} must name it.
  *
- * <p>It extends Spark's manager because SQL's exchange copies every row for any other. Who runs a
- * shuffle is decided once, at registration, and recorded in the shuffle's handle.
+ * <p>It must extend {@link SortShuffleManager}: with any other manager, SQL's exchange copies every
+ * row. Who runs a shuffle is decided once, at registration, and recorded in the shuffle's handle.
  */
 public final class ShiversShuffleManager extends SortShuffleManager {
   /** Called by Spark. */
@@ -48,15 +49,13 @@ public final class ShiversShuffleManager extends SortShuffleManager {
   @Override
   public <K, V> ShuffleWriter<K, V> getWriter(
       ShuffleHandle handle, long mapId, TaskContext task, ShuffleWriteMetricsReporter metrics) {
-    ShiversShuffleHandle<K, V, Object> ours = ShiversShuffleHandle.from(handle);
-    if (ours == null || ours.keepsSparksWriter()) {
-      return super.getWriter(ours == null ? handle : ours.stock(), mapId, task, metrics);
-    }
-    // Spark deletes only the map outputs that its own getWriter has seen. For a plain handle, the
-    // writer that it returns holds nothing until it is used.
-    super.getWriter(
-        new BaseShuffleHandle<>(handle.shuffleId(), ours.dependency()), mapId, task, metrics);
-    return ours.newWriter(mapId, task, metrics, SparkInternals.executorComponents(this));
+    Function<ShuffleHandle, ShuffleWriter<K, V>> sparksWriter =
+        given -> super.getWriter(given, mapId, task, metrics);
+    RoutedShuffle<K, V, Object> routed = ShiversShuffleHandle.open(handle);
+    return routed == null
+        ? sparksWriter.apply(handle)
+        : routed.newWriter(
+            mapId, task, metrics, SparkInternals.executorComponents(this), sparksWriter);
   }
 
   @Override
@@ -68,14 +67,10 @@ public final class ShiversShuffleManager extends SortShuffleManager {
       int endPartition,
       TaskContext task,
       ShuffleReadMetricsReporter metrics) {
-    ShiversShuffleHandle<K, Object, C> ours = ShiversShuffleHandle.from(handle);
-    if (ours == null) {
-      return super.getReader(handle, startMap, endMap, startPartition, endPartition, task, metrics);
-    }
-    return ours.newReader(
-        task,
-        fetchOnly ->
-            super.getReader(
-                fetchOnly, startMap, endMap, startPartition, endPartition, task, metrics));
+    Function<ShuffleHandle, ShuffleReader<K, C>> sparksReader =
+        given ->
+            super.getReader(given, startMap, endMap, startPartition, endPartition, task, metrics);
+    RoutedShuffle<K, Object, C> routed = ShiversShuffleHandle.open(handle);
+    return routed == null ? sparksReader.apply(handle) : routed.newReader(task, sparksReader);
   }
 }

@@ -1,6 +1,6 @@
 package io.shivers.spark;
 
-import io.shivers.external.SorterSettings;
+import io.shivers.external.task.SorterSettings;
 import io.shivers.spark.sql.ShiversSortExec;
 import org.apache.spark.sql.SparkSession;
 import org.apache.spark.sql.SparkSessionExtensions;
@@ -63,12 +63,12 @@ public final class ShiversSqlExtension implements Function1<SparkSessionExtensio
 
     @Override
     public SparkPlan apply(SparkPlan plan) {
-      StockSorts.logBuiltIn(plan, conf());
+      FallbackLog.logBuiltIn(plan, conf());
       if (!plan.exists(node -> node instanceof SortExec)) {
         return plan;
       }
       if (!SortSwitch.isOnForQuery(session.sparkContext(), conf())) {
-        StockSorts.logSwitchedOff();
+        FallbackLog.logSwitchedOff();
         return plan;
       }
       return plan.transformUp(new ToShiversSort());

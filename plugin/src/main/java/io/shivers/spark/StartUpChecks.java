@@ -1,7 +1,7 @@
 package io.shivers.spark;
 
-import io.shivers.external.SorterSettings;
-import io.shivers.spark.shuffle.SparkInternals;
+import io.shivers.external.task.SorterSettings;
+import io.shivers.spark.interop.SparkInternals;
 import java.lang.invoke.MethodHandles;
 import java.util.List;
 import java.util.regex.Pattern;
@@ -54,7 +54,7 @@ final class StartUpChecks {
       return;
     }
     String scalaVersion = scala.util.Properties.versionNumberString();
-    Build.current().ifPresent(build -> build.requireLinesOf(sparkVersion(), scalaVersion));
+    BuildInfo.current().ifPresent(build -> build.requireLinesOf(sparkVersion(), scalaVersion));
     checkInternals(StartUpChecks.class.getClassLoader());
     sparkFits = true;
   }
@@ -80,8 +80,8 @@ final class StartUpChecks {
         .formatted(
             running,
             detail,
-            Build.current().map(build -> "Apache Spark " + build.spark()).orElse("that Spark"),
-            Build.lineOf(running),
+            BuildInfo.current().map(build -> "Apache Spark " + build.spark()).orElse("that Spark"),
+            BuildInfo.lineOf(running),
             running);
   }
 }

@@ -1,11 +1,15 @@
 package io.shivers.external;
 
-import static io.shivers.external.NumberedRows.settings;
+import static io.shivers.testing.NumberedRows.settings;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
-import io.shivers.sort.InputShape;
-import io.shivers.spark.LocalSpark;
+import io.shivers.external.task.SortMetric;
+import io.shivers.external.task.SorterSettings;
+import io.shivers.testing.InputShape;
+import io.shivers.testing.LocalSpark;
+import io.shivers.testing.MemoryHog;
+import io.shivers.testing.NumberedRows;
 import io.shivers.testing.Seeds;
 import java.lang.ref.WeakReference;
 import java.util.Random;

@@ -1,8 +1,8 @@
 package io.shivers.parity;
 
-import io.shivers.external.SortMetric;
-import io.shivers.spark.LocalSpark;
-import io.shivers.spark.LocalSpark.Measured;
+import io.shivers.external.task.SortMetric;
+import io.shivers.testing.LocalSpark;
+import io.shivers.testing.LocalSpark.Measured;
 import java.time.Duration;
 import java.util.Arrays;
 import java.util.Optional;

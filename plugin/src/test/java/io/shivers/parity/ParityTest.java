@@ -2,7 +2,7 @@ package io.shivers.parity;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import io.shivers.spark.LocalSpark;
+import io.shivers.testing.LocalSpark;
 import java.util.stream.LongStream;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;

@@ -1,6 +1,6 @@
 package io.shivers.parity;
 
-import io.shivers.spark.LocalSpark;
+import io.shivers.testing.LocalSpark;
 import java.util.LongSummaryStatistics;
 import java.util.stream.Stream;
 

@@ -1,7 +1,7 @@
 package io.shivers.parity;
 
 import io.shivers.parity.Pipeline.Answer;
-import io.shivers.spark.LocalSpark;
+import io.shivers.testing.LocalSpark;
 import java.time.Duration;
 import java.util.concurrent.Executors;
 import java.util.concurrent.ScheduledExecutorService;

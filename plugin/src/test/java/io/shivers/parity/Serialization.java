@@ -4,7 +4,7 @@ import com.esotericsoftware.kryo.Kryo;
 import com.esotericsoftware.kryo.Serializer;
 import com.esotericsoftware.kryo.io.Input;
 import com.esotericsoftware.kryo.io.Output;
-import io.shivers.spark.LocalSpark;
+import io.shivers.testing.LocalSpark;
 import java.util.List;
 import org.apache.spark.serializer.KryoRegistrator;
 

@@ -2,7 +2,7 @@ package io.shivers.parity;
 
 import static org.apache.spark.sql.functions.expr;
 
-import io.shivers.spark.LocalSpark;
+import io.shivers.testing.LocalSpark;
 import java.util.ArrayList;
 import java.util.List;
 import org.apache.spark.sql.Dataset;

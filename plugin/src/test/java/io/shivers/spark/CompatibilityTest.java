@@ -26,13 +26,13 @@ import org.junit.jupiter.params.provider.CsvSource;
 @Tag("every-version")
 class CompatibilityTest {
   private static final ClassLoader LOADER = CompatibilityTest.class.getClassLoader();
-  private static final Build FOR_4_1 = new Build("1.2.3", "4.1.4", "2.13");
+  private static final BuildInfo FOR_4_1 = new BuildInfo("1.2.3", "4.1.4", "2.13");
 
   @Test
   void theJarRecordsWhatItWasBuiltAgainst() {
-    Build build = Build.current().orElseThrow();
+    BuildInfo build = BuildInfo.current().orElseThrow();
     assertThat(build.spark()).isEqualTo(StartUpChecks.sparkVersion());
-    assertThat(Build.LINES).containsEntry(Build.lineOf(build.spark()), build.scala());
+    assertThat(BuildInfo.LINES).containsEntry(BuildInfo.lineOf(build.spark()), build.scala());
   }
 
   @Test

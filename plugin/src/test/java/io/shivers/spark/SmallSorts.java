@@ -2,7 +2,8 @@ package io.shivers.spark;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import io.shivers.external.SortMetric;
+import io.shivers.external.task.SortMetric;
+import io.shivers.testing.LocalSpark;
 import java.util.List;
 import java.util.stream.IntStream;
 import org.apache.spark.HashPartitioner;

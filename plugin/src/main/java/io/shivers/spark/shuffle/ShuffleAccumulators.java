@@ -1,11 +1,9 @@
 package io.shivers.spark.shuffle;
 
-import io.shivers.external.SortMetric;
-import io.shivers.spark.interop.LazyAccumulators;
+import io.shivers.external.task.SortMetric;
 import java.util.List;
 import java.util.Locale;
 import java.util.function.ObjLongConsumer;
-import java.util.function.Supplier;
 import org.apache.spark.SparkContext;
 import org.apache.spark.util.LongAccumulator;
 
@@ -24,12 +22,11 @@ final class ShuffleAccumulators {
 
   private ShuffleAccumulators() {}
 
-  static Supplier<List<LongAccumulator>> register(SparkContext spark) {
-    return new LazyAccumulators<>(
-        SHOWN.stream()
-            .map(metric -> "shivers " + metric.name().toLowerCase(Locale.ROOT).replace('_', ' '))
-            .map(spark::longAccumulator)
-            .toList());
+  static List<LongAccumulator> register(SparkContext spark) {
+    return SHOWN.stream()
+        .map(metric -> "shivers " + metric.name().toLowerCase(Locale.ROOT).replace('_', ' '))
+        .map(spark::longAccumulator)
+        .toList();
   }
 
   static ObjLongConsumer<SortMetric> feed(List<LongAccumulator> accumulators) {

@@ -1,6 +1,11 @@
 package io.shivers.spark.shuffle;
 
-import io.shivers.external.SortContext;
+import io.shivers.external.task.SortContext;
+import io.shivers.spark.shuffle.entry.Combiner;
+import io.shivers.spark.shuffle.entry.Entries;
+import io.shivers.spark.shuffle.entry.Entry;
+import io.shivers.spark.shuffle.entry.EntrySorter;
+import io.shivers.spark.shuffle.entry.EntryTags;
 import java.util.NoSuchElementException;
 import java.util.function.Supplier;
 import org.apache.spark.Aggregator;
@@ -49,7 +54,8 @@ final class SortingReader<K, C> implements ShuffleReader<K, C> {
       records =
           drain(
               records,
-              EntrySorter.combining(newContext.get(), combinerSerializer(), new Tags(1), combiner));
+              EntrySorter.combining(
+                  newContext.get(), combinerSerializer(), new EntryTags(1), combiner));
     }
     if (dependency.keyOrdering().isDefined()) {
       records =

@@ -1,7 +1,6 @@
 /**
- * The shuffle's writers and reader on the external sorter: turns Spark's records, partitioners and
- * orderings into keys, and writes map output in Spark's format. Everything here is internal and may
- * change in any release.
+ * Decides who runs each part of a shuffle, and sorts on the reduce side. Start at {@code
+ * ShuffleRoute}.
  */
 @NullMarked
 package io.shivers.spark.shuffle;

@@ -2,8 +2,10 @@ package io.shivers.spark.sql;
 
 import static java.util.Objects.requireNonNull;
 
-import io.shivers.external.SortContext;
-import io.shivers.external.SorterSettings;
+import io.shivers.external.task.SortContext;
+import io.shivers.external.task.SorterSettings;
+import io.shivers.spark.interop.Scala;
+import io.shivers.spark.sql.key.RowLayout;
 import java.util.List;
 import org.apache.spark.SparkEnv;
 import org.apache.spark.TaskContext;
@@ -47,7 +49,7 @@ public final class ShiversSortExec extends CodegenNode implements UnaryExecNode 
   private @Nullable SortNodeMetrics nodeMetrics;
 
   private transient @Nullable CodegenSupport parent;
-  private transient @Nullable SortCode sortCode;
+  private transient @Nullable SortCodegen sortCode;
 
   /** Creates a sort of each partition. If {@code global}, they must be ranges of the order. */
   public ShiversSortExec(
@@ -135,7 +137,7 @@ public final class ShiversSortExec extends CodegenNode implements UnaryExecNode 
   @Override
   public String doProduce(CodegenContext code) {
     nodeMetrics();
-    SortCode generator = new SortCode(code, this);
+    SortCodegen generator = new SortCodegen(code, this);
     sortCode = generator;
     String fill = generator.fillOnce(((CodegenSupport) child).produce(code, this));
     if (parent instanceof WholeStageCodegenExec) {

@@ -2,7 +2,7 @@ package io.shivers.spark.sql;
 
 import static java.util.Objects.requireNonNull;
 
-import io.shivers.external.SortMetric;
+import io.shivers.external.task.SortMetric;
 import io.shivers.spark.interop.LazyAccumulators;
 import java.io.Serializable;
 import java.util.EnumMap;

@@ -1,12 +1,15 @@
 package io.shivers.spark.sql;
 
-import io.shivers.external.Bytes;
 import io.shivers.external.ExternalSorter;
-import io.shivers.external.RecordTooLargeException;
-import io.shivers.external.RowBatch;
-import io.shivers.external.RowBuffer;
-import io.shivers.external.RowKeys;
-import io.shivers.external.SortContext;
+import io.shivers.external.binary.BinaryBatch;
+import io.shivers.external.binary.BinaryBuffer;
+import io.shivers.external.binary.BinaryKeys;
+import io.shivers.external.binary.Bytes;
+import io.shivers.external.memory.RecordTooLargeException;
+import io.shivers.external.task.SortContext;
+import io.shivers.spark.sql.key.KeyRows;
+import io.shivers.spark.sql.key.RowLayout;
+import io.shivers.spark.sql.key.UnsafeRowKeys;
 import java.util.NoSuchElementException;
 import org.apache.spark.TaskContext;
 import org.apache.spark.sql.catalyst.InternalRow;
@@ -28,10 +31,10 @@ public final class UnsafeRowSorter extends AbstractIterator<InternalRow> {
   private final int fixedInputLength;
   private final @Nullable KeyRows keyRows;
   private final UnsafeRowKeys keys;
-  private final RowBuffer buffer;
-  private final ExternalSorter<RowBatch> sorter;
+  private final BinaryBuffer buffer;
+  private final ExternalSorter<BinaryBatch> sorter;
 
-  private final RowBatch batch;
+  private final BinaryBatch batch;
   private UnsafeRow current;
   private int nextInBatch;
   private long unread;
@@ -41,7 +44,7 @@ public final class UnsafeRowSorter extends AbstractIterator<InternalRow> {
     this.fixedInputLength = layout.fixedInputLength();
     this.keyRows = layout.hasKeyRow() ? new KeyRows(layout, task.partitionId()) : null;
     this.keys = new UnsafeRowKeys(layout, keyRows, task);
-    this.buffer = new RowBuffer(context, keys);
+    this.buffer = new BinaryBuffer(context, keys);
     this.sorter = new ExternalSorter<>(context, buffer);
     this.batch = buffer.newBorrowingBatch();
     this.current = new UnsafeRow(layout.inputFields().size());
@@ -50,7 +53,7 @@ public final class UnsafeRowSorter extends AbstractIterator<InternalRow> {
   /** Copies in a row. */
   public void insert(UnsafeRow row) {
     // A row may carry unused bytes after its last field.
-    int length = fixedInputLength != RowKeys.VARIABLE ? fixedInputLength : row.getSizeInBytes();
+    int length = fixedInputLength != BinaryKeys.VARIABLE ? fixedInputLength : row.getSizeInBytes();
     long offset = keyRows == null ? append(length) : appendAfterKeys(keyRows, row, length);
     Bytes.copy(row.getBaseObject(), row.getBaseOffset(), base(), offset, length);
   }
@@ -131,7 +134,7 @@ public final class UnsafeRowSorter extends AbstractIterator<InternalRow> {
     if (unread == 0) {
       throw new NoSuchElementException();
     }
-    if (fixedInputLength == RowKeys.VARIABLE) {
+    if (fixedInputLength == BinaryKeys.VARIABLE) {
       batch.detach();
     }
     if (!sorter.read(batch)) {

@@ -3,9 +3,11 @@ package io.shivers.spark.shuffle;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
-import io.shivers.external.SortMetric;
-import io.shivers.spark.LocalSpark;
-import io.shivers.spark.sql.Plans;
+import io.shivers.external.task.SortMetric;
+import io.shivers.spark.shuffle.serializer.QuickKryoSerializer;
+import io.shivers.spark.shuffle.serializer.RowSerializer;
+import io.shivers.testing.LocalSpark;
+import io.shivers.testing.Plans;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.nio.ByteBuffer;
@@ -85,7 +87,7 @@ class MapOutputTest {
   }
 
   private static Serializer serializerInTasks(ShuffleDependency<?, ?, ?> dependency) {
-    ShuffleHandle stock = ((ShiversShuffleHandle<?, ?, ?>) dependency.shuffleHandle()).stock();
+    ShuffleHandle stock = ShiversShuffleHandle.open(dependency.shuffleHandle()).delegateHandle();
     return ((BaseShuffleHandle<?, ?, ?>) stock).dependency().serializer();
   }
 

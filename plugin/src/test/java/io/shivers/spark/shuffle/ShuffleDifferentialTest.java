@@ -3,9 +3,9 @@ package io.shivers.spark.shuffle;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assumptions.assumeThat;
 
-import io.shivers.external.SortMetric;
-import io.shivers.spark.LocalSpark;
-import io.shivers.spark.LocalSpark.Measured;
+import io.shivers.external.task.SortMetric;
+import io.shivers.testing.LocalSpark;
+import io.shivers.testing.LocalSpark.Measured;
 import io.shivers.testing.Seeds;
 import java.io.Serializable;
 import java.util.ArrayList;

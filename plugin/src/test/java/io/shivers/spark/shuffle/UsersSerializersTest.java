@@ -6,9 +6,9 @@ import com.esotericsoftware.kryo.Kryo;
 import com.esotericsoftware.kryo.Serializer;
 import com.esotericsoftware.kryo.io.Input;
 import com.esotericsoftware.kryo.io.Output;
-import io.shivers.external.SortMetric;
-import io.shivers.spark.LocalSpark;
-import io.shivers.spark.TaskTotals;
+import io.shivers.external.task.SortMetric;
+import io.shivers.testing.LocalSpark;
+import io.shivers.testing.TaskTotals;
 import java.io.Serializable;
 import java.util.List;
 import java.util.Map;
@@ -96,11 +96,14 @@ class UsersSerializersTest {
   }
 
   @ParameterizedTest
-  @ValueSource(booleans = {false, true}) void aSerializerMayReadEveryRecordIntoOneObject(boolean spilling) {
- Class<?> registrator = spilling ? ReusesObjectWithoutAutoReset.class : ReusesObject.class;
+  @ValueSource(booleans = {false, true})
+  void aSerializerMayReadEveryRecordIntoOneObject(boolean spilling) {
+    Class<?> registrator = spilling ? ReusesObjectWithoutAutoReset.class : ReusesObject.class;
     try (LocalSpark spark =
         withKryo(
-            registrator, "spark.shuffle.sort.bypassMergeThreshold=1", LocalSpark.SPILL_AFTER + (spilling ? 4 : 1000))) {
+            registrator,
+            "spark.shuffle.sort.bypassMergeThreshold=1",
+            LocalSpark.SPILL_AFTER + (spilling ? 4 : 1000))) {
       Supplier<Map<Integer, Long>> job =
           () ->
               stamps(spark, 10)
@@ -113,7 +116,8 @@ class UsersSerializersTest {
                       null)
                   .collectAsMap();
       LocalSpark.Measured<Map<Integer, Long>> run = spark.onShivers(job);
-      assertThat(run.count(SortMetric.SPILLS) > 0).isEqualTo(spilling); assertThat(run.result()).isEqualTo(Map.of(0, 20L, 1, 25L)).isEqualTo(spark.onStock(job));
+      assertThat(run.count(SortMetric.SPILLS) > 0).isEqualTo(spilling);
+      assertThat(run.result()).isEqualTo(Map.of(0, 20L, 1, 25L)).isEqualTo(spark.onStock(job));
     }
   }
 

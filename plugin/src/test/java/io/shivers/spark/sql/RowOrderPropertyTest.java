@@ -2,10 +2,12 @@ package io.shivers.spark.sql;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import io.shivers.external.NumberedRows;
-import io.shivers.external.SortContext;
-import io.shivers.external.SortMetric;
-import io.shivers.spark.LocalSpark;
+import io.shivers.external.task.SortContext;
+import io.shivers.external.task.SortMetric;
+import io.shivers.spark.interop.Scala;
+import io.shivers.spark.sql.key.RowLayout;
+import io.shivers.testing.LocalSpark;
+import io.shivers.testing.NumberedRows;
 import io.shivers.testing.Seeds;
 import java.util.ArrayList;
 import java.util.Collections;

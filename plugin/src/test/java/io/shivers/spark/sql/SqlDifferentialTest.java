@@ -2,9 +2,10 @@ package io.shivers.spark.sql;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import io.shivers.external.SortMetric;
-import io.shivers.spark.LocalSpark;
-import io.shivers.spark.LocalSpark.Measured;
+import io.shivers.external.task.SortMetric;
+import io.shivers.testing.LocalSpark;
+import io.shivers.testing.LocalSpark.Measured;
+import io.shivers.testing.Plans;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.UUID;

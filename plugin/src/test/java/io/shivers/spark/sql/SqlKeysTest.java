@@ -4,8 +4,8 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.assertj.core.api.Assumptions.assumeThat;
 
-import io.shivers.external.SortMetric;
-import io.shivers.spark.LocalSpark;
+import io.shivers.external.task.SortMetric;
+import io.shivers.testing.LocalSpark;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.atomic.AtomicLong;

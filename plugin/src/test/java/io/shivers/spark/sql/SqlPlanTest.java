@@ -3,9 +3,10 @@ package io.shivers.spark.sql;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
-import io.shivers.external.SortMetric;
-import io.shivers.spark.LocalSpark;
-import io.shivers.spark.LocalSpark.Measured;
+import io.shivers.external.task.SortMetric;
+import io.shivers.testing.LocalSpark;
+import io.shivers.testing.LocalSpark.Measured;
+import io.shivers.testing.Plans;
 import java.util.Iterator;
 import java.util.List;
 import java.util.concurrent.atomic.AtomicLong;

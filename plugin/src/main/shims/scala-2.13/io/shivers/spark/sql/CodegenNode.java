@@ -1,5 +1,6 @@
 package io.shivers.spark.sql;
 
+import io.shivers.spark.interop.Scala;
 import java.util.List;
 import org.apache.spark.sql.catalyst.expressions.codegen.CodegenContext;
 import org.apache.spark.sql.catalyst.expressions.codegen.ExprCode;

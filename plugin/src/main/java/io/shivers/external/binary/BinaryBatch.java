@@ -1,0 +1,218 @@
+package io.shivers.external.binary;
+
+import io.shivers.external.buffer.RecordBatch;
+import io.shivers.sort.key.SortKeys;
+import java.io.DataInputStream;
+import java.io.IOException;
+import java.util.Arrays;
+import org.apache.spark.unsafe.Platform;
+import org.jspecify.annotations.Nullable;
+
+/** A batch of rows, end to end in one array. Each follows its length, unless that is fixed. */
+public final class BinaryBatch implements RecordBatch<BinaryBatch> {
+  private static final int MAX_ARRAY_BYTES = Integer.MAX_VALUE - 16;
+
+  /** An array beyond this length was made for a large row, and is not kept for small ones. */
+  private static final int MAX_KEPT_BYTES = 4 * TARGET_BYTES;
+
+  private static final byte[] EMPTY = new byte[0];
+
+  private final BinaryKeys keys;
+  private final int fixedLength;
+  private final int lengthBytes;
+  private final boolean borrows;
+
+  /** Where each row starts, with its length, and then where the last row ends. */
+  private final int[] starts = new int[MAX_RECORDS + 1];
+
+  private byte[] data = EMPTY;
+  private int size;
+
+  /** Where the rows are: in {@link #data}, unless the only one is borrowed. */
+  private @Nullable Object base = data;
+
+  private long origin = Platform.BYTE_ARRAY_OFFSET;
+
+  BinaryBatch(BinaryKeys keys, boolean borrows) {
+    this.borrows = borrows;
+    this.keys = keys;
+    this.fixedLength = keys.fixedLength();
+    this.lengthBytes = BinaryKeys.lengthBytes(fixedLength);
+  }
+
+  /** Returns the base object of the rows, until the batch next changes. */
+  public @Nullable Object base() {
+    return base;
+  }
+
+  /** Returns the array that holds the rows of a batch that does not borrow. */
+  public byte[] data() {
+    return data;
+  }
+
+  /** Returns the index in {@link #data} of a row's first byte. */
+  public int start(int index) {
+    return starts[index] + lengthBytes;
+  }
+
+  /** Returns a row's offset from {@link #base}. */
+  public long offset(int index) {
+    return origin + start(index);
+  }
+
+  /** Returns a row's length. */
+  public int length(int index) {
+    return starts[index + 1] - start(index);
+  }
+
+  /** Copies in a row. The batch must not be full. */
+  public void add(@Nullable Object from, long offset, int length) {
+    assert !isFull() && !isBorrowed();
+    long at = extend((long) lengthBytes + length);
+    if (lengthBytes > 0) {
+      Platform.putInt(data, at, length);
+    }
+    Bytes.copy(from, offset, data, at + lengthBytes, length);
+  }
+
+  /**
+   * Empties the batch and leaves its array to whoever still points into it. Later rows go into a
+   * new array.
+   */
+  public void detach() {
+    long lastBytes = isBorrowed() ? 0 : bytes();
+    data =
+        lastBytes == 0 || lastBytes > MAX_KEPT_BYTES
+            ? EMPTY
+            : new byte[(int) (lastBytes + lastBytes / 16)];
+    clear();
+  }
+
+  boolean isBorrowed() {
+    return base != data;
+  }
+
+  boolean borrows() {
+    return borrows;
+  }
+
+  /** Makes this empty batch stand for one row that lies elsewhere. */
+  void borrow(@Nullable Object rowBase, long offset, int length) {
+    base = rowBase;
+    origin = offset - lengthBytes;
+    starts[1] = lengthBytes + length;
+    size = 1;
+  }
+
+  /** Fills this empty batch with a buffer's rows from {@code from} on. Returns the first left. */
+  int addAll(BinarySelection rows, int from) {
+    // Fields would be read again after every unsafe access.
+    int[] ends = starts;
+    int fixed = fixedLength;
+    int before = lengthBytes;
+    byte[] target = data;
+    int count = 0;
+    int filled = 0;
+    for (int most = rows.size() - from; count < most && filled < TARGET_BYTES; ) {
+      Object page = rows.base(from + count);
+      long start = rows.offset(from + count) - before;
+      int bytes = before == 0 ? fixed : before + Platform.getInt(page, start);
+      if (bytes > target.length - filled) {
+        enlarge((long) filled + bytes);
+        target = data;
+      }
+      Bytes.copy(page, start, target, (long) Platform.BYTE_ARRAY_OFFSET + filled, bytes);
+      filled += bytes;
+      ends[++count] = filled;
+    }
+    size = count;
+    return from + count;
+  }
+
+  @Override
+  public int size() {
+    return size;
+  }
+
+  @Override
+  public long bytes() {
+    return starts[size];
+  }
+
+  @Override
+  public boolean isFull() {
+    return size == MAX_RECORDS || starts[size] >= TARGET_BYTES;
+  }
+
+  @Override
+  public void clear() {
+    size = 0;
+    base = data;
+    origin = Platform.BYTE_ARRAY_OFFSET;
+  }
+
+  @Override
+  public void append(BinaryBatch source, int index) {
+    assert !isFull() && !isBorrowed() && !source.isBorrowed();
+    int start = source.starts[index];
+    int bytes = source.starts[index + 1] - start;
+    long at = extend(bytes);
+    Bytes.copy(source.data, (long) Platform.BYTE_ARRAY_OFFSET + start, data, at, bytes);
+  }
+
+  @Override
+  public SortKeys selectKeys() {
+    keys.select(this);
+    return keys;
+  }
+
+  @Override
+  public int compare(int index, BinaryBatch other, int otherIndex) {
+    assert !isBorrowed() && !other.isBorrowed();
+    return keys.compareRows(data, offset(index), other.data, other.offset(otherIndex));
+  }
+
+  /** Replaces the rows by {@code count} that take {@code bytes}. Returns false if they do not. */
+  boolean readFrom(DataInputStream in, int count, int bytes) throws IOException {
+    if (bytes > data.length || data.length > Math.max(MAX_KEPT_BYTES, 4L * bytes)) {
+      data = EMPTY;
+      enlarge(bytes);
+    }
+    clear();
+    in.readFully(data, 0, bytes);
+    for (; size < count; size++) {
+      long room = (long) bytes - start(size);
+      int length =
+          room < 0 || lengthBytes == 0
+              ? fixedLength
+              : Platform.getInt(data, offset(size) - lengthBytes);
+      if (length < 0 || length > room) {
+        return false;
+      }
+      starts[size + 1] = start(size) + length;
+    }
+    return starts[size] == bytes;
+  }
+
+  /** Adds a row that takes {@code bytes}, and returns their offset from {@link #data}. */
+  private long extend(long bytes) {
+    int start = starts[size];
+    long end = start + bytes;
+    if (end > data.length) {
+      enlarge(end);
+    }
+    starts[++size] = (int) end;
+    return (long) Platform.BYTE_ARRAY_OFFSET + start;
+  }
+
+  /** Doubles up to the usual size. Beyond that, a large row gets just what it needs. */
+  private void enlarge(long needed) {
+    if (needed > MAX_ARRAY_BYTES) {
+      throw new IllegalArgumentException(
+          "Cannot sort a row of about " + needed + " bytes: the limit is 2 GB. Split the value.");
+    }
+    long roomy = Math.min(2 * needed, needed + TARGET_BYTES / 4);
+    data = Arrays.copyOf(data, (int) Math.min(roomy, MAX_ARRAY_BYTES));
+    base = data;
+  }
+}

@@ -1,0 +1,271 @@
+package io.shivers.external.binary;
+
+import static io.shivers.external.binary.BinaryPages.ALIGNMENT;
+import static io.shivers.external.binary.BinarySelection.LINE_BYTES;
+
+import io.shivers.external.buffer.SortBuffer;
+import io.shivers.external.buffer.SortedRun;
+import io.shivers.external.buffer.SpillFormat;
+import io.shivers.external.memory.HeapRegions;
+import io.shivers.external.merge.MemoryRuns;
+import io.shivers.external.task.SortContext;
+import java.io.IOException;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.function.Consumer;
+import org.apache.spark.unsafe.Platform;
+import org.apache.spark.unsafe.memory.MemoryBlock;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Buffers rows, which are any strings of bytes, in the task's memory pages.
+ *
+ * <p>Rows fill a page from its start, each after its length. A directory of their places grows down
+ * from its end, so that listing the rows does not mean visiting them. Rows of a fixed length need
+ * neither, and start on a cache line, so that reading one out takes as few misses as it can.
+ */
+public final class BinaryBuffer implements SortBuffer<BinaryBatch> {
+  /** The heap for sorting is reserved in steps of this fraction of the rows. */
+  private static final int STEP_DIVISOR = 16;
+
+  /** A task has 8,192 pages, which its other operators need too. */
+  private static final int MAX_PAGES = 2048;
+
+  private static final int MIN_ROWS_RESERVED = 256;
+
+  private final SortContext context;
+  private final BinaryKeys keys;
+  private final int fixedLength;
+  private final int bytesBesideRow;
+  private final BinaryPages addresses = new BinaryPages();
+  private final List<Page> pages = new ArrayList<>();
+
+  private @Nullable Object base;
+  private long pageStart;
+  private long rowsEnd;
+  private long directoryStart;
+  private long size;
+  private long rowBytes;
+
+  /** How many rows there is heap to sort. */
+  private long capacity;
+
+  /** Creates an empty buffer whose rows {@code keys} can read. */
+  public BinaryBuffer(SortContext context, BinaryKeys keys) {
+    this.context = context;
+    this.keys = keys;
+    this.fixedLength = keys.fixedLength();
+    // A row that has a length has a directory entry of the same size too.
+    this.bytesBesideRow = 2 * BinaryKeys.lengthBytes(fixedLength);
+    keys.attach(addresses);
+  }
+
+  /** Returns whether {@link #add} can take a row of this length. */
+  public boolean hasRoom(int length) {
+    return size < capacity && fitsPage(length);
+  }
+
+  /** Copies in a row for which there {@link #hasRoom is room}. */
+  public void add(@Nullable Object from, long offset, int length) {
+    Bytes.copy(from, offset, base, append(length), length);
+  }
+
+  /** Adds a row for which there is room, and returns where to write it in {@link #base}. */
+  public long append(int length) {
+    assert hasRoom(length) : "no room for " + length + " bytes";
+    assert fixedLength == BinaryKeys.VARIABLE || length == fixedLength;
+    long offset = rowsEnd;
+    if (fixedLength == BinaryKeys.VARIABLE) {
+      Platform.putInt(base, offset, length);
+      offset += Integer.BYTES;
+      directoryStart -= Integer.BYTES;
+      Platform.putInt(base, directoryStart, (int) ((offset - pageStart) / ALIGNMENT));
+    }
+    rowsEnd = offset + aligned(length);
+    rowBytes += length;
+    size++;
+    return offset;
+  }
+
+  /** Returns the base object of the last row added. */
+  public @Nullable Object base() {
+    return base;
+  }
+
+  @Override
+  public BinaryBatch newBatch() {
+    return new BinaryBatch(keys, false);
+  }
+
+  /**
+   * Returns a batch to which the sorter may lend a wide row in place of copying it. Such a row is
+   * at {@link BinaryBatch#base}, and stays valid until the sorter is next read or closed.
+   */
+  public BinaryBatch newBorrowingBatch() {
+    return new BinaryBatch(keys, true);
+  }
+
+  @Override
+  public SpillFormat<BinaryBatch> spillFormat() {
+    return new BinarySpillFormat();
+  }
+
+  @Override
+  public long size() {
+    return size;
+  }
+
+  @Override
+  public boolean grow(long length) {
+    if (context.settings().forcesSpill(size, context.memory().bufferBytes())) {
+      return false;
+    }
+    // The page comes first: a task that holds pages off the heap never waits for the heap.
+    return (fitsPage(length) || addPage(length)) && (size < capacity || reserveWords());
+  }
+
+  private boolean reserveWords() {
+    long rows = Math.max(MIN_ROWS_RESERVED, size / STEP_DIVISOR);
+    rows = Math.min(rows, context.settings().spillRecords() - size);
+    if (context.memory().reserveBesidePages(rows * MemoryRuns.WORD_BYTES_PER_RECORD)) {
+      capacity += rows;
+    } else if (size == 0) {
+      capacity = 1;
+    }
+    return size < capacity;
+  }
+
+  @Override
+  public long olderHalf() {
+    return pages.stream()
+        .mapToLong(Page::rowsBefore)
+        .filter(rows -> rows > 0 && rows >= size / 2)
+        .findFirst()
+        .orElse(size);
+  }
+
+  @Override
+  public SortedRun<BinaryBatch> sort(long records) throws IOException {
+    MemoryRuns<BinaryBatch> runs = new MemoryRuns<>(context, this::newBatch);
+    long meanLength = rowBytes / size;
+    runs.addSortedByWords(
+        records,
+        new Directory(),
+        keys,
+        sorter -> new BinaryGatherer(context, sorter, addresses, fixedLength, meanLength));
+    return runs.merge();
+  }
+
+  @Override
+  public void drop(long records) {
+    List<Page> all = List.copyOf(pages);
+    pages.clear();
+    addresses.clear();
+    for (Page page : all) {
+      if (page.rowsBefore() < records) {
+        context.memory().freePage(page.block());
+      } else {
+        register(page.block(), page.rowsBefore() - records);
+      }
+    }
+    context.memory().unreserve(records * MemoryRuns.WORD_BYTES_PER_RECORD);
+    rowBytes -= rowBytes / size * records;
+    size -= records;
+    capacity -= records;
+  }
+
+  @Override
+  public void clear() {
+    pages.clear();
+    addresses.clear();
+    base = null;
+    rowsEnd = 0;
+    directoryStart = 0;
+    size = 0;
+    rowBytes = 0;
+    capacity = 0;
+  }
+
+  private static long aligned(long length) {
+    return (length + ALIGNMENT - 1) & -ALIGNMENT;
+  }
+
+  private boolean fitsPage(long length) {
+    return aligned(length) + bytesBesideRow <= directoryStart - rowsEnd;
+  }
+
+  private boolean addPage(long length) {
+    long needed =
+        Math.max(
+            aligned(length) + bytesBesideRow + LINE_BYTES + BinaryGatherer.MAX_REACH,
+            BinaryPages.SLOT_BYTES - HeapRegions.ARRAY_HEADER_BYTES);
+    MemoryBlock block = pages.size() < MAX_PAGES ? context.memory().allocatePage(needed) : null;
+    if (block == null) {
+      return false;
+    }
+    Page page = register(block, size);
+    base = block.getBaseObject();
+    pageStart = page.start();
+    rowsEnd = pageStart;
+    directoryStart = page.end();
+    return true;
+  }
+
+  private Page register(MemoryBlock block, long rowsBefore) {
+    long skipped = -block.getBaseOffset() & (LINE_BYTES - 1);
+    Page page =
+        new Page(
+            block,
+            block.getBaseOffset() + skipped,
+            block.getBaseOffset() + (block.size() & -ALIGNMENT) - BinaryGatherer.MAX_REACH,
+            addresses.add(block) + skipped / ALIGNMENT,
+            rowsBefore);
+    pages.add(page);
+    return page;
+  }
+
+  /**
+   * One page's place in memory and in the input.
+   *
+   * @param start where the rows start, at {@code firstHandle}
+   * @param end where the directory ends
+   * @param rowsBefore the number of rows in earlier pages
+   */
+  private record Page(MemoryBlock block, long start, long end, long firstHandle, long rowsBefore) {}
+
+  /** Lists the rows' handles in input order, an array at a time. */
+  private final class Directory implements Consumer<long[]> {
+    private int pageIndex;
+    private long listed;
+
+    @Override
+    public void accept(long[] handles) {
+      for (int filled = 0; filled < handles.length; ) {
+        long pageEnd = pageIndex + 1 < pages.size() ? pages.get(pageIndex + 1).rowsBefore() : size;
+        int count = (int) Math.min(pageEnd - listed, handles.length - filled);
+        list(pages.get(pageIndex), handles, filled, count);
+        filled += count;
+        listed += count;
+        pageIndex += listed == pageEnd ? 1 : 0;
+      }
+    }
+
+    private void list(Page page, long[] handles, int from, int count) {
+      long first = listed - page.rowsBefore();
+      long firstHandle = page.firstHandle();
+      if (fixedLength != BinaryKeys.VARIABLE) {
+        long stride = fixedLength / ALIGNMENT;
+        for (int i = 0; i < count; i++) {
+          handles[from + i] = firstHandle + (first + i) * stride;
+        }
+        return;
+      }
+      Object pageBase = page.block().getBaseObject();
+      long entry = page.end() - first * Integer.BYTES;
+      for (int i = 0; i < count; i++) {
+        entry -= Integer.BYTES;
+        handles[from + i] = firstHandle + Platform.getInt(pageBase, entry);
+      }
+    }
+  }
+}

@@ -1,0 +1,78 @@
+package io.shivers.external.binary;
+
+import io.shivers.external.buffer.BatchSource;
+import io.shivers.external.buffer.RecordBatch;
+import io.shivers.external.task.SortContext;
+import io.shivers.sort.word.KeySorter;
+
+/**
+ * Reads a buffer's rows out in sorted order, which is a random order in memory. The cache misses
+ * are the largest cost of a sort, so they are taken first, in a loop tight enough to overlap them.
+ */
+final class BinaryGatherer implements BatchSource<BinaryBatch> {
+  /**
+   * How far into a row its lines are fetched; the processor streams the rest by itself. That may be
+   * past the row's end, so every page has this much to spare.
+   */
+  static final int MAX_REACH = 256;
+
+  /** Copying a row of this length takes about as long as a call to the sorter for it alone. */
+  private static final int MIN_LENT_BYTES = 384;
+
+  private final SortContext context;
+  private final KeySorter sorter;
+  private final BinaryPages pages;
+  private final int fixedLength;
+  private final int reach;
+  private final boolean lends;
+  private final long[] handles = new long[RecordBatch.MAX_RECORDS];
+  private final BinarySelection rows = new BinarySelection();
+  private int next;
+
+  /** Keeps the compiler from dropping the loads that only warm the cache. */
+  @SuppressWarnings("UnusedVariable")
+  private int touched;
+
+  BinaryGatherer(
+      SortContext context, KeySorter sorter, BinaryPages pages, int fixedLength, long meanLength) {
+    this.context = context;
+    this.sorter = sorter;
+    this.pages = pages;
+    this.fixedLength = fixedLength;
+    // A row's own length is behind a miss, so this goes by the usual one.
+    this.reach = (int) Math.min(BinaryKeys.lengthBytes(fixedLength) + meanLength, MAX_REACH);
+    this.lends = meanLength >= MIN_LENT_BYTES;
+  }
+
+  @Override
+  public boolean read(BinaryBatch batch) {
+    batch.clear();
+    boolean lending = lends && batch.borrows();
+    if (next == rows.size()) {
+      selectNextRows(lending ? 1 : reach);
+    }
+    // The last row is copied, so that it outlives the sorter.
+    if (lending && next + 1 < rows.size()) {
+      lend(next++, batch);
+    } else {
+      next = batch.addAll(rows, next);
+    }
+    return batch.size() > 0;
+  }
+
+  private void selectNextRows(int bytesToFetch) {
+    long start = System.nanoTime();
+    rows.select(pages, handles, 0, sorter.read(handles, handles.length), -1);
+    next = 0;
+    int first = -BinaryKeys.lengthBytes(fixedLength);
+    touched = rows.touch(first, first + bytesToFetch - 1);
+    context.countSortingSince(start);
+  }
+
+  private void lend(int index, BinaryBatch batch) {
+    Object base = rows.base(index);
+    long offset = rows.offset(index);
+    context.memory().pin(pages.page(handles[index]));
+    batch.borrow(base, offset, BinaryKeys.lengthAt(base, offset, fixedLength));
+  }
+}

@@ -1,0 +1,101 @@
+package io.shivers.external.binary;
+
+import io.shivers.sort.key.SortKeys;
+import org.apache.spark.unsafe.Platform;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The keys of rows, read where the rows lie: in a {@link BinaryBuffer} or in one of its batches.
+ * This class finds the selected rows; a subclass knows what is in them.
+ */
+public abstract class BinaryKeys implements SortKeys {
+  /** Stands for the length of rows that each have their own. */
+  public static final int VARIABLE = 0;
+
+  private final int fixedLength;
+  private final BinarySelection selection = new BinarySelection();
+  private BinaryPages pages = new BinaryPages();
+
+  /** Keeps the compiler from dropping the loads that only warm the cache. */
+  @SuppressWarnings("UnusedVariable")
+  private int touched;
+
+  /**
+   * Creates keys for one buffer.
+   *
+   * @param fixedLength the length of every row, a positive multiple of eight, or {@link #VARIABLE}
+   */
+  protected BinaryKeys(int fixedLength) {
+    assert fixedLength >= 0 && fixedLength % Long.BYTES == 0 : fixedLength;
+    this.fixedLength = fixedLength;
+  }
+
+  final int fixedLength() {
+    return fixedLength;
+  }
+
+  /** Returns how many bytes before each row hold its length. */
+  static int lengthBytes(int fixedLength) {
+    return fixedLength == VARIABLE ? Integer.BYTES : 0;
+  }
+
+  /** Compares the whole keys of the rows at two addresses. */
+  protected abstract int compareRows(
+      @Nullable Object leftBase, long leftOffset, @Nullable Object rightBase, long rightOffset);
+
+  /** Compares two rows whose digits are all equal. */
+  protected int compareRestOfRows(
+      @Nullable Object leftBase, long leftOffset, @Nullable Object rightBase, long rightOffset) {
+    return compareRows(leftBase, leftOffset, rightBase, rightOffset);
+  }
+
+  /** Returns the length of the row at an address. */
+  protected final int lengthAt(@Nullable Object base, long offset) {
+    return lengthAt(base, offset, fixedLength);
+  }
+
+  static int lengthAt(@Nullable Object base, long offset, int fixedLength) {
+    return fixedLength != VARIABLE ? fixedLength : Platform.getInt(base, offset - Integer.BYTES);
+  }
+
+  /** Returns the selected rows. */
+  protected final BinarySelection selection() {
+    return selection;
+  }
+
+  @Override
+  public final void select(long[] words, int from, int count, long handleMask) {
+    selection.select(pages, words, from, count, handleMask);
+  }
+
+  final void select(BinaryBatch batch) {
+    selection.select(batch);
+  }
+
+  @Override
+  public final void prefetch() {
+    int sum = 0;
+    for (int i = 0; i < selection.size(); i++) {
+      Object base = selection.base(i);
+      long offset = selection.offset(i);
+      sum += Platform.getByte(base, offset + lengthAt(base, offset) - 1);
+    }
+    touched = sum;
+  }
+
+  @Override
+  public final int compare(long left, long right) {
+    return compareRows(
+        pages.base(left), pages.offset(left), pages.base(right), pages.offset(right));
+  }
+
+  @Override
+  public final int compareRest(long left, long right) {
+    return compareRestOfRows(
+        pages.base(left), pages.offset(left), pages.base(right), pages.offset(right));
+  }
+
+  final void attach(BinaryPages bufferPages) {
+    pages = bufferPages;
+  }
+}

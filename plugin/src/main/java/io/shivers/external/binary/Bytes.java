@@ -1,0 +1,41 @@
+package io.shivers.external.binary;
+
+import org.apache.spark.unsafe.Platform;
+import org.jspecify.annotations.Nullable;
+
+/** Copies rows between arrays and pages, on or off the heap. */
+public final class Bytes {
+  /** Up to this length, copying by words is over before the JVM's own copy has started. */
+  private static final int MAX_SHORT_COPY = 256;
+
+  private static final int PAIR = 2 * Long.BYTES;
+  private static final int STEP = 2 * PAIR;
+
+  private Bytes() {}
+
+  /** Copies between regions that do not overlap. */
+  public static void copy(
+      @Nullable Object from, long fromOffset, @Nullable Object to, long toOffset, int length) {
+    if (length < PAIR || length > MAX_SHORT_COPY) {
+      Platform.copyMemory(from, fromOffset, to, toOffset, length);
+      return;
+    }
+    // The last step overlaps the one before it. And the compiler cannot count this loop, which
+    // keeps it from unrolling it with a preamble that would take longer than a row does.
+    int last = Math.max(0, length - STEP);
+    for (int done = 0; done != last; done = Math.min(done + STEP, last)) {
+      copyPair(from, fromOffset + done, to, toOffset + done);
+      copyPair(from, fromOffset + done + PAIR, to, toOffset + done + PAIR);
+    }
+    copyPair(from, fromOffset + last, to, toOffset + last);
+    copyPair(from, fromOffset + length - PAIR, to, toOffset + length - PAIR);
+  }
+
+  private static void copyPair(
+      @Nullable Object from, long fromOffset, @Nullable Object to, long toOffset) {
+    long first = Platform.getLong(from, fromOffset);
+    long second = Platform.getLong(from, fromOffset + Long.BYTES);
+    Platform.putLong(to, toOffset, first);
+    Platform.putLong(to, toOffset + Long.BYTES, second);
+  }
+}

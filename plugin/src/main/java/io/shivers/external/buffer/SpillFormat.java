@@ -1,0 +1,38 @@
+package io.shivers.external.buffer;
+
+import java.io.Closeable;
+import java.io.DataInputStream;
+import java.io.DataOutputStream;
+import java.io.IOException;
+
+/** How one kind of record is written to a spill, before compression and encryption. */
+public interface SpillFormat<B> {
+  /** Writes the batches of one spill. Closing it completes its output, but leaves that open. */
+  interface Writer<B> extends Closeable {
+    /** Writes a batch that is not empty. */
+    void write(B batch) throws IOException;
+
+    @Override
+    default void close() throws IOException {}
+  }
+
+  /** Reads the records of one spill. Closing it leaves its input open. */
+  interface Reader<B> extends Closeable {
+    /** Refills {@code batch} with at least one of the {@code unread} records. */
+    void read(B batch, long unread) throws IOException;
+
+    @Override
+    default void close() throws IOException {}
+  }
+
+  /** Starts to write a spill. */
+  Writer<B> newWriter(DataOutputStream out);
+
+  /** Starts to read a spill. */
+  Reader<B> newReader(DataInputStream in);
+
+  /** Returns how many earlier records a reader keeps alive, besides its current batch. */
+  default int retainedRecords() {
+    return 0;
+  }
+}

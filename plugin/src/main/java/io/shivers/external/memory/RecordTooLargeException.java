@@ -1,0 +1,36 @@
+package io.shivers.external.memory;
+
+import org.apache.spark.SparkEnv;
+import org.apache.spark.memory.MemoryManager;
+import org.apache.spark.memory.MemoryMode;
+
+/** A single record is larger than all of the executor's memory for execution. */
+public final class RecordTooLargeException extends RuntimeException {
+  private static final long serialVersionUID = 1L;
+
+  private RecordTooLargeException(long bytes, String setting) {
+    super(
+        "Cannot sort a record of %d bytes: the executor has less execution memory. Raise %s."
+            .formatted(bytes, setting));
+  }
+
+  /** Refuses a record that Spark's own sorters could not hold either. */
+  public static void check(long recordBytes) {
+    MemoryManager pools = SparkEnv.get().memoryManager();
+    boolean offHeap = pools.tungstenMemoryMode() == MemoryMode.OFF_HEAP;
+    long poolBytes;
+    synchronized (pools) {
+      poolBytes =
+          offHeap
+              ? pools.maxOffHeapStorageMemory() + pools.offHeapExecutionMemoryUsed()
+              : pools.maxOnHeapStorageMemory() + pools.onHeapExecutionMemoryUsed();
+    }
+    if (recordBytes > poolBytes) {
+      throw new RecordTooLargeException(
+          recordBytes,
+          offHeap
+              ? "spark.memory.offHeap.size"
+              : "spark.executor.memory (spark.driver.memory in local mode)");
+    }
+  }
+}

@@ -1,0 +1,90 @@
+package io.shivers.external.merge;
+
+import io.shivers.external.buffer.BatchSource;
+import io.shivers.external.buffer.RecordBatch;
+import io.shivers.external.buffer.SortedRun;
+import io.shivers.external.task.SortContext;
+import io.shivers.policy.MergePlan;
+import io.shivers.sort.key.KeyStatistics;
+import io.shivers.sort.key.SortKeys;
+import io.shivers.sort.word.KeySorter;
+import java.io.IOException;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.function.Consumer;
+import java.util.function.Function;
+import java.util.function.Supplier;
+
+/** The sorted pieces of one buffer, which a tournament joins into one run as they are read. */
+public final class MemoryRuns<B extends RecordBatch<B>> {
+  /** The heap that sorting by key words takes for each record: its word and its scratch space. */
+  public static final int WORD_BYTES_PER_RECORD = 2 * Long.BYTES;
+
+  /**
+   * The most records in one array of words: 128 MB, which a fragmented heap can still place, and a
+   * few tenths of a second of sorting, after which a cancelled task is noticed.
+   */
+  private static final int MAX_SEGMENT_RECORDS = 1 << 24;
+
+  private final SortContext context;
+  private final Supplier<B> newBatch;
+  private final List<BatchSource<B>> runs = new ArrayList<>();
+  private final List<Long> lengths = new ArrayList<>();
+  private KeyStatistics survey = KeyStatistics.withoutDigits();
+
+  /** Starts with no pieces. */
+  public MemoryRuns(SortContext context, Supplier<B> newBatch) {
+    this.context = context;
+    this.newBatch = newBatch;
+  }
+
+  /** Adds a piece that is in order already. */
+  public void add(BatchSource<B> run, long length) {
+    runs.add(run);
+    lengths.add(length);
+  }
+
+  /**
+   * Sorts all of a buffer's records by key words.
+   *
+   * @param nextHandles fills an array with the handles of the next records, in input order
+   * @param reader reads the records that a key sorter names
+   */
+  public void addSortedByWords(
+      long count,
+      Consumer<long[]> nextHandles,
+      SortKeys keys,
+      Function<KeySorter, BatchSource<B>> reader) {
+    long[] scratch = new long[(int) Math.min(count, MAX_SEGMENT_RECORDS)];
+    for (long left = count; left > 0; left -= scratch.length) {
+      context.task().killTaskIfInterrupted();
+      long[] handles = new long[(int) Math.min(left, scratch.length)];
+      nextHandles.accept(handles);
+      KeySorter sorter =
+          new KeySorter(keys, handles, scratch, context.settings().sortPolicy(), context.stats());
+      if (runs.isEmpty()) {
+        survey = sorter.survey();
+      } else {
+        survey.addAll(sorter.survey());
+      }
+      add(reader.apply(sorter), handles.length);
+    }
+  }
+
+  /** Returns the merge of the pieces, of which there must be at least one. */
+  public SortedRun<B> merge() throws IOException {
+    if (runs.size() == 1) {
+      return new SortedRun<>(runs.get(0), survey);
+    }
+    MergePlan plan =
+        context.settings().sortPolicy().plan(lengths.stream().mapToLong(n -> n).toArray());
+    context.stats().addMergeCost(plan.cost());
+    BatchSource<B> merged =
+        LoserTree.of(
+            plan.tree(),
+            node -> node.isLeaf() ? runs.get(node.run()) : null,
+            newBatch,
+            survey.encoder(LoserTree.WORD_BITS));
+    return new SortedRun<>(merged, survey);
+  }
+}

@@ -1,0 +1,141 @@
+package io.shivers.external.spill;
+
+import io.shivers.external.buffer.BatchSource;
+import io.shivers.external.buffer.RecordBatch;
+import io.shivers.external.buffer.SpillFormat;
+import java.io.Closeable;
+import java.io.DataInputStream;
+import java.io.DataOutputStream;
+import java.io.File;
+import java.io.IOException;
+import java.io.InputStream;
+import java.io.OutputStream;
+import java.nio.file.Files;
+import org.apache.spark.SparkEnv;
+import org.apache.spark.TaskContext;
+import org.apache.spark.serializer.SerializerManager;
+import org.apache.spark.storage.BlockId;
+import org.apache.spark.storage.TempLocalBlockId;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+import scala.Tuple2;
+
+/**
+ * A sorted run in one of Spark's local directories, written once and read once. It holds neither a
+ * descriptor nor a buffer in between, so thousands of them cost next to nothing.
+ *
+ * <p>The content is in the {@link SpillFormat} of its records. It is compressed and then encrypted
+ * as Spark's settings say, and stored in {@link CheckedFrames}. The number of records and of bytes
+ * are kept in memory, so no damage to the file can pass for its end. A spill never outlives its
+ * task.
+ */
+public final class SpillFile<B extends RecordBatch<B>> implements BatchSource<B> {
+  private static final Logger LOG = LoggerFactory.getLogger(SpillFile.class);
+
+  /** A frame, and the buffers of Spark's codecs and ciphers at their default sizes. */
+  private static final long STREAM_BYTES = 160 * 1024;
+
+  private final SerializerManager streams = SparkEnv.get().serializerManager();
+  private final BlockId block;
+  private final File file;
+  private final SpillFormat<B> format;
+  private final boolean compress;
+  private long records;
+  private long fileBytes;
+  private long batches;
+  private long batchBytes;
+  private long recordsRead;
+  private @Nullable InputStream frames;
+  private @Nullable DataInputStream in;
+  private SpillFormat.@Nullable Reader<B> reader;
+
+  SpillFile(SpillFormat<B> format, boolean compress) {
+    Tuple2<TempLocalBlockId, File> temp =
+        SparkEnv.get().blockManager().diskBlockManager().createTempLocalBlock();
+    this.block = temp._1();
+    this.file = temp._2();
+    this.format = format;
+    this.compress = compress;
+  }
+
+  /**
+   * Writes all of {@code source}, passing it through {@code batch}, and returns the file's size.
+   */
+  long write(BatchSource<B> source, B batch, TaskContext task) throws IOException {
+    try (CheckedFrames.Writer writer = new CheckedFrames.Writer(file)) {
+      try (DataOutputStream out = new DataOutputStream(wrap(writer.content()));
+          SpillFormat.Writer<B> content = format.newWriter(out)) {
+        while (source.read(batch)) {
+          task.killTaskIfInterrupted();
+          content.write(batch);
+          records += batch.size();
+          batches++;
+          batchBytes += batch.bytes();
+        }
+      }
+      fileBytes = writer.finish();
+    }
+    return fileBytes;
+  }
+
+  long records() {
+    return records;
+  }
+
+  /**
+   * Returns the heap that reading this file takes on average. A rare large record does not count in
+   * full, because a reader holds it only while that record is the next of its run.
+   */
+  long readerBytes() {
+    long retained = Math.min(records, format.retainedRecords());
+    return STREAM_BYTES
+        + (records == 0 ? 0 : batchBytes / batches + batchBytes / records * retained);
+  }
+
+  @Override
+  public boolean read(B batch) throws IOException {
+    if (recordsRead == records) {
+      batch.clear();
+      delete();
+      return false;
+    }
+    if (reader == null) {
+      frames = new CheckedFrames.Reader(file, fileBytes);
+      in = new DataInputStream(wrap(frames));
+      reader = format.newReader(in);
+    }
+    reader.read(batch, records - recordsRead);
+    recordsRead += batch.size();
+    return true;
+  }
+
+  /** Closes and deletes the file. A failure to do so loses nothing, so it is only logged. */
+  void delete() {
+    cleanUp(reader);
+    cleanUp(in);
+    cleanUp(frames);
+    cleanUp(() -> Files.deleteIfExists(file.toPath()));
+    reader = null;
+    in = null;
+    frames = null;
+  }
+
+  private void cleanUp(@Nullable Closeable step) {
+    try {
+      if (step != null) {
+        step.close();
+      }
+    } catch (IOException e) {
+      LOG.warn("Could not clean up spill file {}", file, e);
+    }
+  }
+
+  private OutputStream wrap(OutputStream out) {
+    return compress ? streams.wrapStream(block, out) : streams.wrapForEncryption(out);
+  }
+
+  private InputStream wrap(InputStream stored) {
+    return compress ? streams.wrapStream(block, stored) : streams.wrapForEncryption(stored);
+  }
+}

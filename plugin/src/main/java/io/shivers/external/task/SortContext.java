@@ -1,0 +1,72 @@
+package io.shivers.external.task;
+
+import io.shivers.external.memory.SorterMemory;
+import io.shivers.sort.run.SortStats;
+import java.util.function.ObjLongConsumer;
+import org.apache.spark.TaskContext;
+
+/** What one sorter and its buffer share: their task, settings, memory and counts. */
+@SuppressWarnings("EnumOrdinal") // Counts are updated for every batch, so they are not boxed.
+public final class SortContext {
+  private final TaskContext task;
+  private final SorterSettings settings;
+  private final SorterMemory memory;
+  private final ObjLongConsumer<SortMetric> reporter;
+  private final SortStats stats = new SortStats();
+  private final long[] counts = new long[SortMetric.values().length];
+
+  /** Creates a context that tells {@code reporter} every metric once, when its sorter closes. */
+  public SortContext(
+      TaskContext task, SorterSettings settings, ObjLongConsumer<SortMetric> reporter) {
+    this.task = task;
+    this.settings = settings;
+    this.memory = new SorterMemory(task.taskMemoryManager(), settings.allowanceBytes());
+    this.reporter = reporter;
+  }
+
+  /** Returns the task that the sorter works for. */
+  public TaskContext task() {
+    return task;
+  }
+
+  /** Returns the settings. */
+  public SorterSettings settings() {
+    return settings;
+  }
+
+  /** Returns the sorter's share of the task's memory. */
+  public SorterMemory memory() {
+    return memory;
+  }
+
+  /** Returns where in-memory sorts count their runs and merges. */
+  public SortStats stats() {
+    return stats;
+  }
+
+  /** Adds to a metric. */
+  public void count(SortMetric metric, long amount) {
+    counts[metric.ordinal()] += amount;
+  }
+
+  public long counted(SortMetric metric) {
+    return counts[metric.ordinal()];
+  }
+
+  /** Counts the time since a reading of {@link System#nanoTime} as spent on sorting. */
+  public void countSortingSince(long startNanos) {
+    count(SortMetric.SORT_NANOS, System.nanoTime() - startNanos);
+  }
+
+  public void report() {
+    count(SortMetric.PEAK_BYTES, memory.peakBytes());
+    count(SortMetric.NATURAL_RUNS, stats.naturalRuns());
+    count(SortMetric.MERGE_COST, stats.mergeCost());
+    task.taskMetrics().incPeakExecutionMemory(memory.peakBytes());
+    for (SortMetric metric : SortMetric.values()) {
+      long count = counts[metric.ordinal()];
+      metric.addToTotal(count);
+      reporter.accept(metric, count);
+    }
+  }
+}

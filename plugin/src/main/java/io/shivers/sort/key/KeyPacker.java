@@ -1,0 +1,100 @@
+package io.shivers.sort.key;
+
+import static io.shivers.sort.key.SortKeys.MAX_SELECTED;
+
+/**
+ * Puts keys into words, above the records' handles.
+ *
+ * <p>How to pack a key depends on what all the others hold. Yet most records are visited only once:
+ * they are packed as a sample suggests, and again only if a later one turns out not to fit.
+ */
+public final class KeyPacker {
+  /** Records that are still in cache for a second visit, and repay the making of an encoder. */
+  private static final int BLOCK_RECORDS = 1 << 13;
+
+  private final SortKeys keys;
+  private final long[] words;
+  private final int handleBits;
+  private final long handleMask;
+  private final KeyEncoder.Workspace space;
+
+  /** The sign bit stays clear, so that words can be compared by subtraction. */
+  private final int keyBits;
+
+  public KeyPacker(SortKeys keys, long[] words, int handleBits, KeyEncoder.Workspace space) {
+    this.keys = keys;
+    this.words = words;
+    this.handleBits = handleBits;
+    this.handleMask = (1L << handleBits) - 1;
+    this.space = space;
+    this.keyBits = Long.SIZE - 1 - handleBits;
+  }
+
+  /** Starts a survey of the keys of {@code words[from, to)}, from {@code start} on. */
+  public KeyStatistics sample(int from, int to, KeyPosition start) {
+    return KeyStatistics.ofSample(keys, words, from, to, handleMask, start, keyBits, space.digits);
+  }
+
+  /** Packs the keys that were {@link #sample sampled}, and completes their survey. */
+  public KeyEncoder pack(int from, int to, KeyStatistics survey) {
+    if (to - from <= BLOCK_RECORDS) {
+      if (to - from > MAX_SELECTED) {
+        survey(from, to, survey);
+      }
+      KeyEncoder encoder = survey.encoder(keyBits);
+      packSurveyed(from, to, encoder);
+      return encoder;
+    }
+
+    KeyEncoder guess = survey.guess(keyBits);
+    int staleEnd = from;
+    for (int block = from; block < to; block += BLOCK_RECORDS) {
+      int end = Math.min(to, block + BLOCK_RECORDS);
+      if (!tryPack(block, end, guess)) {
+        survey(block, end, survey);
+        guess = survey.guess(keyBits);
+        staleEnd = block;
+        packSurveyed(block, end, guess);
+      }
+    }
+    packSurveyed(from, staleEnd, guess);
+    return guess;
+  }
+
+  private void survey(int from, int to, KeyStatistics survey) {
+    for (int first = from; first < to; first += MAX_SELECTED) {
+      survey.add(keys, select(first, to), space.digits);
+    }
+  }
+
+  private boolean tryPack(int from, int to, KeyEncoder guess) {
+    for (int first = from; first < to; first += MAX_SELECTED) {
+      int count = select(first, to);
+      long[] packed = guess.tryEncode(keys, count, space);
+      if (packed == null) {
+        return false;
+      }
+      store(packed, first, count);
+    }
+    return true;
+  }
+
+  private void packSurveyed(int from, int to, KeyEncoder encoder) {
+    for (int first = from; first < to; first += MAX_SELECTED) {
+      int count = select(first, to);
+      store(encoder.encode(keys, count, space), first, count);
+    }
+  }
+
+  private int select(int first, int to) {
+    int count = Math.min(MAX_SELECTED, to - first);
+    keys.select(words, first, count, handleMask);
+    return count;
+  }
+
+  private void store(long[] packed, int first, int count) {
+    for (int i = 0; i < count; i++) {
+      words[first + i] = packed[i] << handleBits | (words[first + i] & handleMask);
+    }
+  }
+}

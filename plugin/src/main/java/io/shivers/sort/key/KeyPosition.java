@@ -1,0 +1,10 @@
+package io.shivers.sort.key;
+
+/** The place of one digit in a key. The column after the last stands for the end of the key. */
+public record KeyPosition(int column, int depth) {
+  public static final KeyPosition START = new KeyPosition(0, 0);
+
+  KeyPosition next(boolean columnContinues) {
+    return columnContinues ? new KeyPosition(column, depth + 1) : new KeyPosition(column + 1, 0);
+  }
+}

@@ -1,0 +1,38 @@
+package io.shivers.sort.run;
+
+import java.util.function.IntPredicate;
+
+/**
+ * Exponential search: finds a boundary {@code d} places away with about 2 log d tests.
+ *
+ * <p>Internal: this type may change in any release.
+ */
+public final class IndexSearch {
+  private IndexSearch() {}
+
+  /**
+   * Returns the first index in {@code [from, to)} that passes a test which all later ones pass too,
+   * or {@code to} if none does. The result is in range whatever the test answers.
+   */
+  public static int firstMatch(int from, int to, IntPredicate test) {
+    int low = from;
+    int high = to;
+    for (int step = 1; step > 0 && step <= high - low; step <<= 1) {
+      int probe = low + step - 1;
+      if (test.test(probe)) {
+        high = probe;
+        break;
+      }
+      low = probe + 1;
+    }
+    while (low < high) {
+      int probe = (low + high) >>> 1;
+      if (test.test(probe)) {
+        high = probe;
+      } else {
+        low = probe + 1;
+      }
+    }
+    return low;
+  }
+}

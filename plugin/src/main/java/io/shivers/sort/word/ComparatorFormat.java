@@ -1,0 +1,174 @@
+package io.shivers.sort.word;
+
+import io.shivers.sort.key.SortKeys;
+import io.shivers.sort.run.IndexSearch;
+import io.shivers.sort.run.RunFormat;
+import io.shivers.sort.run.SortStats;
+
+/**
+ * Records that only a comparator can order, named by handles, as a sort data format. Comparisons
+ * are taken to be dear and moves cheap.
+ */
+final class ComparatorFormat implements RunFormat {
+  /** The order of the records behind two handles. */
+  interface Order {
+    int compare(long left, long right);
+  }
+
+  /** Binary insertion wastes fewer comparisons than merging, and up to here its moves are cheap. */
+  private static final int MAX_BUILT_RUN = 32;
+
+  /** A merge starts to gallop once one run has won this many times in a row. */
+  private static final int INITIAL_STREAK = 7;
+
+  /** So many records in place are rare by chance. */
+  private static final int STAYS_TO_EXPECT_ANOTHER = 4;
+
+  /** The records of a shorter merge are still in cache from the merges below it. */
+  private static final int MIN_MERGE_TO_PREFETCH = 4096;
+
+  private static final int PREFETCHED_RECORDS = 64;
+
+  private final long[] handles;
+  private final long[] scratch;
+  private final SortKeys keys;
+  private final Order order;
+  private final SortStats stats;
+  private int builtRun;
+  private int streakToGallop = INITIAL_STREAK;
+
+  ComparatorFormat(long[] handles, long[] scratch, SortKeys keys, Order order, SortStats stats) {
+    this.handles = handles;
+    this.scratch = scratch;
+    this.keys = keys;
+    this.order = order;
+    this.stats = stats;
+  }
+
+  @Override
+  public int nextRun(int from, int to) {
+    if (builtRun == 0) {
+      // Halving the whole length gives a power of two of equal runs, whose merges are balanced.
+      builtRun = to - from;
+      while (builtRun > MAX_BUILT_RUN) {
+        builtRun = (builtRun + 1) >>> 1;
+      }
+    }
+    int end = naturalRunEnd(from, to);
+    int wanted = from + Math.min(builtRun, to - from);
+    if (end >= wanted) {
+      stats.addNaturalRun();
+    }
+    for (int stayed = end - from; end < wanted; end++) {
+      // After several records that were in place, the next one probably is too.
+      boolean inPlace =
+          stayed >= STAYS_TO_EXPECT_ANOTHER && !precedes(handles[end], handles[end - 1]);
+      stayed = inPlace || !insert(from, end) ? stayed + 1 : stayed / 2;
+    }
+    return end;
+  }
+
+  /** Takes a run that ascends, or one that descends and is then reversed except for its ties. */
+  private int naturalRunEnd(int from, int to) {
+    int direction = 0;
+    int tiesStart = from;
+    int end = from + 1;
+    for (; end < to; end++) {
+      int step = Integer.signum(order.compare(handles[end], handles[end - 1]));
+      if (step != 0) {
+        if (step == -direction) {
+          break;
+        }
+        direction = step;
+        if (direction < 0) {
+          WordFormat.reverse(handles, tiesStart, end);
+          tiesStart = end;
+        }
+      }
+    }
+    if (direction < 0) {
+      WordFormat.reverse(handles, tiesStart, end);
+      WordFormat.reverse(handles, from, end);
+    }
+    return end;
+  }
+
+  /** Inserts a record into the sorted range before it, and returns whether it moved. */
+  private boolean insert(int from, int index) {
+    long handle = handles[index];
+    int low = from;
+    int high = index;
+    while (low < high) {
+      int probe = (low + high) >>> 1;
+      if (precedes(handle, handles[probe])) {
+        high = probe;
+      } else {
+        low = probe + 1;
+      }
+    }
+    System.arraycopy(handles, low, handles, low + 1, index - low);
+    handles[low] = handle;
+    return low < index;
+  }
+
+  @Override
+  public void merge(int start, int middle, int end) {
+    if (!precedes(handles[middle], handles[middle - 1])) {
+      return;
+    }
+    System.arraycopy(handles, start, scratch, start, middle - start);
+    int left = start;
+    int right = middle;
+    int out = start;
+    int streak = 0;
+    int leftCached = end - start < MIN_MERGE_TO_PREFETCH ? middle : start;
+    int rightCached = end - start < MIN_MERGE_TO_PREFETCH ? end : middle;
+    while (left < middle && right < end) {
+      if (Math.abs(streak) < streakToGallop) {
+        leftCached = left < leftCached ? leftCached : prefetch(scratch, left, middle);
+        rightCached = right < rightCached ? rightCached : prefetch(handles, right, end);
+        if (precedes(handles[right], scratch[left])) {
+          handles[out++] = handles[right++];
+          streak = Math.min(streak, 0) - 1;
+        } else {
+          handles[out++] = scratch[left++];
+          streak = Math.max(streak, 0) + 1;
+        }
+        continue;
+      }
+      // Each search also tells that the other run's head comes next.
+      int block;
+      if (streak > 0) {
+        long head = handles[right];
+        block = IndexSearch.firstMatch(left, middle, i -> precedes(head, scratch[i])) - left;
+        System.arraycopy(scratch, left, handles, out, block);
+        left += block;
+        right++;
+        handles[out + block] = head;
+      } else {
+        long head = scratch[left];
+        block = IndexSearch.firstMatch(right, end, i -> !precedes(handles[i], head)) - right;
+        System.arraycopy(handles, right, handles, out, block);
+        right += block;
+        left++;
+        handles[out + block] = head;
+      }
+      out += block + 1;
+      streakToGallop = Math.max(1, streakToGallop + (block >= INITIAL_STREAK ? -2 : 1));
+      streak = streak > 0 ? -1 : 1;
+    }
+    System.arraycopy(scratch, left, handles, out, middle - left);
+  }
+
+  /** Takes the cache misses of a run's next records together, and returns where they end. */
+  private int prefetch(long[] run, int from, int to) {
+    int count = Math.min(PREFETCHED_RECORDS, to - from);
+    keys.select(run, from, count, -1);
+    keys.prefetch();
+    return from + count;
+  }
+
+  private boolean precedes(long left, long right) {
+    return order.compare(left, right) < 0;
+  }
+}

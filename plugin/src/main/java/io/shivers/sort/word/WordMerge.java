@@ -1,0 +1,72 @@
+package io.shivers.sort.word;
+
+import io.shivers.sort.run.IndexSearch;
+
+/** Merges two neighbouring runs of distinct, non-negative words. */
+final class WordMerge {
+  /** When one run is this many times the other's length, block copies beat a word at a time. */
+  private static final int LOPSIDED = 16;
+
+  private WordMerge() {}
+
+  /** Merges {@code [start, middle)} with {@code [middle, end)}, using the same span of scratch. */
+  static void merge(long[] words, long[] scratch, int start, int middle, int end) {
+    if (words[middle - 1] < words[middle]) {
+      return;
+    }
+    int left = firstAbove(words, start, middle, words[middle]);
+    int leftEnd = middle;
+    int right = middle;
+    int rightEnd = firstAbove(words, middle, end, words[middle - 1]);
+    System.arraycopy(words, left, scratch, left, rightEnd - left);
+
+    // Working from both ends without branches keeps two independent chains of loads in flight.
+    int front = left;
+    int back = rightEnd;
+    while (true) {
+      int steps = Math.min(leftEnd - left, rightEnd - right);
+      if (steps <= (back - front) / LOPSIDED) {
+        break;
+      }
+      for (int stop = front + steps; front < stop; ) {
+        long second = scratch[right];
+        long difference = scratch[left] - second;
+        long leftIsLess = difference >> 63;
+        words[front++] = second + (difference & leftIsLess);
+        left -= (int) leftIsLess;
+        right += (int) leftIsLess + 1;
+
+        long last = scratch[leftEnd - 1];
+        long lastDifference = last - scratch[rightEnd - 1];
+        long rightIsGreater = lastDifference >> 63;
+        words[--back] = last - (lastDifference & rightIsGreater);
+        rightEnd += (int) rightIsGreater;
+        leftEnd -= (int) rightIsGreater + 1;
+      }
+    }
+    if (leftEnd - left < rightEnd - right) {
+      insertFew(scratch, left, leftEnd, right, rightEnd, words, front);
+    } else {
+      insertFew(scratch, right, rightEnd, left, leftEnd, words, front);
+    }
+  }
+
+  private static void insertFew(
+      long[] source, int few, int fewEnd, int many, int manyEnd, long[] target, int at) {
+    int next = many;
+    int out = at;
+    for (int i = few; i < fewEnd; i++) {
+      int block = firstAbove(source, next, manyEnd, source[i]) - next;
+      System.arraycopy(source, next, target, out, block);
+      next += block;
+      out += block;
+      target[out++] = source[i];
+    }
+    System.arraycopy(source, next, target, out, manyEnd - next);
+  }
+
+  /** Returns the first index in a run whose word exceeds {@code bound}, or the run's end. */
+  private static int firstAbove(long[] run, int from, int to, long bound) {
+    return IndexSearch.firstMatch(from, to, index -> run[index] > bound);
+  }
+}

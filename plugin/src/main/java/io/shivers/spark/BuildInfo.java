@@ -1,0 +1,65 @@
+package io.shivers.spark;
+
+import java.io.IOException;
+import java.io.InputStream;
+import java.io.UncheckedIOException;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Properties;
+
+/** This jar's version, and the versions of Spark and Scala that it was compiled against. */
+record BuildInfo(String version, String spark, String scala) {
+  /** The Spark lines that this version has a jar for, each with its Scala line. */
+  static final Map<String, String> LINES =
+      Map.of("3.5", "2.12", "4.0", "2.13", "4.1", "2.13", "4.2", "2.13", "4.3", "2.13");
+
+  /** Returns this jar's build, unless the classes were compiled or repackaged without a record. */
+  static Optional<BuildInfo> current() {
+    try (InputStream in = BuildInfo.class.getResourceAsStream("build.properties")) {
+      if (in == null) {
+        return Optional.empty();
+      }
+      Properties build = new Properties();
+      build.load(in);
+      return Optional.of(
+          new BuildInfo(
+              build.getProperty("version"),
+              build.getProperty("spark"),
+              build.getProperty("scala")));
+    } catch (IOException e) {
+      throw new UncheckedIOException(e);
+    }
+  }
+
+  /** Returns the line of a version: 4.1 for 4.1.4, or for a vendor's 4.1.0-amzn-1. */
+  static String lineOf(String version) {
+    return version.replaceFirst("^(\\d+\\.\\d+).*", "$1");
+  }
+
+  /**
+   * Checks that this build is for the lines of the given versions.
+   *
+   * @throws IllegalStateException if it is not
+   */
+  void requireLinesOf(String sparkVersion, String scalaVersion) {
+    String sparkLine = lineOf(sparkVersion);
+    String scalaLine = lineOf(scalaVersion);
+    if (sparkLine.equals(lineOf(spark)) && scalaLine.equals(scala)) {
+      return;
+    }
+    String fix =
+        scalaLine.equals(LINES.get(sparkLine))
+            ? "use %s, which \"mvn -Pspark-%s -DskipTests -pl plugin -am package\" builds"
+                .formatted(jarName(sparkLine, scalaLine), sparkLine)
+            : "Spark Shivers %s has no jar for that, so remove it from this application"
+                .formatted(version);
+    throw new IllegalStateException(
+        "%s is for Spark %s with Scala %s, but this is Spark %s with Scala %s; %s"
+            .formatted(
+                jarName(lineOf(spark), scala), lineOf(spark), scala, sparkVersion, scalaLine, fix));
+  }
+
+  private String jarName(String sparkLine, String scalaLine) {
+    return "spark-shivers-%s_%s-%s.jar".formatted(sparkLine, scalaLine, version);
+  }
+}

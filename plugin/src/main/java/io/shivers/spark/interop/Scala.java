@@ -1,0 +1,57 @@
+package io.shivers.spark.interop;
+
+import java.io.Serializable;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
+import scala.Function1;
+import scala.Tuple2;
+import scala.collection.Iterator;
+import scala.collection.Seq;
+import scala.collection.immutable.List$;
+import scala.collection.immutable.Map$;
+import scala.reflect.ClassTag;
+import scala.reflect.ClassTag$;
+
+/** Conversions between Java's and Scala's types. */
+public final class Scala {
+  /** A function that can be sent to executors. */
+  public interface TaskFunction<T, R> extends Function1<T, R>, Serializable {}
+
+  /** The class tag that Spark's own shuffle passes to a serializer. */
+  public static final ClassTag<Object> ANY = ClassTag$.MODULE$.Any();
+
+  private Scala() {}
+
+  public static <T> scala.collection.immutable.List<T> seq(List<? extends T> elements) {
+    scala.collection.immutable.List<T> result = List$.MODULE$.empty();
+    for (int i = elements.size() - 1; i >= 0; i--) {
+      result = new scala.collection.immutable.$colon$colon<>(elements.get(i), result);
+    }
+    return result;
+  }
+
+  /** Spark's sequences are immutable under Scala 2.13, and may be of any kind under 2.12. */
+  public static <T> scala.collection.immutable.Seq<T> immutable(Seq<T> elements) {
+    return elements instanceof scala.collection.immutable.Seq<T> already
+        ? already
+        : elements.toVector();
+  }
+
+  public static <T> List<T> list(Seq<T> elements) {
+    List<T> result = new ArrayList<>();
+    for (Iterator<T> iterator = elements.iterator(); iterator.hasNext(); ) {
+      result.add(iterator.next());
+    }
+    return result;
+  }
+
+  @SuppressWarnings("unchecked") // Java sees the raw result of one of Scala's bridge methods.
+  public static <K, V> scala.collection.immutable.Map<K, V> map(Map<K, V> entries) {
+    scala.collection.immutable.Map<K, V> result = Map$.MODULE$.empty();
+    for (Map.Entry<K, V> entry : entries.entrySet()) {
+      result = result.$plus(new Tuple2<>(entry.getKey(), entry.getValue()));
+    }
+    return result;
+  }
+}

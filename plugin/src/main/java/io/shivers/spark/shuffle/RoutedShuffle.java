@@ -1,0 +1,114 @@
+package io.shivers.spark.shuffle;
+
+import io.shivers.external.task.SortContext;
+import io.shivers.external.task.SorterSettings;
+import io.shivers.spark.interop.SparkInternals;
+import io.shivers.spark.shuffle.serializer.QuickKryoSerializer;
+import io.shivers.spark.shuffle.serializer.RowSerializer;
+import io.shivers.spark.shuffle.write.MapOutput;
+import io.shivers.spark.shuffle.write.ObjectWriter;
+import io.shivers.spark.shuffle.write.SerializedWriter;
+import java.util.List;
+import java.util.function.Function;
+import java.util.function.Supplier;
+import org.apache.spark.ShuffleDependency;
+import org.apache.spark.SparkEnv;
+import org.apache.spark.TaskContext;
+import org.apache.spark.serializer.Serializer;
+import org.apache.spark.shuffle.BaseShuffleHandle;
+import org.apache.spark.shuffle.ShuffleHandle;
+import org.apache.spark.shuffle.ShuffleReader;
+import org.apache.spark.shuffle.ShuffleWriteMetricsReporter;
+import org.apache.spark.shuffle.ShuffleWriter;
+import org.apache.spark.shuffle.api.ShuffleExecutorComponents;
+import org.apache.spark.shuffle.sort.BypassMergeSortShuffleHandle;
+import org.apache.spark.shuffle.sort.SerializedShuffleHandle;
+import org.apache.spark.util.LongAccumulator;
+
+/** Makes a task's writer or reader, as the shuffle's {@link ShuffleRoute} says. */
+public final class RoutedShuffle<K, V, C> {
+  private final ShuffleHandle stock;
+  private final ShuffleDependency<K, V, C> dependency;
+  private final Supplier<List<LongAccumulator>> accumulators;
+  private final ShuffleRoute route;
+
+  RoutedShuffle(
+      ShuffleHandle stock,
+      ShuffleDependency<K, V, C> dependency,
+      Supplier<List<LongAccumulator>> accumulators) {
+    this.stock = stock;
+    this.dependency = dependency;
+    this.accumulators = accumulators;
+    this.route = ShuffleRoute.of(stock, dependency);
+  }
+
+  /**
+   * Returns the writer for one map task.
+   *
+   * @param sparksWriter returns Spark's writer for a handle
+   */
+  public ShuffleWriter<K, V> newWriter(
+      long mapId,
+      TaskContext task,
+      ShuffleWriteMetricsReporter metrics,
+      ShuffleExecutorComponents storage,
+      Function<ShuffleHandle, ShuffleWriter<K, V>> sparksWriter) {
+    if (route.writer() == ShuffleRoute.Writer.SPARK) {
+      return sparksWriter.apply(delegateHandle());
+    }
+    // Spark deletes only the map outputs that its own getWriter has seen. For a plain handle, the
+    // writer that it returns holds nothing until it is used.
+    ShuffleWriter<K, V> unused =
+        sparksWriter.apply(new BaseShuffleHandle<>(stock.shuffleId(), dependency));
+    MapOutput output = new MapOutput(dependency, mapId, metrics, storage);
+    return route.writer() == ShuffleRoute.Writer.SERIALIZED
+        ? new SerializedWriter<>(withCodec(), output, newContext(task))
+        : new ObjectWriter<>(withCodec(), output, newContext(task));
+  }
+
+  /**
+   * Returns the reader for one reduce task.
+   *
+   * @param sparksReader returns Spark's reader for a handle
+   */
+  public ShuffleReader<K, C> newReader(
+      TaskContext task, Function<ShuffleHandle, ShuffleReader<K, C>> sparksReader) {
+    if (route.reader() == ShuffleRoute.Reader.SPARK) {
+      return sparksReader.apply(delegateHandle());
+    }
+    ShuffleHandle fetchOnly =
+        new BaseShuffleHandle<>(stock.shuffleId(), SparkInternals.withoutSorting(withCodec()));
+    return new SortingReader<>(
+        dependency, task, sparksReader.apply(fetchOnly), () -> newContext(task));
+  }
+
+  /** Returns a handle of the kind that Spark chose, with the route's serializer. */
+  @SuppressWarnings("unchecked")
+  ShuffleHandle delegateHandle() {
+    if (stock instanceof BypassMergeSortShuffleHandle) {
+      return new BypassMergeSortShuffleHandle<>(
+          stock.shuffleId(), (ShuffleDependency<K, V, V>) withCodec());
+    }
+    return stock instanceof SerializedShuffleHandle
+        ? new SerializedShuffleHandle<>(stock.shuffleId(), (ShuffleDependency<K, V, V>) withCodec())
+        : stock;
+  }
+
+  private ShuffleDependency<K, V, C> withCodec() {
+    Serializer given = dependency.serializer();
+    Serializer chosen =
+        switch (route.codec()) {
+          case GIVEN -> given;
+          case QUICK_ROWS -> RowSerializer.replacing(given);
+          case QUICK_KRYO -> QuickKryoSerializer.wrapIfSupported(given);
+        };
+    return chosen == given ? dependency : SparkInternals.withSerializer(dependency, chosen);
+  }
+
+  private SortContext newContext(TaskContext task) {
+    return new SortContext(
+        task,
+        SorterSettings.from(SparkEnv.get().conf()),
+        ShuffleAccumulators.feed(accumulators.get()));
+  }
+}

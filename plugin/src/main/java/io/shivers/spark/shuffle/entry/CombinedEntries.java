@@ -1,0 +1,47 @@
+package io.shivers.spark.shuffle.entry;
+
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Objects;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Joins the entries that different spills hold for one key. They have the same tag, and so are
+ * neighbours, though other keys whose hashes collide may lie between them.
+ */
+final class CombinedEntries implements Entries {
+  private final Entries sorted;
+  private final Combiner combiner;
+  private final List<Entry> group = new ArrayList<>();
+  private int nextInGroup;
+  private @Nullable Entry following;
+
+  CombinedEntries(Entries sorted, Combiner combiner) {
+    this.sorted = sorted;
+    this.combiner = combiner;
+    this.following = sorted.next();
+  }
+
+  @Override
+  public @Nullable Entry next() {
+    if (nextInGroup == group.size()) {
+      group.clear();
+      nextInGroup = 0;
+      while (following != null && (group.isEmpty() || group.get(0).tag == following.tag)) {
+        absorb(following);
+        following = sorted.next();
+      }
+    }
+    return group.isEmpty() ? null : group.get(nextInGroup++);
+  }
+
+  private void absorb(Entry entry) {
+    for (Entry known : group) {
+      if (Objects.equals(entry.key, known.key)) {
+        known.value = combiner.merge().apply(known.value, entry.value);
+        return;
+      }
+    }
+    group.add(entry);
+  }
+}

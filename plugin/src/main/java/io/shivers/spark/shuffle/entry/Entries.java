@@ -1,0 +1,9 @@
+package io.shivers.spark.shuffle.entry;
+
+import org.jspecify.annotations.Nullable;
+
+/** Sorted entries, read once. */
+public interface Entries {
+  /** Returns the next entry, or null from the end on. */
+  @Nullable Entry next();
+}

@@ -1,0 +1,152 @@
+package io.shivers.spark.shuffle.entry;
+
+import io.shivers.external.buffer.RecordBatch;
+import io.shivers.external.buffer.RunHeads;
+import io.shivers.sort.key.SortKeys;
+import java.util.Comparator;
+import org.jspecify.annotations.Nullable;
+
+/** A batch of entries. It holds fewer of them the larger they are. */
+final class EntryBatch implements RecordBatch<EntryBatch> {
+
+  /** Objects take more heap than their serialized bytes, so they get a larger target. */
+  private static final int MAX_BYTES = 2 * TARGET_BYTES;
+
+  private final EntryKeys keys;
+  private final Comparator<Entry> comparator;
+  private final SizeModel sizes;
+  private Entry[] entries = new Entry[0];
+  private int size;
+  private long bytes;
+
+  /** What each entry is taken to weigh, here and in a batch that it is appended to. */
+  private long bytesPerEntry;
+
+  /** Keeps the compiler from dropping the loads that only warm the cache. */
+  @SuppressWarnings("UnusedVariable")
+  private int touched;
+
+  EntryBatch(EntryKeys keys, SizeModel sizes) {
+    this.keys = keys;
+    this.comparator = keys.order().comparator();
+
+    this.sizes = sizes;
+  }
+
+  Entry get(int index) {
+    return entries[index];
+  }
+
+  void add(Entry entry) {
+    entries[size++] = entry;
+    bytes += bytesPerEntry;
+  }
+
+  /** Returns how many entries the batch takes since it was last cleared. */
+  int capacity() {
+    return entries.length;
+  }
+
+  /** Touches each key in one short loop, in which their cache misses overlap. */
+  void prefetch() {
+    int sum = 0;
+    for (int i = 0; i < size; i++) {
+      sum += entries[i].key instanceof String ? 1 : 0;
+    }
+    touched = sum;
+  }
+
+  /**
+   * Fails if a user's comparator has left entries out of order. One that never answers "equal" is
+   * common and harmless, so a pair counts only if it is out of order from both sides.
+   */
+  void checkOrder() {
+    for (int i = 1, count = keys.order().isCertain() ? 0 : size; i < count; i++) {
+      if (comparator.compare(entries[i - 1], entries[i]) > 0
+          && comparator.compare(entries[i], entries[i - 1]) < 0) {
+        throw new IllegalArgumentException(
+            "Comparison method violates its general contract! The key ordering contradicts itself,"
+                + " so the keys have no sorted order. Make it transitive, and leave keys unchanged"
+                + " while they are sorted.");
+      }
+    }
+  }
+
+  @Override
+  public int size() {
+    return size;
+  }
+
+  @Override
+  public long bytes() {
+    return bytes;
+  }
+
+  @Override
+  public boolean isFull() {
+    return size == entries.length || bytes >= MAX_BYTES;
+  }
+
+  @Override
+  public void clear() {
+    clear(MAX_RECORDS);
+  }
+
+  /** Empties the batch, to take at most {@code limit} of the buffer's entries. */
+  void clear(int limit) {
+    long mean = sizes.bytesPerEntry();
+    clearForReading((int) Math.min(limit, Math.max(1, MAX_BYTES / mean)));
+    bytesPerEntry = mean;
+  }
+
+  /** Empties the batch, to take entries whose size {@link #setBytes} gives afterwards. */
+  void clearForReading(int limit) {
+    // Stores into a new array cost the collector less than stores into an old one.
+    entries = new Entry[limit];
+    size = 0;
+    bytes = 0;
+    bytesPerEntry = 0;
+  }
+
+  void setBytes(long total) {
+    bytes = total;
+    bytesPerEntry = total / size;
+  }
+
+  @Override
+  public void append(EntryBatch source, int index) {
+    entries[size++] = source.entries[index];
+    bytes += source.bytesPerEntry;
+  }
+
+  @Override
+  public SortKeys selectKeys() {
+    keys.select(this);
+    return keys;
+  }
+
+  @Override
+  public int compare(int index, EntryBatch other, int otherIndex) {
+    return comparator.compare(entries[index], other.entries[otherIndex]);
+  }
+
+  @Override
+  public RunHeads<EntryBatch> newHeads(int runs) {
+    Comparator<@Nullable Object> ordering = keys.order().keyComparator();
+    if (ordering == null) {
+      return RunHeads.inBatches(runs);
+    }
+    @Nullable Object[] heads = new Object[runs];
+    return new RunHeads<>() {
+      @Override
+      public void set(int run, EntryBatch batch, int index) {
+        heads[run] = batch.entries[index].key;
+      }
+
+      @Override
+      public int compare(int run, int other) {
+        return ordering.compare(heads[run], heads[other]);
+      }
+    };
+  }
+}

@@ -1,0 +1,76 @@
+package io.shivers.spark.shuffle.entry;
+
+import java.util.Arrays;
+
+/**
+ * A list of entries in small arrays. One large array would live in the old generation, where every
+ * store costs the collector work, and would be copied as it grew.
+ */
+final class EntryChunks {
+  /** As many entries as stay in cache, with their keys, while they are sorted. */
+  static final int CHUNK_SIZE = 8192;
+
+  /** An uncompressed reference. */
+  static final int BYTES_PER_ENTRY = 8;
+
+  private static final int CHUNK_SHIFT = Integer.numberOfTrailingZeros(CHUNK_SIZE);
+
+  private Entry[][] chunks = new Entry[1][];
+  private int size;
+
+  /** Keeps the compiler from dropping the loads that only warm the cache. */
+  @SuppressWarnings("UnusedVariable")
+  private int touched;
+
+  int size() {
+    return size;
+  }
+
+  Entry get(int index) {
+    return chunks[index >>> CHUNK_SHIFT][index & (CHUNK_SIZE - 1)];
+  }
+
+  /** Touches entries in one short loop, in which their cache misses overlap. */
+  void prefetch(long[] indexes, int count) {
+    int sum = 0;
+    for (int i = 0; i < count; i++) {
+      sum += get((int) indexes[i]).tag;
+    }
+    touched = sum;
+  }
+
+  void add(Entry entry) {
+    int chunk = size >>> CHUNK_SHIFT;
+    int place = size & (CHUNK_SIZE - 1);
+    if (place == 0) {
+      if (chunk == chunks.length) {
+        chunks = Arrays.copyOf(chunks, 2 * chunk);
+      }
+      chunks[chunk] = new Entry[CHUNK_SIZE];
+    }
+    chunks[chunk][place] = entry;
+    size++;
+  }
+
+  int chunkCount() {
+    return (size + CHUNK_SIZE - 1) >>> CHUNK_SHIFT;
+  }
+
+  Entry[] chunk(int chunk) {
+    return chunks[chunk];
+  }
+
+  int chunkLength(int chunk) {
+    return Math.min(CHUNK_SIZE, size - (chunk << CHUNK_SHIFT));
+  }
+
+  void dropFirstChunks(int count) {
+    chunks = Arrays.copyOfRange(chunks, count, chunks.length + 1);
+    size -= count << CHUNK_SHIFT;
+  }
+
+  void clear() {
+    chunks = new Entry[1][];
+    size = 0;
+  }
+}

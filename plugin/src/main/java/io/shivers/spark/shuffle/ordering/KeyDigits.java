@@ -1,0 +1,45 @@
+package io.shivers.spark.shuffle.ordering;
+
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Reads the digits of keys that are objects, as {@link io.shivers.sort.key.SortKeys} defines them.
+ */
+public interface KeyDigits {
+  /** Stores one digit of each key, and returns whether any has a further one in that column. */
+  boolean read(@Nullable Object[] keys, int count, int column, int depth, long[] digits);
+
+  default int columns() {
+    return 1;
+  }
+
+  default boolean isText(int column) {
+    return false;
+  }
+
+  /** Returns the digits of the opposite order. */
+  default KeyDigits reversed() {
+    KeyDigits forward = this;
+    return new KeyDigits() {
+      @Override
+      public boolean read(
+          @Nullable Object[] keys, int count, int column, int depth, long[] digits) {
+        boolean continues = forward.read(keys, count, column, depth, digits);
+        for (int i = 0; i < count; i++) {
+          digits[i] = ~digits[i];
+        }
+        return continues;
+      }
+
+      @Override
+      public int columns() {
+        return forward.columns();
+      }
+
+      @Override
+      public boolean isText(int column) {
+        return forward.isText(column);
+      }
+    };
+  }
+}

@@ -1,0 +1,218 @@
+package io.shivers.spark.shuffle.serializer;
+
+import static java.util.Objects.requireNonNull;
+
+import com.esotericsoftware.kryo.Kryo;
+import com.esotericsoftware.kryo.io.Input;
+import com.esotericsoftware.kryo.io.Output;
+import com.esotericsoftware.kryo.io.UnsafeInput;
+import com.esotericsoftware.kryo.io.UnsafeOutput;
+import io.shivers.spark.interop.SparkInternals;
+import io.shivers.spark.interop.SparksLibraries;
+import java.io.Closeable;
+import java.io.IOException;
+import java.io.InputStream;
+import java.io.OutputStream;
+import java.nio.ByteBuffer;
+import java.util.NoSuchElementException;
+import org.apache.spark.serializer.DeserializationStream;
+import org.apache.spark.serializer.KryoSerializer;
+import org.apache.spark.serializer.KryoSerializerInstance;
+import org.apache.spark.serializer.SerializationStream;
+import org.apache.spark.serializer.Serializer;
+import org.apache.spark.serializer.SerializerInstance;
+import org.apache.spark.unsafe.Platform;
+import org.jspecify.annotations.Nullable;
+import scala.Tuple2;
+import scala.collection.AbstractIterator;
+import scala.collection.Iterator;
+import scala.reflect.ClassTag;
+
+/**
+ * Stands in for Spark's Kryo serializer, with the same bytes, by way of {@link KryoFastPath}.
+ * Unlike Spark's, it reports a stream that ends inside a record or that fails to close.
+ */
+public final class QuickKryoSerializer extends Serializer {
+  private static final boolean SHARES_SPARKS_KRYO =
+      SparksLibraries.isShared("com.esotericsoftware.kryo.Kryo");
+
+  private final KryoSerializer stock;
+
+  private QuickKryoSerializer(KryoSerializer stock) {
+    this.stock = stock;
+  }
+
+  /** Returns the stand-in for a serializer, or the serializer itself if there is none. */
+  public static Serializer wrapIfSupported(Serializer serializer) {
+    // The fast path needs Kryo's auto-reset. Spark reports relocation support exactly when that is
+    // on.
+    return serializer.getClass() == KryoSerializer.class
+            && SHARES_SPARKS_KRYO
+            && serializer.supportsRelocationOfSerializedObjects()
+        ? new QuickKryoSerializer((KryoSerializer) serializer)
+        : serializer;
+  }
+
+  @Override
+  public boolean supportsRelocationOfSerializedObjects() {
+    return true;
+  }
+
+  @Override
+  public SerializerInstance newInstance() {
+    return new Instance(
+        (KryoSerializerInstance) stock.newInstance(), SparkInternals.usesUnsafeKryo(stock));
+  }
+
+  private static final class Instance extends SerializerInstance {
+    private final KryoSerializerInstance stock;
+    private final boolean unsafe;
+
+    /** Kept since a stream is opened for each block, and mostly gets the same Kryo back. */
+    private @Nullable KryoFastPath last;
+
+    Instance(KryoSerializerInstance stock, boolean unsafe) {
+      this.stock = stock;
+      this.unsafe = unsafe;
+    }
+
+    @Override
+    public SerializationStream serializeStream(OutputStream out) {
+      return new Writer(new Loan(this), unsafe ? new UnsafeOutput(out) : new Output(out));
+    }
+
+    @Override
+    public DeserializationStream deserializeStream(InputStream in) {
+      return new Reader(new Loan(this), unsafe ? new UnsafeInput(in) : new Input(in));
+    }
+
+    @Override
+    public <T> ByteBuffer serialize(T object, ClassTag<T> type) {
+      return stock.serialize(object, type);
+    }
+
+    @Override
+    public <T> T deserialize(ByteBuffer bytes, ClassTag<T> type) {
+      return stock.deserialize(bytes, type);
+    }
+
+    @Override
+    public <T> T deserialize(ByteBuffer bytes, ClassLoader loader, ClassTag<T> type) {
+      return stock.deserialize(bytes, loader, type);
+    }
+  }
+
+  /** A stream's use of one of the Kryos in Spark's pool. */
+  private static final class Loan {
+    private final KryoSerializerInstance lender;
+    private @Nullable KryoFastPath leaves;
+
+    Loan(Instance instance) {
+      Kryo kryo = instance.stock.borrowKryo();
+      if (instance.last == null || instance.last.kryo() != kryo) {
+        instance.last = new KryoFastPath(kryo);
+      }
+      this.lender = instance.stock;
+      this.leaves = instance.last;
+    }
+
+    boolean isOpen() {
+      return leaves != null;
+    }
+
+    KryoFastPath leaves() {
+      return requireNonNull(leaves, "The stream is closed");
+    }
+
+    /** Takes a stream's last step, the first time, and gives the Kryo back whatever comes of it. */
+    void endWith(Closeable lastStep) {
+      KryoFastPath borrowed = leaves;
+      if (borrowed != null) {
+        leaves = null;
+        try {
+          lastStep.close();
+        } catch (IOException e) {
+          // Spark's callers catch this, though Scala declares no exceptions.
+          Platform.throwException(e);
+        } finally {
+          lender.releaseKryo(borrowed.kryo());
+        }
+      }
+    }
+  }
+
+  private static final class Writer extends SerializationStream {
+    private final Loan loan;
+    private final Output out;
+
+    Writer(Loan loan, Output out) {
+      this.loan = loan;
+      this.out = out;
+    }
+
+    @Override
+    public <T> SerializationStream writeObject(T object, ClassTag<T> type) {
+      loan.leaves().write(out, object);
+      return this;
+    }
+
+    @Override
+    public void flush() {
+      out.flush();
+    }
+
+    @Override
+    public void close() {
+      loan.endWith(
+          () -> {
+            OutputStream bytes = out.getOutputStream();
+            try (bytes) {
+              out.flush();
+            }
+          });
+    }
+  }
+
+  private static final class Reader extends DeserializationStream {
+    private final Loan loan;
+    private final Input in;
+
+    Reader(Loan loan, Input in) {
+      this.loan = loan;
+      this.in = in;
+    }
+
+    @Override
+    @SuppressWarnings({"unchecked", "NullAway", "TypeParameterUnusedInFormals"})
+    public <T> T readObject(ClassTag<T> type) {
+      return (T) loan.leaves().read(in);
+    }
+
+    @Override
+    public Iterator<Tuple2<Object, Object>> asKeyValueIterator() {
+      return new AbstractIterator<>() {
+        @Override
+        public boolean hasNext() {
+          if (loan.isOpen() && in.eof()) {
+            close();
+          }
+          return loan.isOpen();
+        }
+
+        @Override
+        public Tuple2<Object, Object> next() {
+          if (!hasNext()) {
+            throw new NoSuchElementException();
+          }
+          KryoFastPath leaves = loan.leaves();
+          return new Tuple2<>(leaves.read(in), leaves.read(in));
+        }
+      };
+    }
+
+    @Override
+    public void close() {
+      loan.endWith(in.getInputStream());
+    }
+  }
+}

@@ -1,0 +1,161 @@
+package io.shivers.spark.sql.key;
+
+import io.shivers.external.binary.BinarySelection;
+
+/** The encodings of SQL's values as digits whose order is Spark's. */
+final class KeyColumns {
+  private KeyColumns() {}
+
+  /** Whether a field is null, with nulls first. A column of its own, it collides with no value. */
+  record Presence(RowField field) implements KeyColumn {
+    @Override
+    public boolean read(BinarySelection rows, int depth, long[] digits) {
+      field.readPresence(rows, digits);
+      return false;
+    }
+  }
+
+  /** Anything stored as a signed integer. */
+  record Integers(RowField field, int bits) implements KeyColumn {
+    @Override
+    public boolean read(BinarySelection rows, int depth, long[] digits) {
+      field.readIntegers(rows, bits, digits);
+      return false;
+    }
+  }
+
+  /** Floating-point numbers. The two zeros are equal, and all NaNs are equal and the greatest. */
+  record Floats(RowField field, int bits) implements KeyColumn {
+    @Override
+    public boolean read(BinarySelection rows, int depth, long[] digits) {
+      field.readIntegers(rows, bits, digits);
+      long magnitudeMask = -1L >>> (Long.SIZE - bits + 1);
+      long infinity =
+          bits == Float.SIZE
+              ? Float.floatToIntBits(Float.POSITIVE_INFINITY)
+              : Double.doubleToLongBits(Double.POSITIVE_INFINITY);
+      for (int i = 0; i < rows.size(); i++) {
+        long magnitude = digits[i] & magnitudeMask;
+        long sign = digits[i] >> 63;
+        digits[i] = magnitude > infinity ? infinity + 1 : (magnitude ^ sign) - sign;
+      }
+      return false;
+    }
+  }
+
+  /** The unsigned bytes of a string or binary value, padded with zeros. {@link Length} follows. */
+  record Content(RowField field) implements KeyColumn {
+    @Override
+    public boolean read(BinarySelection rows, int depth, long[] digits) {
+      field.readSlots(rows, digits);
+      int count = rows.size();
+      long skipped = (long) depth * Long.BYTES;
+      // A string that has ended reads the start of its row instead, and keeps none of that.
+      long[] words = rows.scratch();
+      for (int i = 0; i < count; i++) {
+        long goesOn = (skipped - RowField.length(digits[i])) >> 63;
+        words[i] = (RowField.distance(digits[i]) + skipped) & goesOn;
+      }
+      rows.readLongsAt(words);
+      long anyLonger = 0;
+      for (int i = 0; i < count; i++) {
+        long left = RowField.length(digits[i]) - skipped;
+        long beyond = Long.BYTES - left;
+        long padding = (beyond & ~(beyond >> 63)) * Byte.SIZE;
+        long kept = -1L << padding & -left >> 63;
+        digits[i] = (RowField.bigEndian(words[i]) & kept) ^ Long.MIN_VALUE;
+        anyLonger |= beyond;
+      }
+      return anyLonger < 0;
+    }
+
+    @Override
+    public boolean isText() {
+      return true;
+    }
+  }
+
+  /** The length of a string, which tells trailing zero bytes from padding. */
+  record Length(RowField field) implements KeyColumn {
+    @Override
+    public boolean read(BinarySelection rows, int depth, long[] digits) {
+      field.readSlots(rows, digits);
+      for (int i = 0; i < rows.size(); i++) {
+        digits[i] = RowField.length(digits[i]);
+      }
+      return false;
+    }
+  }
+
+  /**
+   * A decimal of more than 18 digits, stored as up to 16 big-endian bytes. Most such values still
+   * fit a long, so the first digit is the value clamped to one. Only values at either limit go on,
+   * to their high and low halves.
+   */
+  record WideDecimal(RowField field) implements KeyColumn {
+    @Override
+    public boolean read(BinarySelection rows, int depth, long[] digits) {
+      field.readSlots(rows, digits);
+      boolean anyAtLimit = false;
+      for (int i = 0; i < rows.size(); i++) {
+        int length = RowField.length(digits[i]);
+        long offset = rows.offset(i) + RowField.distance(digits[i]);
+        long high = 0;
+        long low = 0;
+        if (length > Long.BYTES) {
+          high = signedPrefix(RowField.bigEndianWord(rows.base(i), offset), length - Long.BYTES);
+          low = RowField.bigEndianWord(rows.base(i), offset + length - Long.BYTES);
+        } else if (length > 0) {
+          low = signedPrefix(RowField.bigEndianWord(rows.base(i), offset), length);
+          high = low >> 63;
+        }
+        long clamped = high == low >> 63 ? low : high < 0 ? Long.MIN_VALUE : Long.MAX_VALUE;
+        boolean atLimit = clamped == Long.MIN_VALUE || clamped == Long.MAX_VALUE;
+        anyAtLimit |= atLimit;
+        digits[i] = depth == 0 ? clamped : !atLimit ? 0 : depth == 1 ? high : low ^ Long.MIN_VALUE;
+      }
+      return anyAtLimit && depth < 2;
+    }
+
+    private static long signedPrefix(long word, int bytes) {
+      return word >> (Long.SIZE - bytes * Byte.SIZE);
+    }
+  }
+
+  /** A column of the struct in a field, which is itself an unsafe row. */
+  static final class InStruct implements KeyColumn {
+    private final RowField field;
+    private final KeyColumn inner;
+    private final BinarySelection structs;
+    private final long[] innerDigits;
+
+    /** The columns of one struct may share their working space, as they are read one at a time. */
+    InStruct(RowField field, KeyColumn inner, BinarySelection structs, long[] innerDigits) {
+      this.field = field;
+      this.inner = inner;
+      this.structs = structs;
+      this.innerDigits = innerDigits;
+    }
+
+    @Override
+    public boolean read(BinarySelection rows, int depth, long[] digits) {
+      field.readSlots(rows, digits);
+      structs.clearFor(rows);
+      for (int i = 0; i < rows.size(); i++) {
+        if (digits[i] != 0) {
+          structs.addInner(rows, i, RowField.distance(digits[i]));
+        }
+      }
+      boolean continues = inner.read(structs, depth, innerDigits);
+      for (int i = 0, next = 0; i < rows.size(); i++) {
+        digits[i] = digits[i] != 0 ? innerDigits[next++] : 0;
+      }
+      return continues;
+    }
+
+    @Override
+    public boolean isText() {
+      return inner.isText();
+    }
+  }
+}

@@ -1,0 +1,173 @@
+package io.shivers.spark.sql.key;
+
+import io.shivers.external.binary.BinaryKeys;
+import io.shivers.spark.interop.Scala;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.function.Predicate;
+import org.apache.spark.sql.catalyst.expressions.ApplyFunctionExpression;
+import org.apache.spark.sql.catalyst.expressions.Attribute;
+import org.apache.spark.sql.catalyst.expressions.BindReferences;
+import org.apache.spark.sql.catalyst.expressions.BoundReference;
+import org.apache.spark.sql.catalyst.expressions.CallMethodViaReflection;
+import org.apache.spark.sql.catalyst.expressions.Expression;
+import org.apache.spark.sql.catalyst.expressions.Literal;
+import org.apache.spark.sql.catalyst.expressions.SortOrder;
+import org.apache.spark.sql.catalyst.expressions.UnsafeProjection;
+import org.apache.spark.sql.catalyst.expressions.UnsafeRow;
+import org.apache.spark.sql.catalyst.expressions.UserDefinedExpression;
+import org.apache.spark.sql.catalyst.expressions.codegen.CodeGenerator;
+import org.apache.spark.sql.types.DataTypes;
+
+/**
+ * How the sorter stores a row, and where it finds each key.
+ *
+ * <p>If every key is a column, a record is just the input row. Otherwise a <em>key row</em> comes
+ * first, so that each key is evaluated once, and the input row can be read out as it is:
+ *
+ * <pre>
+ *   | key 1 | key 2 | ... | length of the key row | the input row |
+ *   &lt;--------------- one unsafe row ------------&gt;
+ * </pre>
+ *
+ * <p>The length is left out if it is fixed.
+ *
+ * <p>Spark evaluates the first key for every row, but a later key only to break a tie. A key that
+ * is not stored is treated the same way: it is evaluated on the input rows, by Spark's ordering. A
+ * later key that calls user code is never stored, nor is any key after it.
+ */
+public final class RowLayout {
+  private final List<Expression> inputFields = new ArrayList<>();
+  private final List<SortOrder> ordersOnInput = new ArrayList<>();
+
+  /** The key row's fields, or none if there is no key row. */
+  private final List<Expression> keyFields = new ArrayList<>();
+
+  private final List<SortOrder> storedOrders = new ArrayList<>();
+
+  public RowLayout(List<SortOrder> sortOrders, List<Attribute> input) {
+    for (Attribute attribute : input) {
+      inputFields.add(reference(inputFields.size(), attribute));
+    }
+    org.apache.spark.sql.catalyst.expressions.package$ expressions =
+        org.apache.spark.sql.catalyst.expressions.package$.MODULE$;
+    for (SortOrder order : sortOrders) {
+      Expression key =
+          BindReferences.bindReference(
+              order.child(), expressions.AttributeSeq(Scala.seq(input)), false);
+      ordersOnInput.add(withKey(order, key));
+    }
+    List<SortOrder> stored = ordersOnInput.subList(0, keysBefore(RowLayout::callsUserCode));
+    if (stored.stream().allMatch(order -> order.child() instanceof BoundReference)) {
+      storedOrders.addAll(stored);
+      return;
+    }
+    for (SortOrder order : stored) {
+      storedOrders.add(withKey(order, reference(keyFields.size(), order.child())));
+      keyFields.add(order.child());
+    }
+    if (fixedLength(keyFields) == BinaryKeys.VARIABLE) {
+      keyFields.add(new Literal(0L, DataTypes.LongType));
+    }
+  }
+
+  /** Returns the input's fields, as references to them. */
+  public List<Expression> inputFields() {
+    return inputFields;
+  }
+
+  /** Returns all the sort orders, bound to the input row. */
+  List<SortOrder> ordersOnInput() {
+    return ordersOnInput;
+  }
+
+  /** Returns the leading sort orders, each bound to a field of the row that starts a record. */
+  List<SortOrder> storedOrders() {
+    return storedOrders;
+  }
+
+  /** Returns the number of fields of the row that starts a record. */
+  int leadingFieldCount() {
+    return hasKeyRow() ? keyFields.size() : inputFields.size();
+  }
+
+  public boolean hasKeyRow() {
+    return !keyFields.isEmpty();
+  }
+
+  /** Returns the length of every input row, or {@link BinaryKeys#VARIABLE}. */
+  public int fixedInputLength() {
+    return fixedLength(inputFields);
+  }
+
+  /**
+   * Returns the length of every key row, or {@link BinaryKeys#VARIABLE}. There must be key rows.
+   */
+  int fixedKeyRowLength() {
+    return fixedLength(keyFields);
+  }
+
+  /** Returns the length of every record, or {@link BinaryKeys#VARIABLE}. */
+  int fixedRecordLength() {
+    if (!hasKeyRow()) {
+      return fixedInputLength();
+    }
+    return fixedInputLength() == BinaryKeys.VARIABLE || fixedKeyRowLength() == BinaryKeys.VARIABLE
+        ? BinaryKeys.VARIABLE
+        : fixedKeyRowLength() + fixedInputLength();
+  }
+
+  /** Returns how many leading keys Spark too evaluates for every row, or that are just columns. */
+  int safeKeys() {
+    return Math.min(storedOrders.size(), keysBefore(key -> !(key instanceof BoundReference)));
+  }
+
+  /**
+   * Returns what makes a key row. It evaluates the first {@code keys}, and leaves the rest null.
+   */
+  UnsafeProjection newKeyProjection(int keys, int partition) {
+    List<Expression> fields = new ArrayList<>(keyFields);
+    for (int i = keys; i < storedOrders.size(); i++) {
+      fields.set(i, new Literal(null, fields.get(i).dataType()));
+    }
+    UnsafeProjection projection = UnsafeProjection.create(Scala.seq(fields));
+    projection.initialize(partition);
+    return projection;
+  }
+
+  /** Returns how many keys there are before the first later key that passes a test. */
+  private int keysBefore(Predicate<Expression> test) {
+    int keys = Math.min(1, ordersOnInput.size());
+    while (keys < ordersOnInput.size() && !test.test(ordersOnInput.get(keys).child())) {
+      keys++;
+    }
+    return keys;
+  }
+
+  /** User code may be slow or have side effects, so it must not run more often than in Spark. */
+  private static boolean callsUserCode(Expression key) {
+    return key.exists(
+        part ->
+            part instanceof UserDefinedExpression
+                || part instanceof ApplyFunctionExpression
+                || part instanceof CallMethodViaReflection);
+  }
+
+  private static int fixedLength(List<Expression> fields) {
+    boolean fixed =
+        fields.stream()
+            .map(Expression::dataType)
+            .allMatch(type -> CodeGenerator.isPrimitiveType(type) || KeyTypes.isLongDecimal(type));
+    return fixed
+        ? UnsafeRow.calculateBitSetWidthInBytes(fields.size()) + Long.BYTES * fields.size()
+        : BinaryKeys.VARIABLE;
+  }
+
+  private static BoundReference reference(int ordinal, Expression value) {
+    return new BoundReference(ordinal, value.dataType(), value.nullable());
+  }
+
+  private static SortOrder withKey(SortOrder order, Expression key) {
+    return new SortOrder(key, order.direction(), order.nullOrdering(), Scala.seq(List.of()));
+  }
+}

@@ -1,0 +1,183 @@
+package io.shivers.spark.sql.key;
+
+import io.shivers.external.binary.BinaryKeys;
+import io.shivers.spark.interop.Scala;
+import java.util.ArrayList;
+import java.util.List;
+import org.apache.spark.TaskContext;
+import org.apache.spark.sql.catalyst.expressions.BaseOrdering;
+import org.apache.spark.sql.catalyst.expressions.BoundReference;
+import org.apache.spark.sql.catalyst.expressions.NullsLast$;
+import org.apache.spark.sql.catalyst.expressions.RowOrdering;
+import org.apache.spark.sql.catalyst.expressions.SortOrder;
+import org.apache.spark.sql.catalyst.expressions.UnsafeRow;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The keys of a SQL sort. They have digits up to the first key that has no encoding or is not
+ * stored, and from there on are compared by Spark's own ordering.
+ */
+public final class UnsafeRowKeys extends BinaryKeys {
+  /** A sort by comparison can take minutes, so it looks for a cancellation this often. */
+  private static final int COMPARISONS_PER_CHECK = 1 << 12;
+
+  private record Directed(KeyColumn column, boolean reversed) {}
+
+  private final RowLayout layout;
+  private final @Nullable KeyRows keyRows;
+  private final TaskContext task;
+  private int comparisons;
+
+  private int storedKeys;
+
+  /** How many of the stored keys the digits order completely. */
+  private int encodedKeys;
+
+  private Directed[] columns = {};
+  private Comparison wholeKeys;
+  private Comparison unencodedKeys;
+
+  public UnsafeRowKeys(RowLayout layout, @Nullable KeyRows keyRows, TaskContext task) {
+    super(layout.fixedRecordLength());
+    this.layout = layout;
+    this.keyRows = keyRows;
+    this.task = task;
+    useStoredKeys(layout.storedOrders().size());
+  }
+
+  /** Reads only the first {@code count} keys from the records. The count may only fall. */
+  public void useStoredKeys(int count) {
+    List<Directed> encoded = new ArrayList<>();
+    storedKeys = count;
+    encodedKeys = 0;
+    while (encodedKeys < count && encode(layout.storedOrders().get(encodedKeys), encoded)) {
+      encodedKeys++;
+    }
+    columns = encoded.toArray(new Directed[0]);
+    wholeKeys = new Comparison(0);
+    unencodedKeys = new Comparison(encodedKeys);
+  }
+
+  public int storedKeys() {
+    return storedKeys;
+  }
+
+  private boolean encode(SortOrder order, List<Directed> encoded) {
+    BoundReference reference = (BoundReference) order.child();
+    RowField field = new RowField(reference.ordinal(), layout.leadingFieldCount());
+    if (reference.nullable()) {
+      boolean nullsLast = order.nullOrdering() instanceof NullsLast$;
+      encoded.add(new Directed(new KeyColumns.Presence(field), nullsLast));
+    }
+    List<KeyColumn> values = new ArrayList<>();
+    boolean complete = KeyTypes.addColumns(reference.dataType(), field, values);
+    values.forEach(column -> encoded.add(new Directed(column, !order.isAscending())));
+    return complete;
+  }
+
+  @Override
+  public int columns() {
+    return columns.length;
+  }
+
+  @Override
+  public boolean isComplete() {
+    return encodedKeys == layout.ordersOnInput().size();
+  }
+
+  @Override
+  public boolean isText(int column) {
+    return columns[column].column().isText();
+  }
+
+  @Override
+  public boolean read(int column, int depth, long[] digits) {
+    task.killTaskIfInterrupted();
+    boolean continues = columns[column].column().read(selection(), depth, digits);
+    if (columns[column].reversed()) {
+      for (int i = 0, count = selection().size(); i < count; i++) {
+        digits[i] = ~digits[i];
+      }
+    }
+    return continues;
+  }
+
+  @Override
+  protected int compareRows(
+      @Nullable Object leftBase, long leftOffset, @Nullable Object rightBase, long rightOffset) {
+    return wholeKeys.compare(leftBase, leftOffset, rightBase, rightOffset);
+  }
+
+  @Override
+  protected int compareRestOfRows(
+      @Nullable Object leftBase, long leftOffset, @Nullable Object rightBase, long rightOffset) {
+    return unencodedKeys.compare(leftBase, leftOffset, rightBase, rightOffset);
+  }
+
+  /** Compares records from one of their keys on: by the stored keys, and then by the others. */
+  private final class Comparison {
+    private final LazyOrdering stored;
+    private final LazyOrdering evaluated;
+
+    Comparison(int firstKey) {
+      List<SortOrder> all = layout.ordersOnInput();
+      this.stored =
+          new LazyOrdering(
+              layout.storedOrders().subList(firstKey, storedKeys),
+              layout.leadingFieldCount(),
+              null);
+      this.evaluated =
+          new LazyOrdering(
+              all.subList(storedKeys, all.size()), layout.inputFields().size(), keyRows);
+    }
+
+    int compare(
+        @Nullable Object leftBase, long leftOffset, @Nullable Object rightBase, long rightOffset) {
+      if (++comparisons % COMPARISONS_PER_CHECK == 0) {
+        task.killTaskIfInterrupted();
+      }
+      int order = stored.compare(leftBase, leftOffset, rightBase, rightOffset);
+      return order != 0 ? order : evaluated.compare(leftBase, leftOffset, rightBase, rightOffset);
+    }
+  }
+
+  /**
+   * Spark's ordering, generated on first use. Generating it takes longer than sorting a small
+   * partition, and most sorts need none.
+   */
+  private final class LazyOrdering {
+    private final List<SortOrder> orders;
+    private final boolean isEmpty;
+    private final @Nullable KeyRows skipped;
+    private final UnsafeRow left;
+    private final UnsafeRow right;
+    private @Nullable BaseOrdering ordering;
+
+    /** Orders the rows that start the records, or else those after the {@code skipped} rows. */
+    LazyOrdering(List<SortOrder> orders, int fieldCount, @Nullable KeyRows skipped) {
+      this.orders = orders;
+      this.isEmpty = orders.isEmpty();
+      this.skipped = skipped;
+      this.left = new UnsafeRow(fieldCount);
+      this.right = new UnsafeRow(fieldCount);
+    }
+
+    int compare(
+        @Nullable Object leftBase, long leftOffset, @Nullable Object rightBase, long rightOffset) {
+      if (isEmpty) {
+        return 0;
+      }
+      if (ordering == null) {
+        ordering = RowOrdering.create(Scala.seq(orders), Scala.seq(List.of()));
+      }
+      point(left, leftBase, leftOffset);
+      point(right, rightBase, rightOffset);
+      return ordering.compare(left, right);
+    }
+
+    private void point(UnsafeRow row, @Nullable Object base, long offset) {
+      int start = skipped == null ? 0 : skipped.lengthAt(base, offset);
+      row.pointTo(base, offset + start, lengthAt(base, offset) - start);
+    }
+  }
+}

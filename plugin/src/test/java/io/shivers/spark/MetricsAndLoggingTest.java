@@ -1,0 +1,160 @@
+package io.shivers.spark;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import io.shivers.external.task.SortMetric;
+import io.shivers.testing.LocalSpark;
+import io.shivers.testing.LocalSpark.Measured;
+import java.lang.management.ManagementFactory;
+import java.util.HashMap;
+import java.util.Map;
+import java.util.concurrent.TimeoutException;
+import java.util.stream.IntStream;
+import javax.management.JMException;
+import javax.management.ObjectName;
+import org.apache.spark.SparkContext;
+import org.apache.spark.sql.SparkSession;
+import org.apache.spark.status.api.v1.StageData;
+import org.junit.jupiter.api.AfterAll;
+import org.junit.jupiter.api.AutoClose;
+import org.junit.jupiter.api.BeforeAll;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
+
+/** The user can see what the plugin did, and why it did not. */
+class MetricsAndLoggingTest {
+  private static LocalSpark spark;
+
+  @AutoClose private final CapturedLog log = new CapturedLog();
+
+  @BeforeAll
+  static void start() {
+    spark =
+        new LocalSpark(
+            "spark.metrics.conf=" + DocsConsistencyTest.ROOT.resolve("conf/metrics.properties"),
+            LocalSpark.SPILL_AFTER + 300);
+  }
+
+  @AfterAll
+  static void stop() {
+    spark.close();
+  }
+
+  @Test
+  void theStagePageShowsAShufflesFigures() throws TimeoutException {
+    Measured<Long> sort = spark.onShivers(() -> SmallSorts.ofRdd(spark));
+    StageData stage = lastStage();
+    Map<String, Long> shown = new HashMap<>();
+    stage.accumulatorUpdates().foreach(row -> shown.put(row.name(), Long.valueOf(row.value())));
+    assertThat(shown)
+        .containsEntry("shivers rows", (long) SmallSorts.ROWS)
+        .containsEntry("shivers spills", 3L)
+        .containsEntry("shivers merge passes", 1L)
+        .containsEntry("shivers natural runs", sort.count(SortMetric.NATURAL_RUNS))
+        .containsEntry("shivers merge cost", sort.count(SortMetric.MERGE_COST));
+  }
+
+  @ParameterizedTest(name = "SQL: {0}")
+  @ValueSource(booleans = {false, true})
+  void sparksOwnFiguresCountOurSpillsAndMemory(boolean sql) throws TimeoutException {
+    Measured<Long> sort =
+        spark.onShivers(() -> sql ? SmallSorts.ofSql(spark) : SmallSorts.ofRdd(spark));
+    StageData stage = lastStage();
+    assertThat(stage.diskBytesSpilled())
+        .isPositive()
+        .isEqualTo(sort.count(SortMetric.SPILLED_DISK_BYTES));
+    assertThat(stage.memoryBytesSpilled())
+        .isPositive()
+        .isEqualTo(sort.count(SortMetric.SPILLED_MEMORY_BYTES));
+    assertThat(stage.peakExecutionMemory())
+        .isPositive()
+        .isEqualTo(sort.count(SortMetric.PEAK_BYTES));
+  }
+
+  @Test
+  void theMetricsTemplateExportsTheExecutorsTotals() throws JMException {
+    long rows = gauge("rows");
+    long spills = gauge("spills");
+    SmallSorts.ofRdd(spark);
+    assertThat(gauge("rows") - rows).isEqualTo(SmallSorts.ROWS);
+    assertThat(gauge("spills") - spills).isEqualTo(3);
+  }
+
+  @Test
+  void theLogHasALineForEachSpillAndMerge() {
+    SmallSorts.ofRdd(spark);
+    assertThat(log.lines())
+        .map(line -> line.replaceAll("Task \\d+|[\\d.]+ [KM]iB", "_"))
+        .containsExactly(
+            "INFO _ spilling sort data of _ to disk (1 time(s) so far)",
+            "INFO _ spilling sort data of _ to disk (2 time(s) so far)",
+            "INFO _ spilling sort data of _ to disk (3 time(s) so far)",
+            "INFO _ is merging 3 spills in 1 pass(es), reading at most 3 at once");
+  }
+
+  @Test
+  void theLogSaysThatTheSwitchIsOff() {
+    spark.onStock(() -> SmallSorts.ofSql(spark));
+    assertOnlyReason("spark.shuffle.sort.impl is \"spark\"");
+  }
+
+  @Test
+  void theLogSaysThatTheTopRowsNeedNoSort() {
+    assertThat(spark.session().sql("SELECT * FROM range(99) ORDER BY -id LIMIT 7").collectAsList())
+        .hasSize(7);
+    assertOnlyReason("picking the first 7 rows");
+  }
+
+  @ParameterizedTest
+  @ValueSource(
+      strings = {
+        "spark.sql.optimizer.plannedWrite.enabled=false",
+        "spark.sql.maxConcurrentOutputFileWriters=2"
+      })
+  void theLogSaysWhichSettingLeavesAWritesSortToSpark(String setting) {
+    SparkSession session = spark.session().newSession();
+    assertThat(rowsSortedByAWrite(session)).isEqualTo(99);
+    assertThat(log.lines()).isEmpty();
+    session.sql("SET " + setting);
+    assertThat(rowsSortedByAWrite(session)).isZero();
+    assertOnlyReason(setting.replace("=", " is "));
+  }
+
+  private static long rowsSortedByAWrite(SparkSession session) {
+    return LocalSpark.measure(
+            () -> {
+              session
+                  .sql("SELECT id, id % 3 AS p FROM range(0, 99, 1, 1)")
+                  .write()
+                  .mode("overwrite")
+                  .partitionBy("p")
+                  .json(spark.directory().resolve("written").toString());
+              return session;
+            })
+        .count(SortMetric.ROWS);
+  }
+
+  private void assertOnlyReason(String reason) {
+    assertThat(log.lines())
+        .isNotEmpty()
+        .allSatisfy(line -> assertThat(line).contains("keeps Spark's", reason));
+  }
+
+  /** Returns the latest stage, from the store that the UI and the history server show. */
+  private static StageData lastStage() throws TimeoutException {
+    SparkContext context = spark.session().sparkContext();
+    context.listenerBus().waitUntilEmpty();
+    int job = context.statusStore().jobsList(null).head().jobId();
+    int[] stages = context.statusTracker().getJobInfo(job).get().stageIds();
+    return context.statusStore().lastStageAttempt(IntStream.of(stages).max().orElseThrow());
+  }
+
+  private static long gauge(String name) throws JMException {
+    String metric =
+        "%s.driver.plugin.io.shivers.spark.ShiversPlugin.%s"
+            .formatted(spark.session().sparkContext().applicationId(), name);
+    ObjectName bean = new ObjectName("metrics:type=gauges,name=" + metric);
+    return (Long) ManagementFactory.getPlatformMBeanServer().getAttribute(bean, "Value");
+  }
+}

@@ -1,0 +1,18 @@
+package io.shivers.spark.shuffle.serializer;
+
+import java.io.ByteArrayInputStream;
+
+/** Yields at most a piece of its bytes at each read, as a codec or a network does. */
+final class PiecewiseInput extends ByteArrayInputStream {
+  private final int piece;
+
+  PiecewiseInput(byte[] bytes, int piece) {
+    super(bytes);
+    this.piece = piece;
+  }
+
+  @Override
+  public synchronized int read(byte[] target, int offset, int length) {
+    return super.read(target, offset, Math.min(length, piece));
+  }
+}

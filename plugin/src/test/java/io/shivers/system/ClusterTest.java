@@ -1,0 +1,218 @@
+package io.shivers.system;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import io.shivers.spark.ShiversPlugin;
+import io.shivers.testing.LocalSpark;
+import java.io.File;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.Collections;
+import java.util.EnumMap;
+import java.util.List;
+import java.util.Map;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.spi.ToolProvider;
+import org.apache.commons.io.FileUtils;
+import org.apache.commons.lang3.ArrayUtils;
+import org.apache.spark.TaskContext;
+import org.apache.spark.network.TransportContext;
+import org.apache.spark.network.server.TransportServer;
+import org.apache.spark.network.shuffle.ExternalBlockHandler;
+import org.apache.spark.network.util.MapConfigProvider;
+import org.apache.spark.network.util.TransportConf;
+import org.apache.spark.scheduler.SparkListener;
+import org.apache.spark.scheduler.SparkListenerExecutorRemoved;
+import org.apache.spark.scheduler.SparkListenerTaskEnd;
+import org.junit.jupiter.api.BeforeAll;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.Timeout;
+import org.junit.jupiter.api.io.TempDir;
+import scala.Tuple2;
+
+/**
+ * A standalone cluster on loopback: executors in JVMs of their own, which have the plugin only as
+ * an application's jar, and fetch blocks over the network.
+ */
+@Timeout(300)
+class ClusterTest {
+  private static final int ROWS = 20_000;
+  private static final List<SortJob> JOBS =
+      List.of(
+          SortJob.SORT_BY_KEY, SortJob.REDUCE_BY_KEY, SortJob.SQL_EXCHANGE, SortJob.SQL_ORDER_BY);
+  private static final Map<SortJob, SortJob.Answer> STOCK = new EnumMap<>(SortJob.class);
+
+  @TempDir static Path scratch;
+  private static String jars;
+
+  /** Adds up what the scheduler hears. */
+  private static final class Events extends SparkListener {
+    final Map<String, Long> counts = new ConcurrentHashMap<>();
+
+    @Override
+    public void onTaskEnd(SparkListenerTaskEnd end) {
+      if (end.taskInfo().failed()) {
+        add("failed tasks", 1);
+      }
+      if (end.taskMetrics() != null) {
+        add("remote bytes", end.taskMetrics().shuffleReadMetrics().remoteBytesRead());
+      }
+      end.taskInfo()
+          .accumulables()
+          .foreach(
+              info ->
+                  info.name().isDefined()
+                          && info.update().isDefined()
+                          && info.update().get() instanceof Long value
+                      ? add(info.name().get(), value)
+                      : 0);
+    }
+
+    @Override
+    public void onExecutorRemoved(SparkListenerExecutorRemoved removed) {
+      add("executors removed", 1);
+    }
+
+    private long add(String name, long amount) {
+      return counts.merge(name, amount, Long::sum);
+    }
+  }
+
+  @BeforeAll
+  static void prepare() throws Exception {
+    Path libraries = Path.of(System.getenv("SPARK_HOME"), "jars");
+    assertThat(libraries.getParent())
+        .as("SPARK_HOME, which Maven sets")
+        .hasFileName("test-spark-home");
+    FileUtils.deleteDirectory(libraries.toFile());
+    Files.createDirectories(libraries);
+    Files.writeString(libraries.resolveSibling("RELEASE"), "");
+    for (String entry : System.getProperty("java.class.path").split(File.pathSeparator)) {
+      if (entry.endsWith(".jar") && !entry.contains("spark-shivers")) {
+        Path jar = Path.of(entry);
+        Files.createSymbolicLink(
+            libraries.resolve(entry.hashCode() + "-" + jar.getFileName()), jar);
+      }
+    }
+    jars = jar(ShiversPlugin.class) + "," + jar(ClusterTest.class);
+    try (LocalSpark stock = new LocalSpark()) {
+      JOBS.forEach(job -> STOCK.put(job, stock.onStock(() -> job.run(stock.session(), ROWS, 4))));
+    }
+  }
+
+  @Test
+  void survivesTheLossOfAnExecutorInMidShuffleWithUserClassPathFirst() throws Exception {
+    try (LocalSpark spark = start("spark.executor.userClassPathFirst=true")) {
+      Events events = runJobs(spark);
+      String marker = scratch.resolve("halted").toString();
+      List<String> lines =
+          SortJob.SQL_ORDER_BY
+              .lines(spark.session(), ROWS, 4)
+              .map(
+                  line -> {
+                    if (line.endsWith("|777") && new File(marker).createNewFile()) {
+                      Runtime.getRuntime().halt(1);
+                    }
+                    return line;
+                  })
+              .collect();
+      assertThat(SortJob.SQL_ORDER_BY.answer(lines)).isEqualTo(STOCK.get(SortJob.SQL_ORDER_BY));
+      spark.session().sparkContext().listenerBus().waitUntilEmpty();
+      assertThat(events.counts).containsEntry("executors removed", 1L);
+    }
+  }
+
+  @Test
+  void worksWithTheShuffleServiceDynamicAllocationAndSpeculation() throws Exception {
+    TransportConf transport = new TransportConf("shuffle", MapConfigProvider.EMPTY);
+    ExternalBlockHandler blocks = new ExternalBlockHandler(transport, null);
+    try (TransportContext network = new TransportContext(transport, blocks);
+        TransportServer service = network.createServer("127.0.0.1", 0, List.of());
+        TwoHosts cluster = new TwoHosts(scratch);
+        LocalSpark spark =
+            start(
+                "spark.master=" + cluster.masterUrl(),
+                "spark.shuffle.service.enabled=true",
+                "spark.shuffle.service.port=" + service.getPort(),
+                "spark.dynamicAllocation.enabled=true",
+                "spark.dynamicAllocation.initialExecutors=2",
+                "spark.speculation=true",
+                "spark.speculation.quantile=0.5",
+                "spark.speculation.efficiency.enabled=false")) {
+      Events events = runJobs(spark);
+
+      // The first attempt at a task that sorts and then writes map output waits for its twin.
+      File twinStarted = scratch.resolve("twin").toFile();
+      List<String> lines =
+          SortJob.SQL_ORDER_BY
+              .lines(spark.session(), ROWS, 4)
+              .mapPartitionsToPair(
+                  sorted -> {
+                    List<Tuple2<String, Integer>> pairs = new ArrayList<>();
+                    if (TaskContext.getPartitionId() == 0
+                        && TaskContext.get().attemptNumber() > 0) {
+                      FileUtils.touch(twinStarted);
+                    }
+                    while (TaskContext.getPartitionId() == 0 && !twinStarted.exists()) {
+                      Thread.sleep(5);
+                    }
+                    sorted.forEachRemaining(line -> pairs.add(new Tuple2<>(line, 1)));
+                    return pairs.iterator();
+                  })
+              .reduceByKey(Integer::sum, 2)
+              .flatMap(pair -> Collections.nCopies(pair._2(), pair._1()).iterator())
+              .collect();
+      assertThat(SortJob.SQL_ORDER_BY.answer(lines).contentHash())
+          .isEqualTo(STOCK.get(SortJob.SQL_ORDER_BY).contentHash());
+      assertThat(twinStarted).exists();
+      assertThat(events.counts).doesNotContainKey("failed tasks");
+      assertThat(blocks.getAllMetrics().getMetrics().get("blockTransferRateBytes"))
+          .extracting("count")
+          .isNotEqualTo(0L);
+    }
+  }
+
+  private static Events runJobs(LocalSpark spark) throws Exception {
+    Events events = new Events();
+    spark.session().sparkContext().addSparkListener(events);
+    for (SortJob job : JOBS) {
+      events.counts.keySet().removeIf(name -> name.endsWith("spills"));
+      assertThat(job.run(spark.session(), ROWS, 4)).as("%s", job).isEqualTo(STOCK.get(job));
+      spark.session().sparkContext().listenerBus().waitUntilEmpty();
+      assertThat(events.counts.get(job == SortJob.SQL_ORDER_BY ? "spills" : "shivers spills"))
+          .as("spills of %s", job)
+          .isPositive();
+    }
+    assertThat(events.counts.get("remote bytes")).isPositive();
+    return events;
+  }
+
+  private static LocalSpark start(String... more) {
+    String[] common = {
+      "spark.master=local-cluster[2,1,1024]",
+      "spark.jars=" + jars,
+      "spark.executor.extraJavaOptions=-XX:TieredStopAtLevel=1",
+      "spark.shuffle.readHostLocalDisk=false",
+      "spark.shuffle.io.maxRetries=0",
+      "spark.scheduler.minRegisteredResourcesRatio=1",
+      "spark.scheduler.maxRegisteredResourcesWaitingTime=120s",
+      "spark.cores.max=2",
+      "spark.sql.adaptive.coalescePartitions.enabled=false",
+      LocalSpark.KRYO,
+      SortJob.FEW_BYPASS,
+      LocalSpark.SPILL_AFTER + 1500
+    };
+    return new LocalSpark(ArrayUtils.addAll(common, more));
+  }
+
+  /** Packs the folder that a class was loaded from. */
+  private static Path jar(Class<?> member) throws Exception {
+    Path classes = Path.of(member.getProtectionDomain().getCodeSource().getLocation().toURI());
+    Path jar = scratch.resolve(member.getSimpleName() + ".jar");
+    String[] arguments = {"cf", jar.toString(), "-C", classes.toString(), "."};
+    assertThat(ToolProvider.findFirst("jar").orElseThrow().run(System.out, System.err, arguments))
+        .isZero();
+    return jar;
+  }
+}
