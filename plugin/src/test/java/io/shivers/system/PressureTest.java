@@ -84,6 +84,9 @@ class PressureTest {
 
   /** Fills one sorter while reading another, as a chain of operators does. */
   private static long sortTwiceUnderPressure(TaskContext task) {
+    // Spark fails a thread that waits for memory if its task's holding drops to nothing meanwhile.
+    MemoryHog anchor = new MemoryHog(task);
+    long anchorBytes = anchor.acquireMemory(1);
     AtomicBoolean done = new AtomicBoolean();
     CompletableFuture<Void> rival =
         CompletableFuture.runAsync(
@@ -112,6 +115,7 @@ class PressureTest {
     } finally {
       done.set(true);
       rival.join();
+      anchor.freeMemory(anchorBytes);
     }
   }
 
