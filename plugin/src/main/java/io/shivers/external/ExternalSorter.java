@@ -70,7 +70,7 @@ public final class ExternalSorter<B extends RecordBatch<B>> implements AutoClose
   private @Nullable Throwable failure;
 
   /** The thread that fills the buffer. It does so without the lock, so only it may spill then. */
-  private @Nullable Thread filler;
+  private @Nullable Thread insertingThread;
 
   private @Nullable BufferedRun bufferedRun;
   private BatchSource<B> output = batch -> false;
@@ -80,7 +80,7 @@ public final class ExternalSorter<B extends RecordBatch<B>> implements AutoClose
     this.context = context;
     this.buffer = buffer;
     this.spills = new Spills<>(context, buffer);
-    context.memory().open(this::yieldMemory);
+    context.memory().open(this::spillOnRequest);
     closeWithTask(context.task(), open);
   }
 
@@ -101,7 +101,7 @@ public final class ExternalSorter<B extends RecordBatch<B>> implements AutoClose
     exclusively(
         State.FILLING,
         () -> {
-          filler = Thread.currentThread();
+          insertingThread = Thread.currentThread();
           if (!buffer.grow(recordBytes) && !(spillOlderHalf() && buffer.grow(recordBytes))) {
             spillBuffer();
             if (!buffer.grow(recordBytes)) {
@@ -159,7 +159,10 @@ public final class ExternalSorter<B extends RecordBatch<B>> implements AutoClose
       }
       // A task can end while a thread of its own is still filling the buffer. Spark frees the pages
       // after that thread has stopped; freeing them here would let it write to another's memory.
-      boolean inUse = state == State.FILLING && filler != null && filler != Thread.currentThread();
+      boolean inUse =
+          state == State.FILLING
+              && insertingThread != null
+              && insertingThread != Thread.currentThread();
       state = State.CLOSED;
       output = batch -> false;
       bufferedRun = null;
@@ -202,7 +205,7 @@ public final class ExternalSorter<B extends RecordBatch<B>> implements AutoClose
    * Serves the memory manager's request to spill, and returns the number of bytes freed. The buffer
    * goes first. The manager asks again if that was too little, and then gets the merge's memory.
    */
-  private long yieldMemory() {
+  private long spillOnRequest() {
     if (lock.isHeldByCurrentThread() || !lockBriefly()) {
       return 0;
     }
@@ -214,7 +217,7 @@ public final class ExternalSorter<B extends RecordBatch<B>> implements AutoClose
       } else if (state == State.READING && bufferedRun != null) {
         exclusively(bufferedRun::spillRest);
       } else if (state == State.FILLING
-          && filler == Thread.currentThread()
+          && insertingThread == Thread.currentThread()
           && !buffer.isUpdating()) {
         exclusively(this::spillBuffer);
       }
@@ -313,7 +316,7 @@ public final class ExternalSorter<B extends RecordBatch<B>> implements AutoClose
     long start = System.nanoTime();
     context.count(SortMetric.ROWS, records);
     SortedRun<B> run = buffer.sort(records);
-    spills.addKeys(run.survey());
+    spills.addKeyStatistics(run.statistics());
     context.countSortingSince(start);
     return run.records();
   }

@@ -10,7 +10,7 @@ import java.util.Properties;
 /** This jar's version, and the versions of Spark and Scala that it was compiled against. */
 record BuildInfo(String version, String spark, String scala) {
   /** The Spark lines that this version has a jar for, each with its Scala line. */
-  static final Map<String, String> LINES =
+  static final Map<String, String> SCALA_BY_SPARK =
       Map.of("3.5", "2.12", "4.0", "2.13", "4.1", "2.13", "4.2", "2.13", "4.3", "2.13");
 
   /** Returns this jar's build, unless the classes were compiled or repackaged without a record. */
@@ -32,7 +32,7 @@ record BuildInfo(String version, String spark, String scala) {
   }
 
   /** Returns the line of a version: 4.1 for 4.1.4, or for a vendor's 4.1.0-amzn-1. */
-  static String lineOf(String version) {
+  static String minorVersion(String version) {
     return version.replaceFirst("^(\\d+\\.\\d+).*", "$1");
   }
 
@@ -41,25 +41,30 @@ record BuildInfo(String version, String spark, String scala) {
    *
    * @throws IllegalStateException if it is not
    */
-  void requireLinesOf(String sparkVersion, String scalaVersion) {
-    String sparkLine = lineOf(sparkVersion);
-    String scalaLine = lineOf(scalaVersion);
-    if (sparkLine.equals(lineOf(spark)) && scalaLine.equals(scala)) {
+  void requireCompatible(String sparkVersion, String scalaVersion) {
+    String sparkMinor = minorVersion(sparkVersion);
+    String scalaMinor = minorVersion(scalaVersion);
+    if (sparkMinor.equals(minorVersion(spark)) && scalaMinor.equals(scala)) {
       return;
     }
     String fix =
-        scalaLine.equals(LINES.get(sparkLine))
+        scalaMinor.equals(SCALA_BY_SPARK.get(sparkMinor))
             ? "use %s, which \"mvn -Pspark-%s -DskipTests -pl plugin -am package\" builds"
-                .formatted(jarName(sparkLine, scalaLine), sparkLine)
+                .formatted(jarName(sparkMinor, scalaMinor), sparkMinor)
             : "Spark Shivers %s has no jar for that, so remove it from this application"
                 .formatted(version);
     throw new IllegalStateException(
         "%s is for Spark %s with Scala %s, but this is Spark %s with Scala %s; %s"
             .formatted(
-                jarName(lineOf(spark), scala), lineOf(spark), scala, sparkVersion, scalaLine, fix));
+                jarName(minorVersion(spark), scala),
+                minorVersion(spark),
+                scala,
+                sparkVersion,
+                scalaMinor,
+                fix));
   }
 
-  private String jarName(String sparkLine, String scalaLine) {
-    return "spark-shivers-%s_%s-%s.jar".formatted(sparkLine, scalaLine, version);
+  private String jarName(String sparkMinor, String scalaMinor) {
+    return "spark-shivers-%s_%s-%s.jar".formatted(sparkMinor, scalaMinor, version);
   }
 }

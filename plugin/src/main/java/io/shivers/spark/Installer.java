@@ -54,7 +54,7 @@ final class Installer implements DriverPlugin {
       return;
     }
     String ours = ShiversShuffleManager.class.getName();
-    if (BuildInfo.lineOf(StartUpChecks.sparkVersion()).equals("3.5")) {
+    if (BuildInfo.minorVersion(StartUpChecks.sparkVersion()).equals("3.5")) {
       throw new IllegalArgumentException(
           ("Spark 3.5 starts its shuffle manager before its plugins; set %s=%s, and put the jar in"
                   + " spark.driver.extraClassPath and spark.executor.extraClassPath")

@@ -20,7 +20,7 @@ public final class MissingPluginWarning implements SparkSessionExtensionsProvide
   @Override
   public BoxedUnit apply(SparkSessionExtensions extensions) {
     SparkEnv env = SparkEnv.get();
-    if (env != null && asksInVain(env.conf())) {
+    if (env != null && isConfiguredButNotLoaded(env.conf())) {
       LoggerFactory.getLogger(ShiversPlugin.class)
           .warn(
               "Spark Shivers is not loaded, so {} and spark.shivers.* have no effect; add {} to"
@@ -32,8 +32,8 @@ public final class MissingPluginWarning implements SparkSessionExtensionsProvide
   }
 
   /** The shuffle manager, if it is there, gives a warning of its own. */
-  private static boolean asksInVain(SparkConf conf) {
-    boolean asks = SortSwitch.isAskedFor(conf) || !StartUpChecks.ourKeys(conf).isEmpty();
-    return asks && !ShiversPlugin.isListedIn(conf) && !Installer.hasOurManager(conf);
+  private static boolean isConfiguredButNotLoaded(SparkConf conf) {
+    boolean configured = SortSwitch.isAskedFor(conf) || !StartUpChecks.ourKeys(conf).isEmpty();
+    return configured && !ShiversPlugin.isListedIn(conf) && !Installer.hasOurManager(conf);
   }
 }

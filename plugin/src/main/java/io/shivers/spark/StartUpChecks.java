@@ -54,7 +54,7 @@ final class StartUpChecks {
       return;
     }
     String scalaVersion = scala.util.Properties.versionNumberString();
-    BuildInfo.current().ifPresent(build -> build.requireLinesOf(sparkVersion(), scalaVersion));
+    BuildInfo.current().ifPresent(build -> build.requireCompatible(sparkVersion(), scalaVersion));
     checkInternals(StartUpChecks.class.getClassLoader());
     sparkFits = true;
   }
@@ -81,7 +81,7 @@ final class StartUpChecks {
             running,
             detail,
             BuildInfo.current().map(build -> "Apache Spark " + build.spark()).orElse("that Spark"),
-            BuildInfo.lineOf(running),
+            BuildInfo.minorVersion(running),
             running);
   }
 }

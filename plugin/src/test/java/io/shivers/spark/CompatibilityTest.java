@@ -32,12 +32,14 @@ class CompatibilityTest {
   void theJarRecordsWhatItWasBuiltAgainst() {
     BuildInfo build = BuildInfo.current().orElseThrow();
     assertThat(build.spark()).isEqualTo(StartUpChecks.sparkVersion());
-    assertThat(BuildInfo.LINES).containsEntry(BuildInfo.lineOf(build.spark()), build.scala());
+    assertThat(BuildInfo.SCALA_BY_SPARK)
+        .containsEntry(BuildInfo.minorVersion(build.spark()), build.scala());
   }
 
   @Test
   void anyReleaseOfTheSameLinesIsAccepted() {
-    assertThatNoException().isThrownBy(() -> FOR_4_1.requireLinesOf("4.1.0-vendor-2", "2.13.20"));
+    assertThatNoException()
+        .isThrownBy(() -> FOR_4_1.requireCompatible("4.1.0-vendor-2", "2.13.20"));
   }
 
   @ParameterizedTest
@@ -49,7 +51,7 @@ class CompatibilityTest {
     "4.10.0, 2.13.18, has no jar for that"
   })
   void anotherLineIsRefused(String spark, String scala, String fix) {
-    assertThatThrownBy(() -> FOR_4_1.requireLinesOf(spark, scala))
+    assertThatThrownBy(() -> FOR_4_1.requireCompatible(spark, scala))
         .hasMessageContainingAll("is for Spark 4.1 with Scala 2.13", "this is Spark " + spark, fix);
   }
 

@@ -71,8 +71,8 @@ class DocsConsistencyTest {
     List<String> built =
         matches("pom.xml", "<spark.version>(.*)<").map(version -> version.group(1)).toList();
     assertThat(built)
-        .map(BuildInfo::lineOf)
-        .containsExactlyInAnyOrderElementsOf(BuildInfo.LINES.keySet());
+        .map(BuildInfo::minorVersion)
+        .containsExactlyInAnyOrderElementsOf(BuildInfo.SCALA_BY_SPARK.keySet());
     assertThat(
             matches("docs/install.md", "(?m)^\\| \\d\\.\\d \\| (\\S+) ").map(row -> row.group(1)))
         .containsExactlyInAnyOrderElementsOf(built);

@@ -179,7 +179,7 @@ class PressureTest {
             rows.finish();
             rows.readBatch(
                 () -> {
-                  assertThat(rows.isBorrowing()).isTrue();
+                  assertThat(rows.isZeroCopy()).isTrue();
                   new MemoryHog(task).squeeze();
                   assertThat(task.taskMemoryManager().getMemoryConsumptionForThisTask())
                       .isBetween(1L << 19, 3L << 19);

@@ -107,7 +107,7 @@ public final class NumberedRows implements AutoCloseable {
     }
   }
 
-  public boolean isBorrowing() {
+  public boolean isZeroCopy() {
     return batch.base() != batch.data();
   }
 

@@ -20,7 +20,7 @@ public final class BinaryBatch implements RecordBatch<BinaryBatch> {
   private final BinaryKeys keys;
   private final int fixedLength;
   private final int lengthBytes;
-  private final boolean borrows;
+  private final boolean allowsZeroCopy;
 
   /** Where each row starts, with its length, and then where the last row ends. */
   private final int[] starts = new int[MAX_RECORDS + 1];
@@ -33,8 +33,8 @@ public final class BinaryBatch implements RecordBatch<BinaryBatch> {
 
   private long origin = Platform.BYTE_ARRAY_OFFSET;
 
-  BinaryBatch(BinaryKeys keys, boolean borrows) {
-    this.borrows = borrows;
+  BinaryBatch(BinaryKeys keys, boolean allowsZeroCopy) {
+    this.allowsZeroCopy = allowsZeroCopy;
     this.keys = keys;
     this.fixedLength = keys.fixedLength();
     this.lengthBytes = BinaryKeys.lengthBytes(fixedLength);
@@ -67,7 +67,7 @@ public final class BinaryBatch implements RecordBatch<BinaryBatch> {
 
   /** Copies in a row. The batch must not be full. */
   public void add(@Nullable Object from, long offset, int length) {
-    assert !isFull() && !isBorrowed();
+    assert !isFull() && !isZeroCopy();
     long at = extend((long) lengthBytes + length);
     if (lengthBytes > 0) {
       Platform.putInt(data, at, length);
@@ -80,7 +80,7 @@ public final class BinaryBatch implements RecordBatch<BinaryBatch> {
    * new array.
    */
   public void detach() {
-    long lastBytes = isBorrowed() ? 0 : bytes();
+    long lastBytes = isZeroCopy() ? 0 : bytes();
     data =
         lastBytes == 0 || lastBytes > MAX_KEPT_BYTES
             ? EMPTY
@@ -88,16 +88,16 @@ public final class BinaryBatch implements RecordBatch<BinaryBatch> {
     clear();
   }
 
-  boolean isBorrowed() {
+  boolean isZeroCopy() {
     return base != data;
   }
 
-  boolean borrows() {
-    return borrows;
+  boolean allowsZeroCopy() {
+    return allowsZeroCopy;
   }
 
   /** Makes this empty batch stand for one row that lies elsewhere. */
-  void borrow(@Nullable Object rowBase, long offset, int length) {
+  void pointTo(@Nullable Object rowBase, long offset, int length) {
     base = rowBase;
     origin = offset - lengthBytes;
     starts[1] = lengthBytes + length;
@@ -153,7 +153,7 @@ public final class BinaryBatch implements RecordBatch<BinaryBatch> {
 
   @Override
   public void append(BinaryBatch source, int index) {
-    assert !isFull() && !isBorrowed() && !source.isBorrowed();
+    assert !isFull() && !isZeroCopy() && !source.isZeroCopy();
     int start = source.starts[index];
     int bytes = source.starts[index + 1] - start;
     long at = extend(bytes);
@@ -168,7 +168,7 @@ public final class BinaryBatch implements RecordBatch<BinaryBatch> {
 
   @Override
   public int compare(int index, BinaryBatch other, int otherIndex) {
-    assert !isBorrowed() && !other.isBorrowed();
+    assert !isZeroCopy() && !other.isZeroCopy();
     return keys.compareRows(data, offset(index), other.data, other.offset(otherIndex));
   }
 

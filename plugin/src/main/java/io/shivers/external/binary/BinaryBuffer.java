@@ -1,7 +1,7 @@
 package io.shivers.external.binary;
 
 import static io.shivers.external.binary.BinaryPages.ALIGNMENT;
-import static io.shivers.external.binary.BinarySelection.LINE_BYTES;
+import static io.shivers.external.binary.BinarySelection.CACHE_LINE_BYTES;
 
 import io.shivers.external.buffer.SortBuffer;
 import io.shivers.external.buffer.SortedRun;
@@ -37,7 +37,7 @@ public final class BinaryBuffer implements SortBuffer<BinaryBatch> {
   private final BinaryKeys keys;
   private final int fixedLength;
   private final int bytesBesideRow;
-  private final BinaryPages addresses = new BinaryPages();
+  private final BinaryPages addressSpace = new BinaryPages();
   private final List<Page> pages = new ArrayList<>();
 
   private @Nullable Object base;
@@ -57,7 +57,7 @@ public final class BinaryBuffer implements SortBuffer<BinaryBatch> {
     this.fixedLength = keys.fixedLength();
     // A row that has a length has a directory entry of the same size too.
     this.bytesBesideRow = 2 * BinaryKeys.lengthBytes(fixedLength);
-    keys.attach(addresses);
+    keys.attach(addressSpace);
   }
 
   /** Returns whether {@link #add} can take a row of this length. */
@@ -152,7 +152,7 @@ public final class BinaryBuffer implements SortBuffer<BinaryBatch> {
         records,
         new Directory(),
         keys,
-        sorter -> new BinaryGatherer(context, sorter, addresses, fixedLength, meanLength));
+        sorter -> new BinaryGatherer(context, sorter, addressSpace, fixedLength, meanLength));
     return runs.merge();
   }
 
@@ -160,7 +160,7 @@ public final class BinaryBuffer implements SortBuffer<BinaryBatch> {
   public void drop(long records) {
     List<Page> all = List.copyOf(pages);
     pages.clear();
-    addresses.clear();
+    addressSpace.clear();
     for (Page page : all) {
       if (page.rowsBefore() < records) {
         context.memory().freePage(page.block());
@@ -177,7 +177,7 @@ public final class BinaryBuffer implements SortBuffer<BinaryBatch> {
   @Override
   public void clear() {
     pages.clear();
-    addresses.clear();
+    addressSpace.clear();
     base = null;
     rowsEnd = 0;
     directoryStart = 0;
@@ -197,7 +197,7 @@ public final class BinaryBuffer implements SortBuffer<BinaryBatch> {
   private boolean addPage(long length) {
     long needed =
         Math.max(
-            aligned(length) + bytesBesideRow + LINE_BYTES + BinaryGatherer.MAX_REACH,
+            aligned(length) + bytesBesideRow + CACHE_LINE_BYTES + BinaryGatherer.MAX_PREFETCH_BYTES,
             BinaryPages.SLOT_BYTES - HeapRegions.ARRAY_HEADER_BYTES);
     MemoryBlock block = pages.size() < MAX_PAGES ? context.memory().allocatePage(needed) : null;
     if (block == null) {
@@ -212,13 +212,13 @@ public final class BinaryBuffer implements SortBuffer<BinaryBatch> {
   }
 
   private Page register(MemoryBlock block, long rowsBefore) {
-    long skipped = -block.getBaseOffset() & (LINE_BYTES - 1);
+    long skipped = -block.getBaseOffset() & (CACHE_LINE_BYTES - 1);
     Page page =
         new Page(
             block,
             block.getBaseOffset() + skipped,
-            block.getBaseOffset() + (block.size() & -ALIGNMENT) - BinaryGatherer.MAX_REACH,
-            addresses.add(block) + skipped / ALIGNMENT,
+            block.getBaseOffset() + (block.size() & -ALIGNMENT) - BinaryGatherer.MAX_PREFETCH_BYTES,
+            addressSpace.add(block) + skipped / ALIGNMENT,
             rowsBefore);
     pages.add(page);
     return page;
@@ -227,11 +227,12 @@ public final class BinaryBuffer implements SortBuffer<BinaryBatch> {
   /**
    * One page's place in memory and in the input.
    *
-   * @param start where the rows start, at {@code firstHandle}
+   * @param start where the rows start, at {@code firstAddress}
    * @param end where the directory ends
    * @param rowsBefore the number of rows in earlier pages
    */
-  private record Page(MemoryBlock block, long start, long end, long firstHandle, long rowsBefore) {}
+  private record Page(
+      MemoryBlock block, long start, long end, long firstAddress, long rowsBefore) {}
 
   /** Lists the rows' handles in input order, an array at a time. */
   private final class Directory implements Consumer<long[]> {
@@ -239,24 +240,24 @@ public final class BinaryBuffer implements SortBuffer<BinaryBatch> {
     private long listed;
 
     @Override
-    public void accept(long[] handles) {
-      for (int filled = 0; filled < handles.length; ) {
+    public void accept(long[] addresses) {
+      for (int filled = 0; filled < addresses.length; ) {
         long pageEnd = pageIndex + 1 < pages.size() ? pages.get(pageIndex + 1).rowsBefore() : size;
-        int count = (int) Math.min(pageEnd - listed, handles.length - filled);
-        list(pages.get(pageIndex), handles, filled, count);
+        int count = (int) Math.min(pageEnd - listed, addresses.length - filled);
+        list(pages.get(pageIndex), addresses, filled, count);
         filled += count;
         listed += count;
         pageIndex += listed == pageEnd ? 1 : 0;
       }
     }
 
-    private void list(Page page, long[] handles, int from, int count) {
+    private void list(Page page, long[] addresses, int from, int count) {
       long first = listed - page.rowsBefore();
-      long firstHandle = page.firstHandle();
+      long firstAddress = page.firstAddress();
       if (fixedLength != BinaryKeys.VARIABLE) {
         long stride = fixedLength / ALIGNMENT;
         for (int i = 0; i < count; i++) {
-          handles[from + i] = firstHandle + (first + i) * stride;
+          addresses[from + i] = firstAddress + (first + i) * stride;
         }
         return;
       }
@@ -264,7 +265,7 @@ public final class BinaryBuffer implements SortBuffer<BinaryBatch> {
       long entry = page.end() - first * Integer.BYTES;
       for (int i = 0; i < count; i++) {
         entry -= Integer.BYTES;
-        handles[from + i] = firstHandle + Platform.getInt(pageBase, entry);
+        addresses[from + i] = firstAddress + Platform.getInt(pageBase, entry);
       }
     }
   }

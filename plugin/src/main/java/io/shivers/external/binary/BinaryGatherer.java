@@ -14,18 +14,18 @@ final class BinaryGatherer implements BatchSource<BinaryBatch> {
    * How far into a row its lines are fetched; the processor streams the rest by itself. That may be
    * past the row's end, so every page has this much to spare.
    */
-  static final int MAX_REACH = 256;
+  static final int MAX_PREFETCH_BYTES = 256;
 
   /** Copying a row of this length takes about as long as a call to the sorter for it alone. */
-  private static final int MIN_LENT_BYTES = 384;
+  private static final int MIN_ZERO_COPY_BYTES = 384;
 
   private final SortContext context;
   private final KeySorter sorter;
   private final BinaryPages pages;
   private final int fixedLength;
-  private final int reach;
-  private final boolean lends;
-  private final long[] handles = new long[RecordBatch.MAX_RECORDS];
+  private final int prefetchBytes;
+  private final boolean rowsAreWide;
+  private final long[] addresses = new long[RecordBatch.MAX_RECORDS];
   private final BinarySelection rows = new BinarySelection();
   private int next;
 
@@ -40,20 +40,21 @@ final class BinaryGatherer implements BatchSource<BinaryBatch> {
     this.pages = pages;
     this.fixedLength = fixedLength;
     // A row's own length is behind a miss, so this goes by the usual one.
-    this.reach = (int) Math.min(BinaryKeys.lengthBytes(fixedLength) + meanLength, MAX_REACH);
-    this.lends = meanLength >= MIN_LENT_BYTES;
+    this.prefetchBytes =
+        (int) Math.min(BinaryKeys.lengthBytes(fixedLength) + meanLength, MAX_PREFETCH_BYTES);
+    this.rowsAreWide = meanLength >= MIN_ZERO_COPY_BYTES;
   }
 
   @Override
   public boolean read(BinaryBatch batch) {
     batch.clear();
-    boolean lending = lends && batch.borrows();
+    boolean zeroCopy = rowsAreWide && batch.allowsZeroCopy();
     if (next == rows.size()) {
-      selectNextRows(lending ? 1 : reach);
+      selectNextRows(zeroCopy ? 1 : prefetchBytes);
     }
     // The last row is copied, so that it outlives the sorter.
-    if (lending && next + 1 < rows.size()) {
-      lend(next++, batch);
+    if (zeroCopy && next + 1 < rows.size()) {
+      pinAndPointTo(next++, batch);
     } else {
       next = batch.addAll(rows, next);
     }
@@ -62,17 +63,17 @@ final class BinaryGatherer implements BatchSource<BinaryBatch> {
 
   private void selectNextRows(int bytesToFetch) {
     long start = System.nanoTime();
-    rows.select(pages, handles, 0, sorter.read(handles, handles.length), -1);
+    rows.select(pages, addresses, 0, sorter.read(addresses, addresses.length), -1);
     next = 0;
     int first = -BinaryKeys.lengthBytes(fixedLength);
     touched = rows.touch(first, first + bytesToFetch - 1);
     context.countSortingSince(start);
   }
 
-  private void lend(int index, BinaryBatch batch) {
+  private void pinAndPointTo(int index, BinaryBatch batch) {
     Object base = rows.base(index);
     long offset = rows.offset(index);
-    context.memory().pin(pages.page(handles[index]));
-    batch.borrow(base, offset, BinaryKeys.lengthAt(base, offset, fixedLength));
+    context.memory().pin(pages.page(addresses[index]));
+    batch.pointTo(base, offset, BinaryKeys.lengthAt(base, offset, fixedLength));
   }
 }

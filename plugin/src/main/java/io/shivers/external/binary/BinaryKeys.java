@@ -64,8 +64,8 @@ public abstract class BinaryKeys implements SortKeys {
   }
 
   @Override
-  public final void select(long[] words, int from, int count, long handleMask) {
-    selection.select(pages, words, from, count, handleMask);
+  public final void select(long[] words, int from, int count, long addressMask) {
+    selection.select(pages, words, from, count, addressMask);
   }
 
   final void select(BinaryBatch batch) {

@@ -30,7 +30,7 @@ final class BinaryPages {
 
   /** Adds a page and returns the handle of its first byte. */
   long add(MemoryBlock page) {
-    long firstHandle = (long) slots << SLOT_SHIFT;
+    long firstAddress = (long) slots << SLOT_SHIFT;
     int end = slots + (int) ((page.size() + SLOT_BYTES - 1) / SLOT_BYTES);
     if (end > bases.length) {
       bases = Arrays.copyOf(bases, 2 * end);
@@ -38,10 +38,10 @@ final class BinaryPages {
       pages = Arrays.copyOf(pages, 2 * end);
     }
     Arrays.fill(bases, slots, end, page.getBaseObject());
-    Arrays.fill(origins, slots, end, page.getBaseOffset() - firstHandle * ALIGNMENT);
+    Arrays.fill(origins, slots, end, page.getBaseOffset() - firstAddress * ALIGNMENT);
     Arrays.fill(pages, slots, end, page);
     slots = end;
-    return firstHandle;
+    return firstAddress;
   }
 
   void clear() {
@@ -50,8 +50,8 @@ final class BinaryPages {
     slots = 0;
   }
 
-  static int slot(long handle) {
-    return (int) (handle >>> SLOT_SHIFT);
+  static int slot(long address) {
+    return (int) (address >>> SLOT_SHIFT);
   }
 
   /** Returns the base object of each slot. */
@@ -59,16 +59,16 @@ final class BinaryPages {
     return bases;
   }
 
-  MemoryBlock page(long handle) {
-    return requireNonNull(pages[slot(handle)]);
+  MemoryBlock page(long address) {
+    return requireNonNull(pages[slot(address)]);
   }
 
-  @Nullable Object base(long handle) {
-    return bases[slot(handle)];
+  @Nullable Object base(long address) {
+    return bases[slot(address)];
   }
 
   /** Returns the offset of a row's first byte from its base. */
-  long offset(long handle) {
-    return origins[slot(handle)] + handle * ALIGNMENT;
+  long offset(long address) {
+    return origins[slot(address)] + address * ALIGNMENT;
   }
 }

@@ -14,7 +14,7 @@ import org.jspecify.annotations.Nullable;
  */
 public final class BinarySelection {
   /** The size of a cache line. */
-  static final int LINE_BYTES = 64;
+  static final int CACHE_LINE_BYTES = 64;
 
   private static final long NOWHERE = -1;
 
@@ -119,18 +119,18 @@ public final class BinarySelection {
       Object base = baseOf[slotOf[i]];
       long start = offsetOf[i] + first;
       sum += Platform.getByte(base, start) + Platform.getByte(base, start + span);
-      sum += span > LINE_BYTES ? Platform.getByte(base, start + LINE_BYTES) : 0;
-      sum += span > 2 * LINE_BYTES ? Platform.getByte(base, start + 2 * LINE_BYTES) : 0;
-      sum += span > 3 * LINE_BYTES ? Platform.getByte(base, start + 3 * LINE_BYTES) : 0;
+      sum += span > CACHE_LINE_BYTES ? Platform.getByte(base, start + CACHE_LINE_BYTES) : 0;
+      sum += span > 2 * CACHE_LINE_BYTES ? Platform.getByte(base, start + 2 * CACHE_LINE_BYTES) : 0;
+      sum += span > 3 * CACHE_LINE_BYTES ? Platform.getByte(base, start + 3 * CACHE_LINE_BYTES) : 0;
     }
     return sum;
   }
 
-  void select(BinaryPages pages, long[] words, int from, int count, long handleMask) {
+  void select(BinaryPages pages, long[] words, int from, int count, long addressMask) {
     for (int i = 0; i < count; i++) {
-      long handle = words[from + i] & handleMask;
-      slots[i] = BinaryPages.slot(handle);
-      offsets[i] = pages.offset(handle);
+      long address = words[from + i] & addressMask;
+      slots[i] = BinaryPages.slot(address);
+      offsets[i] = pages.offset(address);
     }
     bases = pages.bases();
     size = count;

@@ -12,7 +12,7 @@ final class BinarySpillFormat implements SpillFormat<BinaryBatch> {
   @Override
   public Writer<BinaryBatch> newWriter(DataOutputStream out) {
     return batch -> {
-      assert !batch.isBorrowed();
+      assert !batch.isZeroCopy();
       out.writeInt(batch.size());
       out.writeInt((int) batch.bytes());
       out.write(batch.data(), 0, (int) batch.bytes());

@@ -31,12 +31,12 @@ public final class LoserTree<B extends RecordBatch<B>> implements BatchSource<B>
   public static final int WORD_BITS = 62;
 
   private static final long EXHAUSTED = Long.MAX_VALUE;
-  private static final int NO_MATCH = -1;
+  private static final int NO_NODE = -1;
 
   /** After this many wins in a row, chance is an unlikely cause and a search is likely to pay. */
-  private static final int STREAK_TO_SEARCH = 8;
+  private static final int MIN_GALLOP = 8;
 
-  private record Placement(MergeTree node, int match) {}
+  private record Placement(MergeTree subtree, int parent) {}
 
   private final Cursor<B>[] cursors;
   private final KeyEncoder encoder;
@@ -44,13 +44,13 @@ public final class LoserTree<B extends RecordBatch<B>> implements BatchSource<B>
   private final boolean wordsAreExact;
 
   /** For each run, the word of its next record, and the first match on its way to the root. */
-  private final long[] heads;
+  private final long[] headWords;
 
-  private final int[] firstMatch;
-  private final RunHeads<B> records;
+  private final int[] parentOfRun;
+  private final RunHeads<B> headRecords;
 
   /** For each match, the one that its winner goes on to, and the run that lost it. */
-  private final int[] nextMatch;
+  private final int[] parentOfNode;
 
   private final int[] losers;
 
@@ -69,41 +69,41 @@ public final class LoserTree<B extends RecordBatch<B>> implements BatchSource<B>
       KeyEncoder encoder)
       throws IOException {
     List<Cursor<B>> cursors = new ArrayList<>();
-    List<Integer> firstMatch = new ArrayList<>();
-    List<Integer> nextMatch = new ArrayList<>();
-    Deque<Placement> pending = new ArrayDeque<>(List.of(new Placement(tree, NO_MATCH)));
+    List<Integer> parentOfRun = new ArrayList<>();
+    List<Integer> parentOfNode = new ArrayList<>();
+    Deque<Placement> pending = new ArrayDeque<>(List.of(new Placement(tree, NO_NODE)));
     while (!pending.isEmpty()) {
       Placement next = pending.pop();
-      BatchSource<B> input = inputs.apply(next.node());
+      BatchSource<B> input = inputs.apply(next.subtree());
       if (input != null) {
         cursors.add(new Cursor<>(input, newBatch.get()));
-        firstMatch.add(next.match());
+        parentOfRun.add(next.parent());
       } else {
-        pending.push(new Placement(next.node().right(), nextMatch.size()));
-        pending.push(new Placement(next.node().left(), nextMatch.size()));
-        nextMatch.add(next.match());
+        pending.push(new Placement(next.subtree().right(), parentOfNode.size()));
+        pending.push(new Placement(next.subtree().left(), parentOfNode.size()));
+        parentOfNode.add(next.parent());
       }
     }
     return cursors.size() == 1
         ? cursors.get(0).source
-        : new LoserTree<>(cursors, toArray(firstMatch), toArray(nextMatch), encoder);
+        : new LoserTree<>(cursors, toArray(parentOfRun), toArray(parentOfNode), encoder);
   }
 
-  private static int[] toArray(List<Integer> matches) {
-    return matches.stream().mapToInt(match -> match).toArray();
+  private static int[] toArray(List<Integer> nodes) {
+    return nodes.stream().mapToInt(node -> node).toArray();
   }
 
   @SuppressWarnings({"unchecked", "rawtypes"})
-  private LoserTree(List<Cursor<B>> runs, int[] firstMatch, int[] nextMatch, KeyEncoder encoder)
+  private LoserTree(List<Cursor<B>> runs, int[] parentOfRun, int[] parentOfNode, KeyEncoder encoder)
       throws IOException {
     this.cursors = runs.toArray(new Cursor[0]);
     this.encoder = encoder;
-    this.heads = new long[cursors.length];
-    this.firstMatch = firstMatch;
-    this.nextMatch = nextMatch;
-    this.losers = new int[nextMatch.length];
+    this.headWords = new long[cursors.length];
+    this.parentOfRun = parentOfRun;
+    this.parentOfNode = parentOfNode;
+    this.losers = new int[parentOfNode.length];
     this.wordsAreExact = encoder.isExactFor(cursors[0].batch.selectKeys());
-    this.records = cursors[0].batch.newHeads(cursors.length);
+    this.headRecords = cursors[0].batch.newHeads(cursors.length);
     Arrays.fill(losers, -1);
     for (int run = 0; run < cursors.length; run++) {
       refill(run);
@@ -113,30 +113,30 @@ public final class LoserTree<B extends RecordBatch<B>> implements BatchSource<B>
 
   /** Plays a run's first record up to the first match that still lacks a player. */
   private void enter(int run) {
-    int player = run;
-    for (int match = firstMatch[run]; match != NO_MATCH; match = nextMatch[match]) {
-      int waiting = losers[match];
+    int candidate = run;
+    for (int node = parentOfRun[run]; node != NO_NODE; node = parentOfNode[node]) {
+      int waiting = losers[node];
       if (waiting < 0) {
-        losers[match] = player;
+        losers[node] = candidate;
         return;
       }
-      if (beats(waiting, cursors[waiting].position, player)) {
-        losers[match] = player;
-        player = waiting;
+      if (beats(waiting, cursors[waiting].position, candidate)) {
+        losers[node] = candidate;
+        candidate = waiting;
       }
     }
-    winner = player;
+    winner = candidate;
   }
 
   @Override
   public boolean read(B batch) throws IOException {
     batch.clear();
-    while (heads[winner] != EXHAUSTED && !batch.isFull()) {
+    while (headWords[winner] != EXHAUSTED && !batch.isFull()) {
       int run = winner;
       Cursor<B> cursor = cursors[run];
       batch.append(cursor.batch, cursor.position++);
-      if (streak >= STREAK_TO_SEARCH) {
-        takeLead(run, batch);
+      if (streak >= MIN_GALLOP) {
+        gallop(run, batch);
       }
       if (cursor.position < cursor.size) {
         advance(run);
@@ -151,41 +151,41 @@ public final class LoserTree<B extends RecordBatch<B>> implements BatchSource<B>
 
   /** Plays a run's new head up to the root, without a branch that depends on who wins. */
   private void replay(int run) {
-    int player = run;
-    long word = heads[run];
-    for (int match = firstMatch[run]; match != NO_MATCH; match = nextMatch[match]) {
-      int rival = losers[match];
-      long difference = heads[rival] - word;
+    int candidate = run;
+    long word = headWords[run];
+    for (int node = parentOfRun[run]; node != NO_NODE; node = parentOfNode[node]) {
+      int rival = losers[node];
+      long difference = headWords[rival] - word;
       long rivalWins = difference >> 63;
       if (difference == 0) {
-        int order = decides(word) ? 0 : records.compare(rival, player);
-        rivalWins = stably(order, rival, player) >> 31;
+        int order = meansEqualKeys(word) ? 0 : headRecords.compare(rival, candidate);
+        rivalWins = breakTie(order, rival, candidate) >> 31;
       }
-      int swap = (player ^ rival) & (int) rivalWins;
-      losers[match] = rival ^ swap;
-      player ^= swap;
+      int swap = (candidate ^ rival) & (int) rivalWins;
+      losers[node] = rival ^ swap;
+      candidate ^= swap;
       word += difference & rivalWins;
     }
-    winner = player;
+    winner = candidate;
   }
 
   /** Moves all the records of a run's batch that come before the best of the other runs. */
-  private void takeLead(int run, B batch) {
-    int best = losers[firstMatch[run]];
-    for (int match = nextMatch[firstMatch[run]]; match != NO_MATCH; match = nextMatch[match]) {
-      int rival = losers[match];
-      if (heads[rival] != EXHAUSTED && beats(rival, cursors[rival].position, best)) {
+  private void gallop(int run, B batch) {
+    int best = losers[parentOfRun[run]];
+    for (int node = parentOfNode[parentOfRun[run]]; node != NO_NODE; node = parentOfNode[node]) {
+      int rival = losers[node];
+      if (headWords[rival] != EXHAUSTED && beats(rival, cursors[rival].position, best)) {
         best = rival;
       }
     }
     int runnerUp = best;
     Cursor<B> cursor = cursors[run];
     int last = cursor.size - 1;
-    int leadEnd =
+    int blockEnd =
         cursor.position > last || beats(run, last, runnerUp)
             ? cursor.size
-            : IndexSearch.firstMatch(cursor.position, last, index -> !beats(run, index, runnerUp));
-    while (cursor.position < leadEnd && !batch.isFull()) {
+            : IndexSearch.firstTrue(cursor.position, last, index -> !beats(run, index, runnerUp));
+    while (cursor.position < blockEnd && !batch.isFull()) {
       batch.append(cursor.batch, cursor.position++);
     }
   }
@@ -193,21 +193,22 @@ public final class LoserTree<B extends RecordBatch<B>> implements BatchSource<B>
   /** Returns whether a record of one run comes before the head of another. */
   private boolean beats(int run, int index, int other) {
     long word = cursors[run].words[index];
-    if (word != heads[other]) {
-      return word < heads[other];
+    if (word != headWords[other]) {
+      return word < headWords[other];
     }
     Cursor<B> rival = cursors[other];
-    int order = decides(word) ? 0 : cursors[run].batch.compare(index, rival.batch, rival.position);
-    return stably(order, run, other) < 0;
+    int order =
+        meansEqualKeys(word) ? 0 : cursors[run].batch.compare(index, rival.batch, rival.position);
+    return breakTie(order, run, other) < 0;
   }
 
   /** Returns whether records that share this word need not be compared. */
-  private boolean decides(long word) {
+  private boolean meansEqualKeys(long word) {
     return wordsAreExact || word == EXHAUSTED;
   }
 
   /** Breaks a tie between two runs' records in favour of the earlier run. */
-  private static int stably(int order, int run, int other) {
+  private static int breakTie(int order, int run, int other) {
     return order != 0 ? order : run - other;
   }
 
@@ -227,9 +228,9 @@ public final class LoserTree<B extends RecordBatch<B>> implements BatchSource<B>
 
   private void advance(int run) {
     Cursor<B> cursor = cursors[run];
-    heads[run] = cursor.words[cursor.position];
+    headWords[run] = cursor.words[cursor.position];
     if (!wordsAreExact && cursor.size > 0) {
-      records.set(run, cursor.batch, cursor.position);
+      headRecords.set(run, cursor.batch, cursor.position);
     }
   }
 

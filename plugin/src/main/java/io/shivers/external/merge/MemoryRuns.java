@@ -30,7 +30,7 @@ public final class MemoryRuns<B extends RecordBatch<B>> {
   private final Supplier<B> newBatch;
   private final List<BatchSource<B>> runs = new ArrayList<>();
   private final List<Long> lengths = new ArrayList<>();
-  private KeyStatistics survey = KeyStatistics.withoutDigits();
+  private KeyStatistics statistics = KeyStatistics.withoutDigits();
 
   /** Starts with no pieces. */
   public MemoryRuns(SortContext context, Supplier<B> newBatch) {
@@ -47,34 +47,34 @@ public final class MemoryRuns<B extends RecordBatch<B>> {
   /**
    * Sorts all of a buffer's records by key words.
    *
-   * @param nextHandles fills an array with the handles of the next records, in input order
+   * @param nextAddresses fills an array with the handles of the next records, in input order
    * @param reader reads the records that a key sorter names
    */
   public void addSortedByWords(
       long count,
-      Consumer<long[]> nextHandles,
+      Consumer<long[]> nextAddresses,
       SortKeys keys,
       Function<KeySorter, BatchSource<B>> reader) {
     long[] scratch = new long[(int) Math.min(count, MAX_SEGMENT_RECORDS)];
     for (long left = count; left > 0; left -= scratch.length) {
       context.task().killTaskIfInterrupted();
-      long[] handles = new long[(int) Math.min(left, scratch.length)];
-      nextHandles.accept(handles);
+      long[] addresses = new long[(int) Math.min(left, scratch.length)];
+      nextAddresses.accept(addresses);
       KeySorter sorter =
-          new KeySorter(keys, handles, scratch, context.settings().sortPolicy(), context.stats());
+          new KeySorter(keys, addresses, scratch, context.settings().sortPolicy(), context.stats());
       if (runs.isEmpty()) {
-        survey = sorter.survey();
+        statistics = sorter.statistics();
       } else {
-        survey.addAll(sorter.survey());
+        statistics.addAll(sorter.statistics());
       }
-      add(reader.apply(sorter), handles.length);
+      add(reader.apply(sorter), addresses.length);
     }
   }
 
   /** Returns the merge of the pieces, of which there must be at least one. */
   public SortedRun<B> merge() throws IOException {
     if (runs.size() == 1) {
-      return new SortedRun<>(runs.get(0), survey);
+      return new SortedRun<>(runs.get(0), statistics);
     }
     MergePlan plan =
         context.settings().sortPolicy().plan(lengths.stream().mapToLong(n -> n).toArray());
@@ -84,7 +84,7 @@ public final class MemoryRuns<B extends RecordBatch<B>> {
             plan.tree(),
             node -> node.isLeaf() ? runs.get(node.run()) : null,
             newBatch,
-            survey.encoder(LoserTree.WORD_BITS));
-    return new SortedRun<>(merged, survey);
+            statistics.encoder(LoserTree.WORD_BITS));
+    return new SortedRun<>(merged, statistics);
   }
 }

@@ -43,7 +43,7 @@ public final class Spills<B extends RecordBatch<B>> {
   private final List<SpillFile<B>> files = new ArrayList<>();
 
   /** Covers the keys of all the runs, so that the merge can compare words across them. */
-  private @Nullable KeyStatistics keys;
+  private @Nullable KeyStatistics keyStatistics;
 
   public Spills(SortContext context, SortBuffer<B> buffer) {
     this.context = context;
@@ -66,11 +66,11 @@ public final class Spills<B extends RecordBatch<B>> {
   }
 
   /** Takes note of the keys of a run that will be in the merge. */
-  public void addKeys(KeyStatistics survey) {
-    if (keys == null) {
-      keys = survey;
+  public void addKeyStatistics(KeyStatistics statistics) {
+    if (keyStatistics == null) {
+      keyStatistics = statistics;
     } else {
-      keys.addAll(survey);
+      keyStatistics.addAll(statistics);
     }
   }
 
@@ -167,7 +167,7 @@ public final class Spills<B extends RecordBatch<B>> {
   private BatchSource<B> pass(MergeTree tree, Function<MergeTree, @Nullable BatchSource<B>> inputs)
       throws IOException {
     context.count(SortMetric.MERGE_PASSES, 1);
-    KeyEncoder encoder = requireNonNull(keys).encoder(LoserTree.WORD_BITS);
+    KeyEncoder encoder = requireNonNull(keyStatistics).encoder(LoserTree.WORD_BITS);
     return LoserTree.of(tree, inputs, newBatch, encoder);
   }
 }

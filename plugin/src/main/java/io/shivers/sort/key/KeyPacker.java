@@ -14,63 +14,63 @@ public final class KeyPacker {
 
   private final SortKeys keys;
   private final long[] words;
-  private final int handleBits;
-  private final long handleMask;
+  private final int addressBits;
+  private final long addressMask;
   private final KeyEncoder.Workspace space;
 
   /** The sign bit stays clear, so that words can be compared by subtraction. */
   private final int keyBits;
 
-  public KeyPacker(SortKeys keys, long[] words, int handleBits, KeyEncoder.Workspace space) {
+  public KeyPacker(SortKeys keys, long[] words, int addressBits, KeyEncoder.Workspace space) {
     this.keys = keys;
     this.words = words;
-    this.handleBits = handleBits;
-    this.handleMask = (1L << handleBits) - 1;
+    this.addressBits = addressBits;
+    this.addressMask = (1L << addressBits) - 1;
     this.space = space;
-    this.keyBits = Long.SIZE - 1 - handleBits;
+    this.keyBits = Long.SIZE - 1 - addressBits;
   }
 
   /** Starts a survey of the keys of {@code words[from, to)}, from {@code start} on. */
   public KeyStatistics sample(int from, int to, KeyPosition start) {
-    return KeyStatistics.ofSample(keys, words, from, to, handleMask, start, keyBits, space.digits);
+    return KeyStatistics.ofSample(keys, words, from, to, addressMask, start, keyBits, space.digits);
   }
 
   /** Packs the keys that were {@link #sample sampled}, and completes their survey. */
-  public KeyEncoder pack(int from, int to, KeyStatistics survey) {
+  public KeyEncoder pack(int from, int to, KeyStatistics statistics) {
     if (to - from <= BLOCK_RECORDS) {
       if (to - from > MAX_SELECTED) {
-        survey(from, to, survey);
+        addToStatistics(from, to, statistics);
       }
-      KeyEncoder encoder = survey.encoder(keyBits);
-      packSurveyed(from, to, encoder);
+      KeyEncoder encoder = statistics.encoder(keyBits);
+      packCovered(from, to, encoder);
       return encoder;
     }
 
-    KeyEncoder guess = survey.guess(keyBits);
+    KeyEncoder provisional = statistics.provisionalEncoder(keyBits);
     int staleEnd = from;
     for (int block = from; block < to; block += BLOCK_RECORDS) {
       int end = Math.min(to, block + BLOCK_RECORDS);
-      if (!tryPack(block, end, guess)) {
-        survey(block, end, survey);
-        guess = survey.guess(keyBits);
+      if (!tryPack(block, end, provisional)) {
+        addToStatistics(block, end, statistics);
+        provisional = statistics.provisionalEncoder(keyBits);
         staleEnd = block;
-        packSurveyed(block, end, guess);
+        packCovered(block, end, provisional);
       }
     }
-    packSurveyed(from, staleEnd, guess);
-    return guess;
+    packCovered(from, staleEnd, provisional);
+    return provisional;
   }
 
-  private void survey(int from, int to, KeyStatistics survey) {
+  private void addToStatistics(int from, int to, KeyStatistics statistics) {
     for (int first = from; first < to; first += MAX_SELECTED) {
-      survey.add(keys, select(first, to), space.digits);
+      statistics.add(keys, select(first, to), space.digits);
     }
   }
 
-  private boolean tryPack(int from, int to, KeyEncoder guess) {
+  private boolean tryPack(int from, int to, KeyEncoder provisional) {
     for (int first = from; first < to; first += MAX_SELECTED) {
       int count = select(first, to);
-      long[] packed = guess.tryEncode(keys, count, space);
+      long[] packed = provisional.tryEncode(keys, count, space);
       if (packed == null) {
         return false;
       }
@@ -79,7 +79,7 @@ public final class KeyPacker {
     return true;
   }
 
-  private void packSurveyed(int from, int to, KeyEncoder encoder) {
+  private void packCovered(int from, int to, KeyEncoder encoder) {
     for (int first = from; first < to; first += MAX_SELECTED) {
       int count = select(first, to);
       store(encoder.encode(keys, count, space), first, count);
@@ -88,13 +88,13 @@ public final class KeyPacker {
 
   private int select(int first, int to) {
     int count = Math.min(MAX_SELECTED, to - first);
-    keys.select(words, first, count, handleMask);
+    keys.select(words, first, count, addressMask);
     return count;
   }
 
   private void store(long[] packed, int first, int count) {
     for (int i = 0; i < count; i++) {
-      words[first + i] = packed[i] << handleBits | (words[first + i] & handleMask);
+      words[first + i] = packed[i] << addressBits | (words[first + i] & addressMask);
     }
   }
 }

@@ -39,7 +39,7 @@ public final class KeyStatistics {
       long[] words,
       int from,
       int to,
-      long handleMask,
+      long addressMask,
       KeyPosition start,
       int bits,
       long[] scratch) {
@@ -48,21 +48,21 @@ public final class KeyStatistics {
     for (int i = 0; i < sampled; i++) {
       scratch[i] = words[from + (int) ((long) i * count / sampled)];
     }
-    keys.select(scratch, 0, sampled, handleMask);
+    keys.select(scratch, 0, sampled, addressMask);
 
-    KeyStatistics survey = new KeyStatistics(start);
+    KeyStatistics statistics = new KeyStatistics(start);
     int filled = 0;
     while (filled < bits
-        && survey.end().column() < keys.columns()
-        && survey.digits.size() < MAX_DIGITS) {
-      KeyPosition position = survey.end();
+        && statistics.end().column() < keys.columns()
+        && statistics.digits.size() < MAX_DIGITS) {
+      KeyPosition position = statistics.end();
       boolean withAlphabet = count >= MIN_RECORDS_FOR_ALPHABET && keys.isText(position.column());
       DigitStatistics digit = new DigitStatistics(position, withAlphabet);
       digit.add(keys, sampled, scratch);
-      survey.digits.add(digit);
+      statistics.digits.add(digit);
       filled += digit.bits();
     }
-    return survey;
+    return statistics;
   }
 
   /** Takes in the {@code count} selected records. */
@@ -77,7 +77,7 @@ public final class KeyStatistics {
    * Returns an encoder for records that have not been surveyed. The survey grows to cover all that
    * {@link KeyEncoder#tryEncode} accepts.
    */
-  KeyEncoder guess(int bits) {
+  KeyEncoder provisionalEncoder(int bits) {
     digits.forEach(DigitStatistics::widenToCode);
     return encoder(bits);
   }

@@ -30,7 +30,7 @@ public interface SortKeys {
    * handleMask} of {@code count} words, starting at {@code from}. An implementation must copy what
    * it needs, because callers pass the same array to {@link #read}.
    */
-  void select(long[] words, int from, int count, long handleMask);
+  void select(long[] words, int from, int count, long addressMask);
 
   /**
    * Stores one digit for each selected record. A column that ends before {@code depth} yields a
@@ -44,10 +44,10 @@ public interface SortKeys {
   default void prefetch() {}
 
   /** Compares the whole keys of two records. */
-  int compare(long leftHandle, long rightHandle);
+  int compare(long leftAddress, long rightAddress);
 
   /** Compares two records whose digits are all equal. */
-  default int compareRest(long leftHandle, long rightHandle) {
-    return compare(leftHandle, rightHandle);
+  default int compareRest(long leftAddress, long rightAddress) {
+    return compare(leftAddress, rightAddress);
   }
 }

@@ -37,7 +37,7 @@ final class ObjectMerger<T extends @Nullable Object> {
   private int arrayTo;
 
   /** The winning streak that starts a gallop. It falls while galloping pays, and else rises. */
-  private int patience = LONG_BLOCK;
+  private int minGallop = LONG_BLOCK;
 
   /** Prepares to merge within a range of {@code length} elements of {@code array}. */
   ObjectMerger(T[] array, int length, Comparator<? super T> comparator) {
@@ -106,7 +106,7 @@ final class ObjectMerger<T extends @Nullable Object> {
   private void stepUp(T[] buffered) {
     T[] a = array;
     Comparator<? super T> c = comparator;
-    int streak = patience;
+    int streak = minGallop;
     int left = bufferFrom;
     int right = arrayFrom;
     int leftEnd = bufferTo - 1;
@@ -143,7 +143,7 @@ final class ObjectMerger<T extends @Nullable Object> {
   private void stepDown(T[] buffered) {
     T[] a = array;
     Comparator<? super T> c = comparator;
-    int streak = patience;
+    int streak = minGallop;
     int left = arrayTo;
     int right = bufferTo;
     int leftStart = arrayFrom;
@@ -236,7 +236,7 @@ final class ObjectMerger<T extends @Nullable Object> {
 
   private boolean gallopingPaid(int leftBlock, int rightBlock) {
     boolean paid = Math.max(leftBlock, rightBlock) >= LONG_BLOCK;
-    patience = paid ? Math.max(1, patience - 1) : patience + 1;
+    minGallop = paid ? Math.max(1, minGallop - 1) : minGallop + 1;
     return paid;
   }
 

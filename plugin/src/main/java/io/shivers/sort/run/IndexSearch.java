@@ -14,7 +14,7 @@ public final class IndexSearch {
    * Returns the first index in {@code [from, to)} that passes a test which all later ones pass too,
    * or {@code to} if none does. The result is in range whatever the test answers.
    */
-  public static int firstMatch(int from, int to, IntPredicate test) {
+  public static int firstTrue(int from, int to, IntPredicate test) {
     int low = from;
     int high = to;
     for (int step = 1; step > 0 && step <= high - low; step <<= 1) {

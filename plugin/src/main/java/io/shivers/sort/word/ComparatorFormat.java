@@ -22,23 +22,23 @@ final class ComparatorFormat implements RunFormat {
   private static final int INITIAL_STREAK = 7;
 
   /** So many records in place are rare by chance. */
-  private static final int STAYS_TO_EXPECT_ANOTHER = 4;
+  private static final int MIN_IN_PLACE_STREAK = 4;
 
   /** The records of a shorter merge are still in cache from the merges below it. */
   private static final int MIN_MERGE_TO_PREFETCH = 4096;
 
   private static final int PREFETCHED_RECORDS = 64;
 
-  private final long[] handles;
+  private final long[] addresses;
   private final long[] scratch;
   private final SortKeys keys;
   private final Order order;
   private final SortStats stats;
-  private int builtRun;
-  private int streakToGallop = INITIAL_STREAK;
+  private int minRun;
+  private int minGallop = INITIAL_STREAK;
 
-  ComparatorFormat(long[] handles, long[] scratch, SortKeys keys, Order order, SortStats stats) {
-    this.handles = handles;
+  ComparatorFormat(long[] addresses, long[] scratch, SortKeys keys, Order order, SortStats stats) {
+    this.addresses = addresses;
     this.scratch = scratch;
     this.keys = keys;
     this.order = order;
@@ -47,23 +47,23 @@ final class ComparatorFormat implements RunFormat {
 
   @Override
   public int nextRun(int from, int to) {
-    if (builtRun == 0) {
+    if (minRun == 0) {
       // Halving the whole length gives a power of two of equal runs, whose merges are balanced.
-      builtRun = to - from;
-      while (builtRun > MAX_BUILT_RUN) {
-        builtRun = (builtRun + 1) >>> 1;
+      minRun = to - from;
+      while (minRun > MAX_BUILT_RUN) {
+        minRun = (minRun + 1) >>> 1;
       }
     }
     int end = naturalRunEnd(from, to);
-    int wanted = from + Math.min(builtRun, to - from);
+    int wanted = from + Math.min(minRun, to - from);
     if (end >= wanted) {
       stats.addNaturalRun();
     }
-    for (int stayed = end - from; end < wanted; end++) {
+    for (int inPlaceStreak = end - from; end < wanted; end++) {
       // After several records that were in place, the next one probably is too.
       boolean inPlace =
-          stayed >= STAYS_TO_EXPECT_ANOTHER && !precedes(handles[end], handles[end - 1]);
-      stayed = inPlace || !insert(from, end) ? stayed + 1 : stayed / 2;
+          inPlaceStreak >= MIN_IN_PLACE_STREAK && !precedes(addresses[end], addresses[end - 1]);
+      inPlaceStreak = inPlace || !insert(from, end) ? inPlaceStreak + 1 : inPlaceStreak / 2;
     }
     return end;
   }
@@ -74,49 +74,49 @@ final class ComparatorFormat implements RunFormat {
     int tiesStart = from;
     int end = from + 1;
     for (; end < to; end++) {
-      int step = Integer.signum(order.compare(handles[end], handles[end - 1]));
+      int step = Integer.signum(order.compare(addresses[end], addresses[end - 1]));
       if (step != 0) {
         if (step == -direction) {
           break;
         }
         direction = step;
         if (direction < 0) {
-          WordFormat.reverse(handles, tiesStart, end);
+          WordFormat.reverse(addresses, tiesStart, end);
           tiesStart = end;
         }
       }
     }
     if (direction < 0) {
-      WordFormat.reverse(handles, tiesStart, end);
-      WordFormat.reverse(handles, from, end);
+      WordFormat.reverse(addresses, tiesStart, end);
+      WordFormat.reverse(addresses, from, end);
     }
     return end;
   }
 
   /** Inserts a record into the sorted range before it, and returns whether it moved. */
   private boolean insert(int from, int index) {
-    long handle = handles[index];
+    long address = addresses[index];
     int low = from;
     int high = index;
     while (low < high) {
       int probe = (low + high) >>> 1;
-      if (precedes(handle, handles[probe])) {
+      if (precedes(address, addresses[probe])) {
         high = probe;
       } else {
         low = probe + 1;
       }
     }
-    System.arraycopy(handles, low, handles, low + 1, index - low);
-    handles[low] = handle;
+    System.arraycopy(addresses, low, addresses, low + 1, index - low);
+    addresses[low] = address;
     return low < index;
   }
 
   @Override
   public void merge(int start, int middle, int end) {
-    if (!precedes(handles[middle], handles[middle - 1])) {
+    if (!precedes(addresses[middle], addresses[middle - 1])) {
       return;
     }
-    System.arraycopy(handles, start, scratch, start, middle - start);
+    System.arraycopy(addresses, start, scratch, start, middle - start);
     int left = start;
     int right = middle;
     int out = start;
@@ -124,14 +124,14 @@ final class ComparatorFormat implements RunFormat {
     int leftCached = end - start < MIN_MERGE_TO_PREFETCH ? middle : start;
     int rightCached = end - start < MIN_MERGE_TO_PREFETCH ? end : middle;
     while (left < middle && right < end) {
-      if (Math.abs(streak) < streakToGallop) {
+      if (Math.abs(streak) < minGallop) {
         leftCached = left < leftCached ? leftCached : prefetch(scratch, left, middle);
-        rightCached = right < rightCached ? rightCached : prefetch(handles, right, end);
-        if (precedes(handles[right], scratch[left])) {
-          handles[out++] = handles[right++];
+        rightCached = right < rightCached ? rightCached : prefetch(addresses, right, end);
+        if (precedes(addresses[right], scratch[left])) {
+          addresses[out++] = addresses[right++];
           streak = Math.min(streak, 0) - 1;
         } else {
-          handles[out++] = scratch[left++];
+          addresses[out++] = scratch[left++];
           streak = Math.max(streak, 0) + 1;
         }
         continue;
@@ -139,25 +139,25 @@ final class ComparatorFormat implements RunFormat {
       // Each search also tells that the other run's head comes next.
       int block;
       if (streak > 0) {
-        long head = handles[right];
-        block = IndexSearch.firstMatch(left, middle, i -> precedes(head, scratch[i])) - left;
-        System.arraycopy(scratch, left, handles, out, block);
+        long head = addresses[right];
+        block = IndexSearch.firstTrue(left, middle, i -> precedes(head, scratch[i])) - left;
+        System.arraycopy(scratch, left, addresses, out, block);
         left += block;
         right++;
-        handles[out + block] = head;
+        addresses[out + block] = head;
       } else {
         long head = scratch[left];
-        block = IndexSearch.firstMatch(right, end, i -> !precedes(handles[i], head)) - right;
-        System.arraycopy(handles, right, handles, out, block);
+        block = IndexSearch.firstTrue(right, end, i -> !precedes(addresses[i], head)) - right;
+        System.arraycopy(addresses, right, addresses, out, block);
         right += block;
         left++;
-        handles[out + block] = head;
+        addresses[out + block] = head;
       }
       out += block + 1;
-      streakToGallop = Math.max(1, streakToGallop + (block >= INITIAL_STREAK ? -2 : 1));
+      minGallop = Math.max(1, minGallop + (block >= INITIAL_STREAK ? -2 : 1));
       streak = streak > 0 ? -1 : 1;
     }
-    System.arraycopy(scratch, left, handles, out, middle - left);
+    System.arraycopy(scratch, left, addresses, out, middle - left);
   }
 
   /** Takes the cache misses of a run's next records together, and returns where they end. */

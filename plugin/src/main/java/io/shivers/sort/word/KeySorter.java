@@ -43,81 +43,82 @@ public final class KeySorter {
    * Digits are read for every record of a group, so one long key could make all the short ones cost
    * as much as it does. A group goes to the comparator once it is carried this many digits.
    */
-  private static final int MAX_CARRIED_DIGITS = 16;
+  private static final int MAX_PADDING_DIGITS = 16;
 
   private static final int PROBED_LENGTHS = 8;
   private static final int PROBED_PAIRS = 256;
 
   /** Among random keys, every other pair of neighbours descends. */
-  private static final int PAIRS_PER_TURN = 32;
+  private static final int PAIRS_PER_REVERSAL = 32;
 
   private final SortKeys keys;
   private final long[] words;
   private final long[] scratch;
-  private final int handleBits;
-  private final long handleMask;
+  private final int addressBits;
+  private final long addressMask;
   private final StablePolicy policy;
   private final KeyEncoder.Workspace space = new KeyEncoder.Workspace();
   private final KeyPacker packer;
   private final RadixSort radixSort;
-  private final KeyStatistics survey;
+  private final KeyStatistics statistics;
   private final KeyEncoder encoder;
 
   /** Words before this index are in their final order. */
-  private int settled;
+  private int finalEnd;
 
   private int nextToRead;
 
   /**
    * Sorts records.
    *
-   * @param handles the records' handles, ascending; at least one. The sorter takes this array over.
+   * @param addresses the records' handles, ascending; at least one. The sorter takes this array
+   *     over.
    * @param scratch at least as long. Sorters on one thread may share it.
    */
   public KeySorter(
-      SortKeys keys, long[] handles, long[] scratch, StablePolicy policy, SortStats stats) {
-    assert handles.length > 0 && scratch.length >= handles.length;
-    assert ascend(handles);
+      SortKeys keys, long[] addresses, long[] scratch, StablePolicy policy, SortStats stats) {
+    assert addresses.length > 0 && scratch.length >= addresses.length;
+    assert ascend(addresses);
     this.keys = keys;
-    this.words = handles;
+    this.words = addresses;
     this.scratch = scratch;
-    this.handleBits = Long.SIZE - Long.numberOfLeadingZeros(handles[handles.length - 1]);
-    this.handleMask = (1L << handleBits) - 1;
+    this.addressBits = Long.SIZE - Long.numberOfLeadingZeros(addresses[addresses.length - 1]);
+    this.addressMask = (1L << addressBits) - 1;
     this.policy = policy;
     this.radixSort = new RadixSort(words, scratch);
-    this.packer = new KeyPacker(keys, words, handleBits, space);
+    this.packer = new KeyPacker(keys, words, addressBits, space);
     KeyStatistics sample = packer.sample(0, words.length, KeyPosition.START);
     if (!Ablation.KEY_WORDS
         || (sample.depth() > MAX_DEPTH_WHEN_SORTED && isMostlyInOrder(0, words.length))) {
-      this.survey = KeyStatistics.withoutDigits();
-      this.encoder = survey.encoder(0);
+      this.statistics = KeyStatistics.withoutDigits();
+      this.encoder = statistics.encoder(0);
       sortByComparing(0, words.length, keys::compare, stats);
-      this.settled = words.length;
+      this.finalEnd = words.length;
       return;
     }
-    this.survey = sample;
-    this.encoder = packer.pack(0, words.length, survey);
+    this.statistics = sample;
+    this.encoder = packer.pack(0, words.length, statistics);
     if (encoder.isConstant()) {
       sortTies(0, words.length, encoder.rest(), 0, stats);
     } else {
       sortWords(0, words.length, stats);
     }
-    this.settled = encoder.isConstant() || encoder.isExactFor(keys) ? words.length : 0;
+    this.finalEnd = encoder.isConstant() || encoder.isExactFor(keys) ? words.length : 0;
   }
 
   /** Returns the survey of the leading digits of all the records. */
-  public KeyStatistics survey() {
-    return survey;
+  public KeyStatistics statistics() {
+    return statistics;
   }
 
   /** Stores the handles of up to {@code limit} next records in order, and returns how many. */
-  public int read(long[] handles, int limit) {
+  public int read(long[] addresses, int limit) {
     int count = Math.min(limit, words.length - nextToRead);
-    while (settled < nextToRead + count) {
-      settled = settleWindow(settled, words.length, encoder.rest(), 1);
+    while (finalEnd < nextToRead + count) {
+      finalEnd = breakTiesInWindow(finalEnd, words.length, encoder.rest(), 1);
     }
     for (int i = 0; i < count; i++) {
-      handles[i] = words[nextToRead + i] & handleMask;
+      addresses[i] = words[nextToRead + i] & addressMask;
     }
     nextToRead += count;
     return count;
@@ -132,18 +133,18 @@ public final class KeySorter {
     int descents = 0;
     for (int i = 0; i < pairs; i++) {
       int left = from + (int) ((long) i * (to - from - 1) / pairs);
-      int order = keys.compare(words[left] & handleMask, words[left + 1] & handleMask);
+      int order = keys.compare(words[left] & addressMask, words[left + 1] & addressMask);
       ascents += order < 0 ? 1 : 0;
       descents += order > 0 ? 1 : 0;
     }
-    return Math.min(ascents, descents) <= pairs / PAIRS_PER_TURN;
+    return Math.min(ascents, descents) <= pairs / PAIRS_PER_REVERSAL;
   }
 
   /** Returns whether a sample of the records has a key that ended well before {@code position}. */
-  private boolean carriesEndedKeys(int from, int to, KeyPosition position) {
-    int depth = position.depth() - MAX_CARRIED_DIGITS;
+  private boolean hasLongPadding(int from, int to, KeyPosition position) {
+    int depth = position.depth() - MAX_PADDING_DIGITS;
     for (int i = 0; depth > 0 && i < PROBED_LENGTHS; i++) {
-      keys.select(words, from + (int) ((long) i * (to - from) / PROBED_LENGTHS), 1, handleMask);
+      keys.select(words, from + (int) ((long) i * (to - from) / PROBED_LENGTHS), 1, addressMask);
       if (!keys.read(position.column(), depth, space.digits)) {
         return true;
       }
@@ -151,21 +152,21 @@ public final class KeySorter {
     return false;
   }
 
-  private static boolean ascend(long[] handles) {
-    return handles[0] >= 0
-        && IntStream.range(1, handles.length).allMatch(i -> handles[i - 1] < handles[i]);
+  private static boolean ascend(long[] addresses) {
+    return addresses[0] >= 0
+        && IntStream.range(1, addresses.length).allMatch(i -> addresses[i - 1] < addresses[i]);
   }
 
-  private void sortWords(int from, int to, SortStats counted) {
-    WordFormat format = new WordFormat(words, scratch, handleBits, to - from, radixSort, counted);
-    RunSorter.sort(format, from, to, policy, counted);
+  private void sortWords(int from, int to, SortStats stats) {
+    WordFormat format = new WordFormat(words, scratch, addressBits, to - from, radixSort, stats);
+    RunSorter.sort(format, from, to, policy, stats);
   }
 
   /**
    * Sorts the groups of tied words that start in the next cacheful of {@code [from, to)}, and
    * returns where the last of them ends.
    */
-  private int settleWindow(int from, int to, KeyPosition rest, int round) {
+  private int breakTiesInWindow(int from, int to, KeyPosition rest, int round) {
     int windowEnd = Math.min(to, from + MAX_SELECTED);
     int start = from;
     while (start < windowEnd && (start + 1 == to || !ties(start, start + 1))) {
@@ -197,7 +198,7 @@ public final class KeySorter {
       count += tiesWithPrevious || tiesWithNext ? 1 : 0;
       tiesWithPrevious = tiesWithNext;
     }
-    keys.select(tied, 0, count, handleMask);
+    keys.select(tied, 0, count, addressMask);
     if (rest.column() < keys.columns()) {
       keys.read(rest.column(), rest.depth(), space.digits);
     } else {
@@ -206,11 +207,11 @@ public final class KeySorter {
   }
 
   private boolean ties(int left, int right) {
-    return (words[left] ^ words[right]) <= handleMask;
+    return (words[left] ^ words[right]) <= addressMask;
   }
 
   /** Sorts records that are in input order and whose keys agree before {@code start}. */
-  private void sortTies(int from, int to, KeyPosition start, int firstRound, SortStats counted) {
+  private void sortTies(int from, int to, KeyPosition start, int firstRound, SortStats stats) {
     if (to - from <= MAX_SMALL_GROUP) {
       sortSmallGroup(from, to, start.column(), start.depth());
       return;
@@ -220,23 +221,23 @@ public final class KeySorter {
       KeyEncoder packed = packer.pack(from, to, packer.sample(from, to, position));
       position = packed.rest();
       if (round > MAX_ROUNDS
-          || carriesEndedKeys(from, to, position)
+          || hasLongPadding(from, to, position)
           || (packed.isConstant()
               && position.depth() > MAX_DEPTH_WHEN_SORTED
               && isMostlyInOrder(from, to))) {
-        sortByComparing(from, to, keys::compare, counted);
+        sortByComparing(from, to, keys::compare, stats);
         return;
       }
       if (!packed.isConstant()) {
-        sortWords(from, to, counted);
+        sortWords(from, to, stats);
         int next = packed.isExactFor(keys) ? to : from;
         while (next < to) {
-          next = settleWindow(next, to, position, round + 1);
+          next = breakTiesInWindow(next, to, position, round + 1);
         }
         return;
       }
     }
-    sortByRest(from, to, counted);
+    sortByRest(from, to, stats);
   }
 
   private void sortSmallGroup(int from, int to, int firstColumn, int firstDepth) {
@@ -244,9 +245,9 @@ public final class KeySorter {
     long[] digits = space.digits;
     int column = firstColumn;
     int depth = firstDepth;
-    keys.select(words, from, count, handleMask);
+    keys.select(words, from, count, addressMask);
     while (column < keys.columns()) {
-      if (depth - (column == firstColumn ? firstDepth : 0) > MAX_CARRIED_DIGITS) {
+      if (depth - (column == firstColumn ? firstDepth : 0) > MAX_PADDING_DIGITS) {
         sortByComparing(from, to, keys::compare, new SortStats());
         return;
       }
@@ -291,17 +292,17 @@ public final class KeySorter {
     return groupEnds;
   }
 
-  private void sortByRest(int from, int to, SortStats counted) {
+  private void sortByRest(int from, int to, SortStats stats) {
     if (!keys.isComplete()) {
-      sortByComparing(from, to, keys::compareRest, counted);
+      sortByComparing(from, to, keys::compareRest, stats);
     }
   }
 
-  private void sortByComparing(int from, int to, ComparatorFormat.Order order, SortStats counted) {
+  private void sortByComparing(int from, int to, ComparatorFormat.Order order, SortStats stats) {
     for (int i = from; i < to; i++) {
-      words[i] &= handleMask;
+      words[i] &= addressMask;
     }
-    ComparatorFormat format = new ComparatorFormat(words, scratch, keys, order, counted);
-    RunSorter.sort(format, from, to, policy, counted);
+    ComparatorFormat format = new ComparatorFormat(words, scratch, keys, order, stats);
+    RunSorter.sort(format, from, to, policy, stats);
   }
 }

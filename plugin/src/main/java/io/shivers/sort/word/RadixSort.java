@@ -61,7 +61,7 @@ final class RadixSort {
     long base = min >>> lowBits << lowBits;
     int spanBits = bitLength(max - base);
     if (spanBits <= lowBits) {
-      moveHome(source, from, to);
+      copyToWords(source, from, to);
       return;
     }
     int count = to - from;
@@ -71,7 +71,7 @@ final class RadixSort {
     int[] ends = counts(level, buckets);
     int largest = distribute(source, target, from, to, base, shift, ends, buckets);
     if (shift == lowBits) {
-      moveHome(target, from, to);
+      copyToWords(target, from, to);
       return;
     }
 
@@ -139,7 +139,7 @@ final class RadixSort {
     sorted[to - 1] = greatest;
   }
 
-  private void moveHome(long[] source, int from, int to) {
+  private void copyToWords(long[] source, int from, int to) {
     if (source != words) {
       System.arraycopy(source, from, words, from, to - from);
     }

@@ -19,28 +19,28 @@ final class WordFormat implements RunFormat {
   private static final int MAX_KEPT_RUNS = 32;
 
   /** A stretch is nearly sorted while at most one word in this many has to be set aside. */
-  private static final int WORDS_PER_STRAY = 4;
+  private static final int WORDS_PER_OUT_OF_ORDER = 4;
 
   private final long[] words;
   private final long[] scratch;
-  private final int handleBits;
+  private final int addressBits;
   private final int minRun;
   private final RadixSort radixSort;
   private final SortStats stats;
 
   /** The end of the run of strays that the last call left for the next. */
-  private int straysEnd;
+  private int outOfOrderEnd;
 
   WordFormat(
       long[] words,
       long[] scratch,
-      int handleBits,
+      int addressBits,
       int length,
       RadixSort radixSort,
       SortStats stats) {
     this.words = words;
     this.scratch = scratch;
-    this.handleBits = handleBits;
+    this.addressBits = addressBits;
     this.minRun = Math.max(MIN_RUN, length / MAX_KEPT_RUNS);
     this.radixSort = radixSort;
     this.stats = stats;
@@ -49,11 +49,11 @@ final class WordFormat implements RunFormat {
   @Override
   public int nextRun(int from, int to) {
     if (!Ablation.RUN_DETECTION) {
-      radixSort.sort(from, to, handleBits);
+      radixSort.sort(from, to, addressBits);
       return to;
     }
-    if (from < straysEnd) {
-      return straysEnd;
+    if (from < outOfOrderEnd) {
+      return outOfOrderEnd;
     }
     int ascentEnd = ascentEnd(from, to);
     int runEnd = Math.max(ascentEnd, descentEnd(from, to));
@@ -64,7 +64,7 @@ final class WordFormat implements RunFormat {
       stats.addNaturalRun();
       return runEnd;
     }
-    return buildRun(from, stretchEnd(from, to));
+    return buildRun(from, unsortedEnd(from, to));
   }
 
   @Override
@@ -89,7 +89,7 @@ final class WordFormat implements RunFormat {
   }
 
   private long key(int index) {
-    return words[index] >>> handleBits;
+    return words[index] >>> addressBits;
   }
 
   private void reverseKeepingTies(int from, int to) {
@@ -112,7 +112,7 @@ final class WordFormat implements RunFormat {
   }
 
   /** Returns where the next run worth keeping starts. Probing now and then is enough to find it. */
-  private int stretchEnd(int from, int to) {
+  private int unsortedEnd(int from, int to) {
     for (int probe = from + minRun; probe <= to - minRun; probe += minRun) {
       int limit = probe + minRun;
       if (ascentEnd(probe, limit) == limit) {
@@ -131,14 +131,14 @@ final class WordFormat implements RunFormat {
 
   /** Turns a stretch into one run or, if it is nearly sorted, two. Returns the end of the first. */
   private int buildRun(int from, int to) {
-    int keptEnd = to - from > MIN_RUN ? setStraysAside(from, to) : from;
+    int keptEnd = to - from > MIN_RUN ? extractOutOfOrder(from, to) : from;
     if (keptEnd == from) {
-      radixSort.sort(from, to, handleBits);
+      radixSort.sort(from, to, addressBits);
       return to;
     }
     System.arraycopy(scratch, from, words, from, to - from);
     radixSort.sort(keptEnd, to, 0);
-    straysEnd = to;
+    outOfOrderEnd = to;
     stats.addNaturalRun();
     return keptEnd;
   }
@@ -149,18 +149,18 @@ final class WordFormat implements RunFormat {
    *
    * @return the end of the run, or {@code from} if there are too many strays
    */
-  private int setStraysAside(int from, int to) {
+  private int extractOutOfOrder(int from, int to) {
     int keptEnd = from;
-    int straysStart = to;
+    int outOfOrderStart = to;
     for (int i = from; i < to; i++) {
       long word = words[i];
       if (keptEnd == from || scratch[keptEnd - 1] < word) {
         scratch[keptEnd++] = word;
-      } else if (to - straysStart > MIN_RUN / 2 + (i - from) / WORDS_PER_STRAY) {
+      } else if (to - outOfOrderStart > MIN_RUN / 2 + (i - from) / WORDS_PER_OUT_OF_ORDER) {
         return from;
       } else {
-        scratch[--straysStart] = scratch[--keptEnd];
-        scratch[--straysStart] = word;
+        scratch[--outOfOrderStart] = scratch[--keptEnd];
+        scratch[--outOfOrderStart] = word;
       }
     }
     return keptEnd;

@@ -67,6 +67,6 @@ final class WordMerge {
 
   /** Returns the first index in a run whose word exceeds {@code bound}, or the run's end. */
   private static int firstAbove(long[] run, int from, int to, long bound) {
-    return IndexSearch.firstMatch(from, to, index -> run[index] > bound);
+    return IndexSearch.firstTrue(from, to, index -> run[index] > bound);
   }
 }

@@ -50,9 +50,9 @@ class KeySorterTest {
     }
 
     @Override
-    public void select(long[] words, int from, int count, long handleMask) {
+    public void select(long[] words, int from, int count, long addressMask) {
       assertThat(count).isLessThanOrEqualTo(MAX_SELECTED);
-      selected = Arrays.stream(words, from, from + count).map(word -> word & handleMask).toArray();
+      selected = Arrays.stream(words, from, from + count).map(word -> word & addressMask).toArray();
     }
 
     @Override
@@ -128,21 +128,21 @@ class KeySorterTest {
       long[] values =
           random.longs(17_000 + seed / 20, 0, 1000).map(value -> base + 8 * value).toArray();
       int odd = 1 + random.nextInt(values.length - 1);
-      long[][] strays = {
+      long[][] outliers = {
         {values[odd] + 1}, {values[odd], 7}, {base + 8184}, {random.nextLong() | 1}, {values[odd]}
       };
-      long[] stray = strays[seed % strays.length];
+      long[] outlier = outliers[seed % outliers.length];
       check(
           new ArrayKeys(
               values.length,
               2,
-              i -> new long[][] {i == odd ? stray : new long[] {values[i]}, {-i % 3}}));
+              i -> new long[][] {i == odd ? outlier : new long[] {values[i]}, {-i % 3}}));
     }
   }
 
   /** The merge of spills packs keys by the survey, so it must cover those that fit the guess. */
   @Test
-  void theSurveyCoversKeysThatDriftAwayFromTheSample() {
+  void theStatisticsCoverKeysThatDriftAwayFromTheSample() {
     for (int seed = 0; seed < 60; seed++) {
       Random random = Seeds.random(seed);
       long base = new long[] {0, Long.MIN_VALUE + 1, Long.MAX_VALUE, random.nextLong()}[seed % 4];
@@ -154,8 +154,8 @@ class KeySorterTest {
       KeySorter sorter = newSorter(keys, new SortStats());
       assertThat(Arrays.mismatch(readAll(sorter), expected)).isEqualTo(-1);
 
-      KeyStatistics joint = sorter.survey();
-      joint.addAll(newSorter(keys, new SortStats()).survey());
+      KeyStatistics joint = sorter.statistics();
+      joint.addAll(newSorter(keys, new SortStats()).statistics());
       KeyEncoder encoder = joint.encoder(62);
       KeyEncoder.Workspace space = new KeyEncoder.Workspace();
       for (int from = 0; from < expected.length - 1; from += SortKeys.MAX_SELECTED - 1) {
@@ -250,10 +250,10 @@ class KeySorterTest {
   }
 
   private static long[] expected(ArrayKeys keys) {
-    Long[] handles = LongStream.range(0, keys.keys.length).boxed().toArray(Long[]::new);
+    Long[] addresses = LongStream.range(0, keys.keys.length).boxed().toArray(Long[]::new);
     Comparator<Long> order = keys::compare;
-    Arrays.sort(handles, order);
-    return Arrays.stream(handles).mapToLong(handle -> handle).toArray();
+    Arrays.sort(addresses, order);
+    return Arrays.stream(addresses).mapToLong(address -> address).toArray();
   }
 
   private static long[] sort(ArrayKeys keys, SortStats stats) {
@@ -262,8 +262,8 @@ class KeySorterTest {
 
   private static KeySorter newSorter(ArrayKeys keys, SortStats stats) {
     int size = keys.keys.length;
-    long[] handles = LongStream.range(0, size).toArray();
-    return new KeySorter(keys, handles, new long[size], MergePolicies.stable("adaptive"), stats);
+    long[] addresses = LongStream.range(0, size).toArray();
+    return new KeySorter(keys, addresses, new long[size], MergePolicies.stable("adaptive"), stats);
   }
 
   private static long[] readAll(KeySorter sorter) {

@@ -87,9 +87,9 @@ class LongKeysTest {
     }
 
     @Override
-    public void select(long[] words, int from, int count, long handleMask) {
+    public void select(long[] words, int from, int count, long addressMask) {
       selected =
-          IntStream.range(from, from + count).map(i -> (int) (words[i] & handleMask)).toArray();
+          IntStream.range(from, from + count).map(i -> (int) (words[i] & addressMask)).toArray();
     }
 
     @Override

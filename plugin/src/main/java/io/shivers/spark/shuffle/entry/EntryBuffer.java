@@ -156,7 +156,7 @@ final class EntryBuffer implements SortBuffer<EntryBatch> {
           context.countSortingSince(start);
           return found;
         };
-    return new SortedRun<>(timed, run.survey());
+    return new SortedRun<>(timed, run.statistics());
   }
 
   /** Returns whether the ordering has confirmed every pair of neighbours in the last sort. */

@@ -34,10 +34,10 @@ final class EntryKeys implements SortKeys {
   }
 
   @Override
-  public void select(long[] words, int from, int count, long handleMask) {
+  public void select(long[] words, int from, int count, long addressMask) {
     @Nullable Object[] chosen = new Object[count];
     for (int i = 0; i < count; i++) {
-      chosen[i] = order.keyOf(entries.get((int) (words[from + i] & handleMask)));
+      chosen[i] = order.keyOf(entries.get((int) (words[from + i] & addressMask)));
     }
     selected = chosen;
   }

@@ -98,13 +98,13 @@ final class EntryRuns {
   }
 
   private BatchSource<EntryBatch> gatherer(KeySorter sorter) {
-    long[] handles = new long[RecordBatch.MAX_RECORDS];
+    long[] addresses = new long[RecordBatch.MAX_RECORDS];
     return batch -> {
       batch.clear();
-      int count = sorter.read(handles, batch.capacity());
-      entries.prefetch(handles, count);
+      int count = sorter.read(addresses, batch.capacity());
+      entries.prefetch(addresses, count);
       for (int i = 0; i < count; i++) {
-        batch.add(entries.get((int) handles[i]));
+        batch.add(entries.get((int) addresses[i]));
       }
       batch.prefetch();
       return count > 0;

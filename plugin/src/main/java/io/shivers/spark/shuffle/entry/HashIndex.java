@@ -29,7 +29,7 @@ final class HashIndex {
 
   @Nullable Entry find(@Nullable Object key, int hash, int tag) {
     int mask = slots.length - 1;
-    for (int place = home(hash) & mask; slots[place] != 0; place = (place + 1) & mask) {
+    for (int place = mix(hash) & mask; slots[place] != 0; place = (place + 1) & mask) {
       if (hashIn(slots[place]) == hash) {
         Entry entry = entries.get((int) slots[place] - 1);
         if (entry.tag == tag && Objects.equals(key, entry.key)) {
@@ -48,11 +48,11 @@ final class HashIndex {
     int mask = slots.length - 1;
     int[] numbers = new int[count];
     for (int i = 0; i < count; i++) {
-      numbers[i] = (int) slots[home(hashes[i]) & mask];
+      numbers[i] = (int) slots[mix(hashes[i]) & mask];
     }
     int found = 0;
     for (int i = 0; i < count; i++) {
-      int place = home(hashes[i]) & mask;
+      int place = mix(hashes[i]) & mask;
       while (slots[place] != 0 && hashIn(slots[place]) != hashes[i]) {
         place = (place + 1) & mask;
       }
@@ -89,7 +89,7 @@ final class HashIndex {
 
   private void put(long slot) {
     int mask = slots.length - 1;
-    int place = home(hashIn(slot)) & mask;
+    int place = mix(hashIn(slot)) & mask;
     while (slots[place] != 0) {
       place = (place + 1) & mask;
     }
@@ -103,7 +103,7 @@ final class HashIndex {
   /**
    * Mixes a hash differently from {@link EntryTags}: keys arrive in tag order, and would cluster.
    */
-  private static int home(int hash) {
+  private static int mix(int hash) {
     long mixed = hash * MIXER;
     mixed = (mixed ^ (mixed >>> Integer.SIZE)) * MIXER;
     return (int) (mixed >>> Integer.SIZE);

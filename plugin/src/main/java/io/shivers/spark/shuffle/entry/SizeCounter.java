@@ -16,12 +16,12 @@ import org.jspecify.annotations.Nullable;
  * What a record shares with the one before it, such as a schema, is left out.
  */
 final class SizeCounter {
-  private static final long STRETCH_BYTES = 1 << 20;
+  private static final long INTERVAL_BYTES = 1 << 20;
 
   /** Measuring a record takes about as long as deserializing three. */
-  private static final int MIN_STRETCH = 64;
+  private static final int MIN_INTERVAL = 64;
 
-  private static final int MAX_STRETCH = 2048;
+  private static final int MAX_INTERVAL = 2048;
 
   /** While there are few records, a stretch is at most this fraction of them. */
   private static final int GROWTH_DIVISOR = 16;
@@ -37,10 +37,10 @@ final class SizeCounter {
   /** The last measured record's size, less its {@link #flatBytes}. Negative if that was shared. */
   private long correction;
 
-  private long bytesBeforeStretch;
-  private long flatBytesOfStretch;
-  private long stretch = 1;
-  private long leftInStretch = 1;
+  private long bytesBeforeInterval;
+  private long flatBytesOfInterval;
+  private long interval = 1;
+  private long leftInInterval = 1;
 
   /** The key and value of the record before the one that will be measured. */
   private @Nullable Object[] previous = {};
@@ -52,11 +52,11 @@ final class SizeCounter {
   void add(@Nullable Object key, @Nullable Object value) {
     long flat = flatBytes(key) + flatBytes(value);
     long onHeap = HeapRegions.roundUp(flat);
-    flatBytesOfStretch += onHeap;
+    flatBytesOfInterval += onHeap;
     bytes += Math.max(0, onHeap + correction);
-    if (--leftInStretch <= 1) {
-      if (leftInStretch == 0) {
-        endStretch(key, value, flat);
+    if (--leftInInterval <= 1) {
+      if (leftInInterval == 0) {
+        endInterval(key, value, flat);
       }
       previous = new Object[] {key, value};
     }
@@ -77,23 +77,23 @@ final class SizeCounter {
     return (long) Array.getLength(object) * (isWide ? Long.BYTES : Integer.BYTES);
   }
 
-  private void endStretch(@Nullable Object key, @Nullable Object value, long flat) {
+  private void endInterval(@Nullable Object key, @Nullable Object value, long flat) {
     @Nullable Object[] both = Arrays.copyOf(previous, 4);
     long before = SizeEstimator.estimate(both);
     both[2] = key;
     both[3] = value;
     long own = Math.max(0, SizeEstimator.estimate(both) - before);
     correction = own - flat;
-    bytes = bytesBeforeStretch + Math.max(0, flatBytesOfStretch + correction * stretch);
-    records += stretch;
+    bytes = bytesBeforeInterval + Math.max(0, flatBytesOfInterval + correction * interval);
+    records += interval;
 
-    long wanted = Math.max(MIN_STRETCH, Math.min(MAX_STRETCH, STRETCH_BYTES / Math.max(1, own)));
+    long wanted = Math.max(MIN_INTERVAL, Math.min(MAX_INTERVAL, INTERVAL_BYTES / Math.max(1, own)));
     wanted = Math.max(wanted, (before - own) / SHARED_BYTES_PER_RECORD);
     wanted = Math.min(wanted, records / GROWTH_DIVISOR + 1);
     // The length varies, so that a period in the input cannot hide one kind of record.
-    stretch = wanted / 2 + 1 + random.nextLong(wanted);
-    leftInStretch = stretch;
-    bytesBeforeStretch = bytes;
-    flatBytesOfStretch = 0;
+    interval = wanted / 2 + 1 + random.nextLong(wanted);
+    leftInInterval = interval;
+    bytesBeforeInterval = bytes;
+    flatBytesOfInterval = 0;
   }
 }

@@ -40,26 +40,27 @@ final class KryoFastPath {
    * @param tag the single byte that names the class
    * @param tracked whether a byte follows to say that this is no reference to an earlier object
    */
-  private record Leaf(Class<Object> type, byte tag, boolean tracked, Serializer<Object> codec) {}
+  private record FastType(
+      Class<Object> type, byte tag, boolean tracked, Serializer<Object> codec) {}
 
   private final Kryo kryo;
-  private final Leaf[] leaves;
+  private final FastType[] fastTypes;
 
   /** Takes a Kryo that resets itself after every object. */
   KryoFastPath(Kryo kryo) {
     this.kryo = kryo;
-    this.leaves =
+    this.fastTypes =
         SERIALIZERS.stream()
-            .map(known -> leaf(kryo, known.getKey(), known.getValue()))
+            .map(known -> describe(kryo, known.getKey(), known.getValue()))
             .filter(Objects::nonNull)
-            .toArray(Leaf[]::new);
+            .toArray(FastType[]::new);
   }
 
   /**
    * Returns null unless Kryo is certain to treat the class as {@link #write} and {@link #read} do.
    */
   @SuppressWarnings("unchecked")
-  private static @Nullable Leaf leaf(Kryo kryo, Class<?> type, Class<?> serializer) {
+  private static @Nullable FastType describe(Kryo kryo, Class<?> type, Class<?> serializer) {
     Registration registration = kryo.getClassResolver().getRegistration(type);
     if (registration == null
         || registration.getId() < 0
@@ -73,7 +74,7 @@ final class KryoFastPath {
     }
     Serializer<Object> codec = registration.getSerializer();
     boolean tracked = kryo.getReferences() && kryo.getReferenceResolver().useReferences(type);
-    return new Leaf(
+    return new FastType(
         (Class<Object>) type, (byte) (registration.getId() + ID_TO_TAG), tracked, codec);
   }
 
@@ -83,13 +84,13 @@ final class KryoFastPath {
 
   void write(Output out, @Nullable Object object) {
     Class<?> type = object == null ? null : object.getClass();
-    for (Leaf leaf : leaves) {
-      if (leaf.type == type) {
-        out.writeByte(leaf.tag);
-        if (leaf.tracked) {
+    for (FastType fast : fastTypes) {
+      if (fast.type == type) {
+        out.writeByte(fast.tag);
+        if (fast.tracked) {
           out.writeByte(Kryo.NOT_NULL);
         }
-        leaf.codec.write(kryo, out, object);
+        fast.codec.write(kryo, out, object);
         return;
       }
     }
@@ -98,13 +99,13 @@ final class KryoFastPath {
 
   @Nullable Object read(Input in) {
     byte tag = in.eof() ? Kryo.NULL : in.getBuffer()[in.position()];
-    for (Leaf leaf : leaves) {
-      if (leaf.tag == tag) {
+    for (FastType fast : fastTypes) {
+      if (fast.tag == tag) {
         in.readByte();
-        if (leaf.tracked && in.readByte() != Kryo.NOT_NULL) {
+        if (fast.tracked && in.readByte() != Kryo.NOT_NULL) {
           throw new KryoException("A record is corrupt: it refers to an object outside itself");
         }
-        return leaf.codec.read(kryo, in, leaf.type);
+        return fast.codec.read(kryo, in, fast.type);
       }
     }
     return kryo.readClassAndObject(in);

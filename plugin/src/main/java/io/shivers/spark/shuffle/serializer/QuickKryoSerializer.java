@@ -78,12 +78,12 @@ public final class QuickKryoSerializer extends Serializer {
 
     @Override
     public SerializationStream serializeStream(OutputStream out) {
-      return new Writer(new Loan(this), unsafe ? new UnsafeOutput(out) : new Output(out));
+      return new Writer(new PooledKryo(this), unsafe ? new UnsafeOutput(out) : new Output(out));
     }
 
     @Override
     public DeserializationStream deserializeStream(InputStream in) {
-      return new Reader(new Loan(this), unsafe ? new UnsafeInput(in) : new Input(in));
+      return new Reader(new PooledKryo(this), unsafe ? new UnsafeInput(in) : new Input(in));
     }
 
     @Override
@@ -103,56 +103,56 @@ public final class QuickKryoSerializer extends Serializer {
   }
 
   /** A stream's use of one of the Kryos in Spark's pool. */
-  private static final class Loan {
-    private final KryoSerializerInstance lender;
-    private @Nullable KryoFastPath leaves;
+  private static final class PooledKryo {
+    private final KryoSerializerInstance pool;
+    private @Nullable KryoFastPath fastPath;
 
-    Loan(Instance instance) {
+    PooledKryo(Instance instance) {
       Kryo kryo = instance.stock.borrowKryo();
       if (instance.last == null || instance.last.kryo() != kryo) {
         instance.last = new KryoFastPath(kryo);
       }
-      this.lender = instance.stock;
-      this.leaves = instance.last;
+      this.pool = instance.stock;
+      this.fastPath = instance.last;
     }
 
     boolean isOpen() {
-      return leaves != null;
+      return fastPath != null;
     }
 
-    KryoFastPath leaves() {
-      return requireNonNull(leaves, "The stream is closed");
+    KryoFastPath fastPath() {
+      return requireNonNull(fastPath, "The stream is closed");
     }
 
     /** Takes a stream's last step, the first time, and gives the Kryo back whatever comes of it. */
-    void endWith(Closeable lastStep) {
-      KryoFastPath borrowed = leaves;
-      if (borrowed != null) {
-        leaves = null;
+    void releaseAfter(Closeable lastStep) {
+      KryoFastPath held = fastPath;
+      if (held != null) {
+        fastPath = null;
         try {
           lastStep.close();
         } catch (IOException e) {
           // Spark's callers catch this, though Scala declares no exceptions.
           Platform.throwException(e);
         } finally {
-          lender.releaseKryo(borrowed.kryo());
+          pool.releaseKryo(held.kryo());
         }
       }
     }
   }
 
   private static final class Writer extends SerializationStream {
-    private final Loan loan;
+    private final PooledKryo pooled;
     private final Output out;
 
-    Writer(Loan loan, Output out) {
-      this.loan = loan;
+    Writer(PooledKryo pooled, Output out) {
+      this.pooled = pooled;
       this.out = out;
     }
 
     @Override
     public <T> SerializationStream writeObject(T object, ClassTag<T> type) {
-      loan.leaves().write(out, object);
+      pooled.fastPath().write(out, object);
       return this;
     }
 
@@ -163,7 +163,7 @@ public final class QuickKryoSerializer extends Serializer {
 
     @Override
     public void close() {
-      loan.endWith(
+      pooled.releaseAfter(
           () -> {
             OutputStream bytes = out.getOutputStream();
             try (bytes) {
@@ -174,18 +174,18 @@ public final class QuickKryoSerializer extends Serializer {
   }
 
   private static final class Reader extends DeserializationStream {
-    private final Loan loan;
+    private final PooledKryo pooled;
     private final Input in;
 
-    Reader(Loan loan, Input in) {
-      this.loan = loan;
+    Reader(PooledKryo pooled, Input in) {
+      this.pooled = pooled;
       this.in = in;
     }
 
     @Override
     @SuppressWarnings({"unchecked", "NullAway", "TypeParameterUnusedInFormals"})
     public <T> T readObject(ClassTag<T> type) {
-      return (T) loan.leaves().read(in);
+      return (T) pooled.fastPath().read(in);
     }
 
     @Override
@@ -193,10 +193,10 @@ public final class QuickKryoSerializer extends Serializer {
       return new AbstractIterator<>() {
         @Override
         public boolean hasNext() {
-          if (loan.isOpen() && in.eof()) {
+          if (pooled.isOpen() && in.eof()) {
             close();
           }
-          return loan.isOpen();
+          return pooled.isOpen();
         }
 
         @Override
@@ -204,15 +204,15 @@ public final class QuickKryoSerializer extends Serializer {
           if (!hasNext()) {
             throw new NoSuchElementException();
           }
-          KryoFastPath leaves = loan.leaves();
-          return new Tuple2<>(leaves.read(in), leaves.read(in));
+          KryoFastPath fastPath = pooled.fastPath();
+          return new Tuple2<>(fastPath.read(in), fastPath.read(in));
         }
       };
     }
 
     @Override
     public void close() {
-      loan.endWith(in.getInputStream());
+      pooled.releaseAfter(in.getInputStream());
     }
   }
 }

@@ -77,7 +77,7 @@ final class PartitionBuffer implements SortBuffer<BinaryBatch> {
       return sorted;
     }
     slices = new Slices(sorted.records(), newBatch(), compressor);
-    return new SortedRun<>(slices, sorted.survey());
+    return new SortedRun<>(slices, sorted.statistics());
   }
 
   @Override

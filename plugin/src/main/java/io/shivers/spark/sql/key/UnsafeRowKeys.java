@@ -21,7 +21,7 @@ public final class UnsafeRowKeys extends BinaryKeys {
   /** A sort by comparison can take minutes, so it looks for a cancellation this often. */
   private static final int COMPARISONS_PER_CHECK = 1 << 12;
 
-  private record Directed(KeyColumn column, boolean reversed) {}
+  private record DirectedColumn(KeyColumn column, boolean reversed) {}
 
   private final RowLayout layout;
   private final @Nullable KeyRows keyRows;
@@ -33,7 +33,7 @@ public final class UnsafeRowKeys extends BinaryKeys {
   /** How many of the stored keys the digits order completely. */
   private int encodedKeys;
 
-  private Directed[] columns = {};
+  private DirectedColumn[] columns = {};
   private Comparison wholeKeys;
   private Comparison unencodedKeys;
 
@@ -47,13 +47,13 @@ public final class UnsafeRowKeys extends BinaryKeys {
 
   /** Reads only the first {@code count} keys from the records. The count may only fall. */
   public void useStoredKeys(int count) {
-    List<Directed> encoded = new ArrayList<>();
+    List<DirectedColumn> encoded = new ArrayList<>();
     storedKeys = count;
     encodedKeys = 0;
     while (encodedKeys < count && encode(layout.storedOrders().get(encodedKeys), encoded)) {
       encodedKeys++;
     }
-    columns = encoded.toArray(new Directed[0]);
+    columns = encoded.toArray(new DirectedColumn[0]);
     wholeKeys = new Comparison(0);
     unencodedKeys = new Comparison(encodedKeys);
   }
@@ -62,16 +62,16 @@ public final class UnsafeRowKeys extends BinaryKeys {
     return storedKeys;
   }
 
-  private boolean encode(SortOrder order, List<Directed> encoded) {
+  private boolean encode(SortOrder order, List<DirectedColumn> encoded) {
     BoundReference reference = (BoundReference) order.child();
     RowField field = new RowField(reference.ordinal(), layout.leadingFieldCount());
     if (reference.nullable()) {
       boolean nullsLast = order.nullOrdering() instanceof NullsLast$;
-      encoded.add(new Directed(new KeyColumns.Presence(field), nullsLast));
+      encoded.add(new DirectedColumn(new KeyColumns.Presence(field), nullsLast));
     }
     List<KeyColumn> values = new ArrayList<>();
     boolean complete = KeyTypes.addColumns(reference.dataType(), field, values);
-    values.forEach(column -> encoded.add(new Directed(column, !order.isAscending())));
+    values.forEach(column -> encoded.add(new DirectedColumn(column, !order.isAscending())));
     return complete;
   }
 
