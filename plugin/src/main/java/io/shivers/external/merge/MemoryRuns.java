@@ -61,7 +61,8 @@ public final class MemoryRuns<B extends RecordBatch<B>> {
       long[] addresses = new long[(int) Math.min(left, scratch.length)];
       nextAddresses.accept(addresses);
       KeySorter sorter =
-          new KeySorter(keys, addresses, scratch, context.settings().sortPolicy(), context.stats());
+          KeySorter.sort(
+              keys, addresses, scratch, context.settings().sortPolicy(), context.stats());
       if (runs.isEmpty()) {
         statistics = sorter.statistics();
       } else {

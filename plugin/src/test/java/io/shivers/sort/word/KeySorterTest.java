@@ -263,7 +263,7 @@ class KeySorterTest {
   private static KeySorter newSorter(ArrayKeys keys, SortStats stats) {
     int size = keys.keys.length;
     long[] addresses = LongStream.range(0, size).toArray();
-    return new KeySorter(keys, addresses, new long[size], MergePolicies.stable("adaptive"), stats);
+    return KeySorter.sort(keys, addresses, new long[size], MergePolicies.stable("adaptive"), stats);
   }
 
   private static long[] readAll(KeySorter sorter) {

@@ -46,7 +46,7 @@ class LongKeysTest {
   private static long digitsToSort(Keys keys) {
     int count = keys.bytes.length;
     long[] sorted = new long[count];
-    new KeySorter(
+    KeySorter.sort(
             keys,
             LongStream.range(0, count).toArray(),
             new long[count],
