@@ -8,8 +8,16 @@ public final class Entry {
   public @Nullable Object value;
 
   /**
-   * The record's place by partition and hash, from {@link EntryTags}. When sorting by key, its
-   * place in the input, modulo 2^32.
+   * What the sorter needs to know besides the key. The meaning depends on the {@link EntrySorter}:
+   *
+   * <ul>
+   *   <li>{@code byPartition}: the partition, packed by {@link EntryTags}.
+   *   <li>{@code combining}: the partition and the key's hash, packed by {@link EntryTags}.
+   *   <li>{@code byKey}: the position in the input modulo 2^32, for {@link #wasInsertedAfter}. It
+   *       is not spilled, and is 0 in an entry that was read back.
+   * </ul>
+   *
+   * <p>One field serves all three, because a second would grow each entry from 24 to 32 bytes.
    */
   public final int tag;
 
@@ -17,5 +25,13 @@ public final class Entry {
     this.key = key;
     this.value = value;
     this.tag = tag;
+  }
+
+  /**
+   * Compares the input positions of two entries in one buffer of a sorter by key. The subtraction
+   * is right even if the tags have wrapped around, since a buffer holds at most 2^28 entries.
+   */
+  boolean wasInsertedAfter(Entry other) {
+    return tag - other.tag > 0;
   }
 }

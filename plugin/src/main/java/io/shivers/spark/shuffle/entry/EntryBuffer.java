@@ -5,14 +5,13 @@ import io.shivers.external.buffer.SortBuffer;
 import io.shivers.external.buffer.SortedRun;
 import io.shivers.external.buffer.SpillFormat;
 import io.shivers.external.memory.SorterMemory;
-import io.shivers.external.merge.MemoryRuns;
 import io.shivers.external.task.SortContext;
 import java.io.IOException;
 import org.apache.spark.serializer.Serializer;
-import org.jspecify.annotations.Nullable;
 
 /** Buffers entries, and reserves the heap that they are estimated to take. */
-final class EntryBuffer implements SortBuffer<EntryBatch> {
+abstract sealed class EntryBuffer implements SortBuffer<EntryBatch>
+    permits AppendingBuffer, CombiningBuffer {
   /** Keeps handles and the hash table's size within an int. */
   private static final int MAX_ENTRIES = 1 << 28;
 
@@ -21,80 +20,39 @@ final class EntryBuffer implements SortBuffer<EntryBatch> {
 
   private static final long MIN_STEP = 64 * 1024;
 
-  private final SortContext context;
+  final SortContext context;
   private final EntrySpillFormat format;
-  private final EntryOrder order;
-  private final boolean combining;
-  private final EntryChunks entries = new EntryChunks();
+
+  final EntryChunks entries = new EntryChunks();
   private final EntryKeys keys;
-  private final HashIndex index = new HashIndex(entries);
-  private final SizeModel sizes;
-  private final EntryRuns runs;
-  private long inputs;
+
+  final SizeModel sizes;
+  final EntryRuns runs;
+
+  /** The records taken in, including those that were combined into an existing entry. */
+  long inputs;
 
   /** The buffer has room while it is below both of these. */
   private long maxInputs;
 
   private long maxBytes;
 
-  private boolean updating;
+  /** Whether the user's ordering or aggregator is running: see {@link #isUpdating}. */
+  boolean updating;
 
-  EntryBuffer(SortContext context, Serializer serializer, EntryOrder order, boolean combining) {
+  /** Creates a buffer that reserves {@code workingBytes} for each entry, to sort or index it. */
+  EntryBuffer(SortContext context, Serializer serializer, EntryOrder order, int workingBytes) {
     this.context = context;
     this.format = new EntrySpillFormat(serializer, order.isByTag());
-    this.order = order;
+
     this.keys = new EntryKeys(order, entries);
-    // The hash table is dropped before the words are made, so they share an allowance.
-    int besideEntry = combining ? HashIndex.BYTES_PER_ENTRY : MemoryRuns.WORD_BYTES_PER_RECORD;
-    this.sizes = new SizeModel(entries, besideEntry + EntryChunks.BYTES_PER_ENTRY);
+
+    this.sizes = new SizeModel(entries, workingBytes + EntryChunks.BYTES_PER_ENTRY);
     this.runs = new EntryRuns(context, entries, keys, this::newBatch);
-    this.combining = combining;
   }
 
   boolean hasRoom() {
     return inputs < maxInputs && sizes.bytes() < maxBytes;
-  }
-
-  void add(Entry entry) {
-    order.observe(entry.key);
-    entries.add(entry);
-    sizes.entryAdded(entry);
-    inputs++;
-    if (entries.size() % EntryChunks.CHUNK_SIZE == 0 && !order.hasDigits()) {
-      long start = System.nanoTime();
-      updating = true;
-      runs.sortFullChunks();
-      context.countSortingSince(start);
-      updating = false;
-    }
-  }
-
-  /** Folds a value into its key's entry, and returns whether that entry is a new one. */
-  boolean combine(
-      @Nullable Object key, int hash, int tag, @Nullable Object value, Combiner combiner) {
-    updating = true;
-    Entry known = index.find(key, hash, tag);
-    if (known != null) {
-      known.value = combiner.add().apply(known.value, value);
-      sizes.entryUpdated(value);
-    } else {
-      Entry entry = new Entry(key, combiner.create().apply(value), tag);
-      entries.add(entry);
-      sizes.entryAdded(entry);
-      index.addLastEntry(hash);
-    }
-    inputs++;
-    updating = false;
-    return known == null;
-  }
-
-  /**
-   * Prepares for {@link #combine} on keys with these hashes, if the buffer has outgrown the cache.
-   */
-  void prefetch(int[] hashes, int count) {
-    if (entries.size() > EntryChunks.CHUNK_SIZE) {
-      index.prefetch(hashes, count);
-    }
   }
 
   @Override
@@ -139,14 +97,7 @@ final class EntryBuffer implements SortBuffer<EntryBatch> {
   }
 
   @Override
-  public long olderHalf() {
-    int chunks = entries.chunkCount() / 2;
-    return combining || chunks == 0 ? size() : (long) chunks * EntryChunks.CHUNK_SIZE;
-  }
-
-  @Override
   public SortedRun<EntryBatch> sort(long records) throws IOException {
-    index.clear();
     SortedRun<EntryBatch> run = runs.sort((int) records);
     // Part of the work is left for the reading.
     BatchSource<EntryBatch> timed =
@@ -165,21 +116,15 @@ final class EntryBuffer implements SortBuffer<EntryBatch> {
   }
 
   @Override
-  public void drop(long records) {
-    int chunks = (int) (records / EntryChunks.CHUNK_SIZE);
-    runs.dropFirstChunks(chunks);
-    sizes.chunksDropped(chunks);
-    context.memory().unreserve(Math.max(0, context.memory().bufferBytes() - sizes.bytes()));
-    inputs -= records;
-    maxInputs = 0;
-  }
-
-  @Override
   public void clear() {
     runs.clear();
-    index.clear();
     sizes.clear();
     inputs = 0;
+    requireGrow();
+  }
+
+  /** Makes {@link #hasRoom} false until {@link #grow} has reserved memory again. */
+  final void requireGrow() {
     maxInputs = 0;
   }
 }

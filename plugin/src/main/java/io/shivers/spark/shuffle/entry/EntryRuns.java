@@ -122,8 +122,7 @@ final class EntryRuns {
       for (int i = 0; i < batch.size(); i++) {
         Entry entry = batch.get(i);
         int step = previous == null ? -1 : comparator.compare(previous, entry);
-        // Tags are places in the input modulo 2^32, so their difference gives their order.
-        if (step > 0 || (step == 0 && previous != null && previous.tag - entry.tag > 0)) {
+        if (step > 0 || (step == 0 && previous != null && previous.wasInsertedAfter(entry))) {
           return null;
         }
         sorted.add(entry);
