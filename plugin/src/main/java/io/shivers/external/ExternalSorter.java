@@ -5,7 +5,6 @@ import io.shivers.external.buffer.RecordBatch;
 import io.shivers.external.buffer.SortBuffer;
 import io.shivers.external.buffer.SortedRun;
 import io.shivers.external.memory.SorterMemory;
-import io.shivers.external.spill.SpillFile;
 import io.shivers.external.spill.Spills;
 import io.shivers.external.task.SortContext;
 import io.shivers.external.task.SortMetric;
@@ -355,7 +354,7 @@ public final class ExternalSorter<B extends RecordBatch<B>> implements AutoClose
     }
 
     void spillRest() throws IOException {
-      SpillFile<B> rest = spills.write(source);
+      BatchSource<B> rest = spills.writeUnmerged(source);
       countSpill(context.memory().bufferBytes());
       replaceSource(rest);
     }

@@ -27,7 +27,7 @@ final class MergeRecorder implements Runs {
 
   @Override
   public long nextRun() {
-    return next < trees.length ? trees[next++].length() : 0;
+    return trees[next++].length();
   }
 
   @Override

@@ -10,7 +10,7 @@ public interface Runs {
   /** Returns the number of elements in the whole sequence. */
   long length();
 
-  /** Takes the next run, from left to right, and returns its length, or 0 when none remains. */
+  /** Takes the next run, from left to right, and returns its length. A run must remain. */
   long nextRun();
 
   /** Merges the neighbouring runs {@code [start, middle)} and {@code [middle, end)}. */

@@ -2,9 +2,7 @@ package io.shivers.sort;
 
 import io.shivers.policy.MergePolicies;
 import io.shivers.policy.StablePolicy;
-import io.shivers.sort.object.ObjectRuns;
 import io.shivers.sort.object.ObjectSorter;
-import io.shivers.sort.run.SortStats;
 import java.util.Arrays;
 import java.util.Comparator;
 import java.util.Iterator;
@@ -72,11 +70,7 @@ public final class ShiversSort {
       T[] array, int fromIndex, int toIndex, @Nullable Comparator<? super T> comparator) {
     checkRange(array.length, fromIndex, toIndex);
     Comparator<? super T> order = comparator != null ? comparator : NATURAL_ORDER;
-    if (toIndex - fromIndex <= ObjectRuns.MAX_BUILT_RUN) {
-      ObjectRuns.sortShort(array, fromIndex, toIndex, order);
-    } else {
-      ObjectSorter.sort(array, fromIndex, toIndex, order, ADAPTIVE, new SortStats());
-    }
+    ObjectSorter.sort(array, fromIndex, toIndex, order, ADAPTIVE);
   }
 
   /**

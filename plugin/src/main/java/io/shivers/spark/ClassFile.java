@@ -33,8 +33,9 @@ final class ClassFile {
 
   ClassFile(byte[] bytes) {
     // Spark's copy of ASM refuses the classes of a newer JDK, though their layout is the same.
-    bytes[MAJOR_VERSION_LOW_BYTE] = Opcodes.V17;
-    reader = new ClassReader(bytes);
+    byte[] asJava17 = bytes.clone();
+    asJava17[MAJOR_VERSION_LOW_BYTE] = Opcodes.V17;
+    reader = new ClassReader(asJava17);
     reader.accept(new MemberCollector(), ClassReader.SKIP_CODE | ClassReader.SKIP_DEBUG);
   }
 

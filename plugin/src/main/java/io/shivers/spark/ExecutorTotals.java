@@ -1,6 +1,7 @@
 package io.shivers.spark;
 
 import com.codahale.metrics.Gauge;
+import io.shivers.external.task.JvmTotals;
 import io.shivers.external.task.SortMetric;
 import io.shivers.spark.interop.SparksLibraries;
 import java.util.Map;
@@ -39,6 +40,7 @@ final class ExecutorTotals implements ExecutorPlugin {
       return;
     }
     GAUGES.forEach(
-        (name, metric) -> context.metricRegistry().<Gauge<Long>>register(name, metric::total));
+        (name, metric) ->
+            context.metricRegistry().<Gauge<Long>>register(name, () -> JvmTotals.of(metric)));
   }
 }

@@ -2,6 +2,7 @@ package io.shivers.testing;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import io.shivers.external.task.JvmTotals;
 import io.shivers.external.task.SortMetric;
 import io.shivers.spark.ShiversPlugin;
 import io.shivers.spark.ShiversShuffleManager;
@@ -127,9 +128,9 @@ public final class LocalSpark implements AutoCloseable {
 
   public static <T> Measured<T> measure(Supplier<T> jobs) {
     Map<SortMetric, Long> counts = new EnumMap<>(SortMetric.class);
-    Stream.of(SortMetric.values()).forEach(metric -> counts.put(metric, metric.total()));
+    Stream.of(SortMetric.values()).forEach(metric -> counts.put(metric, JvmTotals.of(metric)));
     T result = jobs.get();
-    counts.replaceAll((metric, before) -> metric.total() - before);
+    counts.replaceAll((metric, before) -> JvmTotals.of(metric) - before);
     return new Measured<>(result, counts);
   }
 

@@ -6,11 +6,12 @@ import java.io.DataInputStream;
 import java.io.IOException;
 import java.util.Arrays;
 import org.apache.spark.unsafe.Platform;
+import org.apache.spark.unsafe.array.ByteArrayMethods;
 import org.jspecify.annotations.Nullable;
 
 /** A batch of rows, end to end in one array. Each follows its length, unless that is fixed. */
 public final class BinaryBatch implements RecordBatch<BinaryBatch> {
-  private static final int MAX_ARRAY_BYTES = Integer.MAX_VALUE - 16;
+  private static final int MAX_ARRAY_BYTES = ByteArrayMethods.MAX_ROUNDED_ARRAY_LENGTH;
 
   /** An array beyond this length was made for a large row, and is not kept for small ones. */
   private static final int MAX_KEPT_BYTES = 4 * TARGET_BYTES;

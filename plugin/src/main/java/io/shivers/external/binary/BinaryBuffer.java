@@ -37,7 +37,7 @@ public final class BinaryBuffer implements SortBuffer<BinaryBatch> {
   private final BinaryKeys keys;
   private final int fixedLength;
   private final int bytesBesideRow;
-  private final BinaryPages addressSpace = new BinaryPages();
+  private final BinaryPages addressSpace;
   private final List<Page> pages = new ArrayList<>();
 
   private @Nullable Object base;
@@ -57,7 +57,7 @@ public final class BinaryBuffer implements SortBuffer<BinaryBatch> {
     this.fixedLength = keys.fixedLength();
     // A row that has a length has a directory entry of the same size too.
     this.bytesBesideRow = 2 * BinaryKeys.lengthBytes(fixedLength);
-    keys.attach(addressSpace);
+    this.addressSpace = keys.pages();
   }
 
   /** Returns whether {@link #add} can take a row of this length. */

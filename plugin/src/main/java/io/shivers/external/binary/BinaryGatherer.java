@@ -1,6 +1,7 @@
 package io.shivers.external.binary;
 
 import io.shivers.external.buffer.BatchSource;
+import io.shivers.external.buffer.PrefetchSink;
 import io.shivers.external.buffer.RecordBatch;
 import io.shivers.external.task.SortContext;
 import io.shivers.sort.word.KeySorter;
@@ -29,9 +30,7 @@ final class BinaryGatherer implements BatchSource<BinaryBatch> {
   private final BinarySelection rows = new BinarySelection();
   private int next;
 
-  /** Keeps the compiler from dropping the loads that only warm the cache. */
-  @SuppressWarnings("UnusedVariable")
-  private int touched;
+  private final PrefetchSink prefetched = new PrefetchSink();
 
   BinaryGatherer(
       SortContext context, KeySorter sorter, BinaryPages pages, int fixedLength, long meanLength) {
@@ -66,7 +65,7 @@ final class BinaryGatherer implements BatchSource<BinaryBatch> {
     rows.select(pages, addresses, 0, sorter.read(addresses, addresses.length), -1);
     next = 0;
     int first = -BinaryKeys.lengthBytes(fixedLength);
-    touched = rows.touch(first, first + bytesToFetch - 1);
+    prefetched.consume(rows.touch(first, first + bytesToFetch - 1));
     context.countSortingSince(start);
   }
 

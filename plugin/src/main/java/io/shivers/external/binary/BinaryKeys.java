@@ -1,5 +1,6 @@
 package io.shivers.external.binary;
 
+import io.shivers.external.buffer.PrefetchSink;
 import io.shivers.sort.key.SortKeys;
 import org.apache.spark.unsafe.Platform;
 import org.jspecify.annotations.Nullable;
@@ -14,11 +15,9 @@ public abstract class BinaryKeys implements SortKeys {
 
   private final int fixedLength;
   private final BinarySelection selection = new BinarySelection();
-  private BinaryPages pages = new BinaryPages();
+  private final BinaryPages pages = new BinaryPages();
 
-  /** Keeps the compiler from dropping the loads that only warm the cache. */
-  @SuppressWarnings("UnusedVariable")
-  private int touched;
+  private final PrefetchSink prefetched = new PrefetchSink();
 
   /**
    * Creates keys for one buffer.
@@ -28,6 +27,11 @@ public abstract class BinaryKeys implements SortKeys {
   protected BinaryKeys(int fixedLength) {
     assert fixedLength >= 0 && fixedLength % Long.BYTES == 0 : fixedLength;
     this.fixedLength = fixedLength;
+  }
+
+  /** Returns the address space of the one buffer that these keys belong to. */
+  final BinaryPages pages() {
+    return pages;
   }
 
   final int fixedLength() {
@@ -80,7 +84,7 @@ public abstract class BinaryKeys implements SortKeys {
       long offset = selection.offset(i);
       sum += Platform.getByte(base, offset + lengthAt(base, offset) - 1);
     }
-    touched = sum;
+    prefetched.consume(sum);
   }
 
   @Override
@@ -93,9 +97,5 @@ public abstract class BinaryKeys implements SortKeys {
   public final int compareRest(long left, long right) {
     return compareRestOfRows(
         pages.base(left), pages.offset(left), pages.base(right), pages.offset(right));
-  }
-
-  final void attach(BinaryPages bufferPages) {
-    pages = bufferPages;
   }
 }

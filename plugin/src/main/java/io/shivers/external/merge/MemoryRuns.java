@@ -63,11 +63,7 @@ public final class MemoryRuns<B extends RecordBatch<B>> {
       KeySorter sorter =
           KeySorter.sort(
               keys, addresses, scratch, context.settings().sortPolicy(), context.stats());
-      if (runs.isEmpty()) {
-        statistics = sorter.statistics();
-      } else {
-        statistics.addAll(sorter.statistics());
-      }
+      statistics = runs.isEmpty() ? sorter.statistics() : statistics.union(sorter.statistics());
       add(reader.apply(sorter), addresses.length);
     }
   }

@@ -30,7 +30,7 @@ import scala.Tuple2;
  * are kept in memory, so no damage to the file can pass for its end. A spill never outlives its
  * task.
  */
-public final class SpillFile<B extends RecordBatch<B>> implements BatchSource<B> {
+final class SpillFile<B extends RecordBatch<B>> implements BatchSource<B> {
   private static final Logger LOG = LoggerFactory.getLogger(SpillFile.class);
 
   /** A frame, and the buffers of Spark's codecs and ciphers at their default sizes. */

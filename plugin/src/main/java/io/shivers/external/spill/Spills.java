@@ -67,11 +67,7 @@ public final class Spills<B extends RecordBatch<B>> {
 
   /** Takes note of the keys of a run that will be in the merge. */
   public void addKeyStatistics(KeyStatistics statistics) {
-    if (keyStatistics == null) {
-      keyStatistics = statistics;
-    } else {
-      keyStatistics.addAll(statistics);
-    }
+    keyStatistics = keyStatistics == null ? statistics : keyStatistics.union(statistics);
   }
 
   /** Writes the next run of the merge. */
@@ -80,7 +76,11 @@ public final class Spills<B extends RecordBatch<B>> {
   }
 
   /** Writes records to a file that is deleted once it has been read, or with the rest. */
-  public SpillFile<B> write(BatchSource<B> records) throws IOException {
+  public BatchSource<B> writeUnmerged(BatchSource<B> records) throws IOException {
+    return write(records);
+  }
+
+  private SpillFile<B> write(BatchSource<B> records) throws IOException {
     SpillFile<B> file = new SpillFile<>(format, compress);
     files.add(file);
     long bytes = file.write(records, newBatch.get(), context.task());

@@ -65,7 +65,7 @@ public final class SortContext {
     task.taskMetrics().incPeakExecutionMemory(memory.peakBytes());
     for (SortMetric metric : SortMetric.values()) {
       long count = counts[metric.ordinal()];
-      metric.addToTotal(count);
+      JvmTotals.add(metric, count);
       reporter.accept(metric, count);
     }
   }

@@ -1,6 +1,5 @@
 package io.shivers.external.task;
 
-import java.util.concurrent.atomic.LongAdder;
 
 /** What a sorter counts. */
 public enum SortMetric {
@@ -21,17 +20,5 @@ public enum SortMetric {
   /** Streaming merges of spills, the last one included. */
   MERGE_PASSES,
   /** The paper's merge cost, of runs in memory and of spills. */
-  MERGE_COST;
-
-  @SuppressWarnings("ImmutableEnumChecker") // A process-wide total, by design.
-  private final LongAdder total = new LongAdder();
-
-  /** Returns the sum over all the sorters that have finished in this JVM. */
-  public long total() {
-    return total.sum();
-  }
-
-  void addToTotal(long amount) {
-    total.add(amount);
-  }
+  MERGE_COST
 }

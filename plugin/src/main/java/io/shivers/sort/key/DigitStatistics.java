@@ -103,7 +103,14 @@ final class DigitStatistics {
     max = greatest;
   }
 
-  void addAll(DigitStatistics other) {
+  DigitStatistics union(DigitStatistics other) {
+    DigitStatistics union = new DigitStatistics(position, alphabet != null);
+    union.addAll(this);
+    union.addAll(other);
+    return union;
+  }
+
+  private void addAll(DigitStatistics other) {
     min = Math.min(min, other.min);
     max = Math.max(max, other.max);
     setInAny |= other.setInAny;

@@ -68,7 +68,7 @@ public final class KeyEncoder {
   }
 
   /** Does what {@link #encode} does, or returns null if a record is outside the survey. */
-  public long @Nullable [] tryEncode(SortKeys keys, int count, Workspace space) {
+  long @Nullable [] tryEncode(SortKeys keys, int count, Workspace space) {
     Arrays.fill(space.packed, 0, count, 0);
     for (Field field : fields) {
       if (!append(field, keys, count, space)) {

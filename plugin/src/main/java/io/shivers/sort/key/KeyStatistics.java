@@ -82,16 +82,17 @@ public final class KeyStatistics {
     return encoder(bits);
   }
 
-  /** Widens this survey to cover the records of another too, as far as both reach. */
-  public void addAll(KeyStatistics other) {
-    int shared = 0;
-    while (shared < Math.min(digits.size(), other.digits.size())
-        && digits.get(shared).position().equals(other.digits.get(shared).position())) {
-      digits.get(shared).addAll(other.digits.get(shared));
-      shared++;
+  /** Returns new statistics that cover the records of both, for the digits that both have. */
+  public KeyStatistics union(KeyStatistics other) {
+    KeyStatistics union = new KeyStatistics(start);
+    for (int i = 0; i < Math.min(digits.size(), other.digits.size()); i++) {
+      if (!digits.get(i).position().equals(other.digits.get(i).position())) {
+        break;
+      }
+      union.digits.add(digits.get(i).union(other.digits.get(i)));
     }
-    digits.subList(shared, digits.size()).clear();
-    cutAtFirstGap();
+    union.cutAtFirstGap();
+    return union;
   }
 
   /** Returns an encoder that packs the surveyed records' keys into at most {@code bits} bits. */

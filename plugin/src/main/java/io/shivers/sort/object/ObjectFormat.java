@@ -1,5 +1,6 @@
 package io.shivers.sort.object;
 
+import io.shivers.sort.run.MergeTuning;
 import io.shivers.sort.run.RunFormat;
 import io.shivers.sort.run.SortStats;
 import java.util.Comparator;
@@ -19,16 +20,7 @@ final class ObjectFormat<T extends @Nullable Object> implements RunFormat {
     this.comparator = comparator;
     this.stats = stats;
     this.merger = new ObjectMerger<>(array, length, comparator);
-    this.minRun = minRun(length);
-  }
-
-  /** Halves the length until it is short, so that built runs merge in a balanced tree. */
-  private static int minRun(int length) {
-    int run = length;
-    while (run > ObjectRuns.MAX_BUILT_RUN) {
-      run -= run / 2;
-    }
-    return run;
+    this.minRun = MergeTuning.minRun(length);
   }
 
   @Override

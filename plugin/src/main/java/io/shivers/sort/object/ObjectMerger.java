@@ -3,6 +3,7 @@ package io.shivers.sort.object;
 import static io.shivers.sort.object.Gallop.AFTER_TIES;
 import static io.shivers.sort.object.Gallop.BEFORE_TIES;
 
+import io.shivers.sort.run.MergeTuning;
 import java.lang.reflect.Array;
 import java.util.Comparator;
 import org.jspecify.annotations.Nullable;
@@ -17,8 +18,6 @@ import org.jspecify.annotations.Nullable;
  * block is expected to be as long as its last.
  */
 final class ObjectMerger<T extends @Nullable Object> {
-  /** The shortest block that galloping finds in fewer comparisons than stepping does. */
-  private static final int LONG_BLOCK = 7;
 
   private final T[] array;
   private final int maxBuffer;
@@ -37,7 +36,7 @@ final class ObjectMerger<T extends @Nullable Object> {
   private int arrayTo;
 
   /** The winning streak that starts a gallop. It falls while galloping pays, and else rises. */
-  private int minGallop = LONG_BLOCK;
+  private int minGallop = MergeTuning.MIN_GALLOP;
 
   /** Prepares to merge within a range of {@code length} elements of {@code array}. */
   ObjectMerger(T[] array, int length, Comparator<? super T> comparator) {
@@ -235,7 +234,7 @@ final class ObjectMerger<T extends @Nullable Object> {
   }
 
   private boolean gallopingPaid(int leftBlock, int rightBlock) {
-    boolean paid = Math.max(leftBlock, rightBlock) >= LONG_BLOCK;
+    boolean paid = Math.max(leftBlock, rightBlock) >= MergeTuning.MIN_GALLOP;
     minGallop = paid ? Math.max(1, minGallop - 1) : minGallop + 1;
     return paid;
   }

@@ -1,17 +1,16 @@
 package io.shivers.sort.object;
 
+import io.shivers.sort.run.MergeTuning;
 import java.util.Comparator;
 import org.jspecify.annotations.Nullable;
 
 /** Finds runs in an array of objects and lengthens short ones, stably and in place. */
-public final class ObjectRuns {
-  /** Beyond this length, insertion moves more elements than its few comparisons are worth. */
-  public static final int MAX_BUILT_RUN = 32;
+final class ObjectRuns {
 
   private ObjectRuns() {}
 
-  /** Sorts a range of at most {@link #MAX_BUILT_RUN} elements, allocating nothing. */
-  public static <T extends @Nullable Object> void sortShort(
+  /** Sorts a range of at most {@link MergeTuning#MAX_BUILT_RUN} elements, allocating nothing. */
+  static <T extends @Nullable Object> void sortShort(
       T[] a, int from, int to, Comparator<? super T> c) {
     extend(a, from, find(a, from, to, c), to, c);
   }

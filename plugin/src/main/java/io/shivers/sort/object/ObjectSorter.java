@@ -1,6 +1,7 @@
 package io.shivers.sort.object;
 
 import io.shivers.policy.StablePolicy;
+import io.shivers.sort.run.MergeTuning;
 import io.shivers.sort.run.RunSorter;
 import io.shivers.sort.run.SortStats;
 import java.util.Comparator;
@@ -13,6 +14,16 @@ import org.jspecify.annotations.Nullable;
  */
 public final class ObjectSorter {
   private ObjectSorter() {}
+
+  /** Sorts {@code a[from, to)} without counting runs or merges. A short range allocates nothing. */
+  public static <T extends @Nullable Object> void sort(
+      T[] a, int from, int to, Comparator<? super T> c, StablePolicy policy) {
+    if (to - from <= MergeTuning.MAX_BUILT_RUN) {
+      ObjectRuns.sortShort(a, from, to, c);
+    } else {
+      sort(a, from, to, c, policy, new SortStats());
+    }
+  }
 
   /**
    * Sorts {@code a[from, to)}. If the comparator throws or contradicts itself, the range still

@@ -36,9 +36,7 @@ public final class RunSorter implements Runs {
 
   @Override
   public long nextRun() {
-    if (next == to) {
-      return 0;
-    }
+    assert next < to;
     int start = next;
     next = data.nextRun(start, to);
     return (long) next - start;

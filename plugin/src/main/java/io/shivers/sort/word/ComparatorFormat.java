@@ -2,6 +2,7 @@ package io.shivers.sort.word;
 
 import io.shivers.sort.key.SortKeys;
 import io.shivers.sort.run.IndexSearch;
+import io.shivers.sort.run.MergeTuning;
 import io.shivers.sort.run.RunFormat;
 import io.shivers.sort.run.SortStats;
 
@@ -14,12 +15,6 @@ final class ComparatorFormat implements RunFormat {
   interface Order {
     int compare(long left, long right);
   }
-
-  /** Binary insertion wastes fewer comparisons than merging, and up to here its moves are cheap. */
-  private static final int MAX_BUILT_RUN = 32;
-
-  /** A merge starts to gallop once one run has won this many times in a row. */
-  private static final int INITIAL_STREAK = 7;
 
   /** So many records in place are rare by chance. */
   private static final int MIN_IN_PLACE_STREAK = 4;
@@ -35,7 +30,7 @@ final class ComparatorFormat implements RunFormat {
   private final Order order;
   private final SortStats stats;
   private int minRun;
-  private int minGallop = INITIAL_STREAK;
+  private int minGallop = MergeTuning.MIN_GALLOP;
 
   ComparatorFormat(long[] addresses, long[] scratch, SortKeys keys, Order order, SortStats stats) {
     this.addresses = addresses;
@@ -48,11 +43,7 @@ final class ComparatorFormat implements RunFormat {
   @Override
   public int nextRun(int from, int to) {
     if (minRun == 0) {
-      // Halving the whole length gives a power of two of equal runs, whose merges are balanced.
-      minRun = to - from;
-      while (minRun > MAX_BUILT_RUN) {
-        minRun = (minRun + 1) >>> 1;
-      }
+      minRun = MergeTuning.minRun(to - from);
     }
     int end = naturalRunEnd(from, to);
     int wanted = from + Math.min(minRun, to - from);
@@ -81,14 +72,14 @@ final class ComparatorFormat implements RunFormat {
         }
         direction = step;
         if (direction < 0) {
-          WordFormat.reverse(addresses, tiesStart, end);
+          LongArrays.reverse(addresses, tiesStart, end);
           tiesStart = end;
         }
       }
     }
     if (direction < 0) {
-      WordFormat.reverse(addresses, tiesStart, end);
-      WordFormat.reverse(addresses, from, end);
+      LongArrays.reverse(addresses, tiesStart, end);
+      LongArrays.reverse(addresses, from, end);
     }
     return end;
   }
@@ -154,7 +145,7 @@ final class ComparatorFormat implements RunFormat {
         addresses[out + block] = head;
       }
       out += block + 1;
-      minGallop = Math.max(1, minGallop + (block >= INITIAL_STREAK ? -2 : 1));
+      minGallop = Math.max(1, minGallop + (block >= MergeTuning.MIN_GALLOP ? -2 : 1));
       streak = streak > 0 ? -1 : 1;
     }
     System.arraycopy(scratch, left, addresses, out, middle - left);

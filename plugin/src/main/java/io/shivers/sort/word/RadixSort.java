@@ -76,14 +76,16 @@ final class RadixSort {
     }
 
     int unfinished = from;
-    for (int bucket = 0, start = from; largest > MAX_SMALL && bucket < buckets; bucket++) {
-      int end = ends[bucket];
-      if (end - start > MAX_SMALL) {
-        insert(target, unfinished, start);
-        sort(target, source, start, end, lowBits, level + 1);
-        unfinished = end;
+    if (largest > MAX_SMALL) {
+      for (int bucket = 0, start = from; bucket < buckets; bucket++) {
+        int end = ends[bucket];
+        if (end - start > MAX_SMALL) {
+          insert(target, unfinished, start);
+          sort(target, source, start, end, lowBits, level + 1);
+          unfinished = end;
+        }
+        start = end;
       }
-      start = end;
     }
     insert(target, unfinished, to);
   }

@@ -93,21 +93,13 @@ final class WordFormat implements RunFormat {
   }
 
   private void reverseKeepingTies(int from, int to) {
-    reverse(words, from, to);
+    LongArrays.reverse(words, from, to);
     int start = from;
     for (int end = from + 1; end <= to; end++) {
       if (end == to || key(end) != key(start)) {
-        reverse(words, start, end);
+        LongArrays.reverse(words, start, end);
         start = end;
       }
-    }
-  }
-
-  static void reverse(long[] words, int from, int to) {
-    for (int low = from, high = to - 1; low < high; low++, high--) {
-      long word = words[low];
-      words[low] = words[high];
-      words[high] = word;
     }
   }
 

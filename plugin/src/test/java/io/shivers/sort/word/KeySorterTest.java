@@ -4,6 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import io.shivers.policy.MergePolicies;
 import io.shivers.sort.key.KeyEncoder;
+import io.shivers.sort.key.KeyEncoders;
 import io.shivers.sort.key.KeyStatistics;
 import io.shivers.sort.key.SortKeys;
 import io.shivers.sort.run.SortStats;
@@ -154,14 +155,15 @@ class KeySorterTest {
       KeySorter sorter = newSorter(keys, new SortStats());
       assertThat(Arrays.mismatch(readAll(sorter), expected)).isEqualTo(-1);
 
-      KeyStatistics joint = sorter.statistics();
-      joint.addAll(newSorter(keys, new SortStats()).statistics());
+      KeyStatistics joint =
+          sorter.statistics().union(newSorter(keys, new SortStats()).statistics());
       KeyEncoder encoder = joint.encoder(62);
       KeyEncoder.Workspace space = new KeyEncoder.Workspace();
       for (int from = 0; from < expected.length - 1; from += SortKeys.MAX_SELECTED - 1) {
         int count = Math.min(SortKeys.MAX_SELECTED, expected.length - from);
         keys.select(expected, from, count, -1);
-        assertThat(Arrays.copyOf(encoder.tryEncode(keys, count, space), count)).isSorted();
+        assertThat(Arrays.copyOf(KeyEncoders.tryEncode(encoder, keys, count, space), count))
+            .isSorted();
       }
     }
   }

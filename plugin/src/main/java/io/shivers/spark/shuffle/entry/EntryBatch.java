@@ -1,5 +1,6 @@
 package io.shivers.spark.shuffle.entry;
 
+import io.shivers.external.buffer.PrefetchSink;
 import io.shivers.external.buffer.RecordBatch;
 import io.shivers.external.buffer.RunHeads;
 import io.shivers.sort.key.SortKeys;
@@ -22,9 +23,7 @@ final class EntryBatch implements RecordBatch<EntryBatch> {
   /** What each entry is taken to weigh, here and in a batch that it is appended to. */
   private long bytesPerEntry;
 
-  /** Keeps the compiler from dropping the loads that only warm the cache. */
-  @SuppressWarnings("UnusedVariable")
-  private int touched;
+  private final PrefetchSink prefetched = new PrefetchSink();
 
   EntryBatch(EntryKeys keys, SizeModel sizes) {
     this.keys = keys;
@@ -53,7 +52,7 @@ final class EntryBatch implements RecordBatch<EntryBatch> {
     for (int i = 0; i < size; i++) {
       sum += entries[i].key instanceof String ? 1 : 0;
     }
-    touched = sum;
+    prefetched.consume(sum);
   }
 
   /**
@@ -61,7 +60,10 @@ final class EntryBatch implements RecordBatch<EntryBatch> {
    * common and harmless, so a pair counts only if it is out of order from both sides.
    */
   void checkOrder() {
-    for (int i = 1, count = keys.order().isCertain() ? 0 : size; i < count; i++) {
+    if (keys.order().isCertain()) {
+      return;
+    }
+    for (int i = 1, count = size; i < count; i++) {
       if (comparator.compare(entries[i - 1], entries[i]) > 0
           && comparator.compare(entries[i], entries[i - 1]) < 0) {
         throw new IllegalArgumentException(

@@ -1,5 +1,6 @@
 package io.shivers.spark.shuffle.entry;
 
+import io.shivers.external.buffer.PrefetchSink;
 import java.util.Arrays;
 
 /**
@@ -18,9 +19,7 @@ final class EntryChunks {
   private Entry[][] chunks = new Entry[1][];
   private int size;
 
-  /** Keeps the compiler from dropping the loads that only warm the cache. */
-  @SuppressWarnings("UnusedVariable")
-  private int touched;
+  private final PrefetchSink prefetched = new PrefetchSink();
 
   int size() {
     return size;
@@ -36,7 +35,7 @@ final class EntryChunks {
     for (int i = 0; i < count; i++) {
       sum += get((int) indexes[i]).tag;
     }
-    touched = sum;
+    prefetched.consume(sum);
   }
 
   void add(Entry entry) {

@@ -1,5 +1,6 @@
 package io.shivers.spark.shuffle.entry;
 
+import io.shivers.external.buffer.PrefetchSink;
 import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 
@@ -19,9 +20,7 @@ final class HashIndex {
   private final EntryChunks entries;
   private long[] slots = new long[INITIAL_SLOTS];
 
-  /** Keeps the compiler from dropping the loads that only warm the cache. */
-  @SuppressWarnings("UnusedVariable")
-  private int touched;
+  private final PrefetchSink prefetched = new PrefetchSink();
 
   HashIndex(EntryChunks entries) {
     this.entries = entries;
@@ -67,7 +66,7 @@ final class HashIndex {
     for (Entry entry : known) {
       sum += (entry.key instanceof String ? 1 : 0) + (entry.value instanceof String ? 1 : 0);
     }
-    touched = sum;
+    prefetched.consume(sum);
   }
 
   void addLastEntry(int hash) {

@@ -61,8 +61,10 @@ final class KeyColumns {
       for (int i = 0; i < count; i++) {
         long left = RowField.length(digits[i]) - skipped;
         long beyond = Long.BYTES - left;
-        long padding = (beyond & ~(beyond >> 63)) * Byte.SIZE;
-        long kept = -1L << padding & -left >> 63;
+        // Branch-free: x >> 63 is all ones if x is negative, and otherwise 0.
+        long paddingBits = (beyond & ~(beyond >> 63)) * Byte.SIZE;
+        long hasBytes = -left >> 63;
+        long kept = (-1L << paddingBits) & hasBytes;
         digits[i] = (RowField.bigEndian(words[i]) & kept) ^ Long.MIN_VALUE;
         anyLonger |= beyond;
       }
@@ -109,12 +111,25 @@ final class KeyColumns {
           low = signedPrefix(RowField.bigEndianWord(rows.base(i), offset), length);
           high = low >> 63;
         }
-        long clamped = high == low >> 63 ? low : high < 0 ? Long.MIN_VALUE : Long.MAX_VALUE;
+        long clamped = clampToLong(high, low);
         boolean atLimit = clamped == Long.MIN_VALUE || clamped == Long.MAX_VALUE;
         anyAtLimit |= atLimit;
-        digits[i] = depth == 0 ? clamped : !atLimit ? 0 : depth == 1 ? high : low ^ Long.MIN_VALUE;
+        if (depth == 0) {
+          digits[i] = clamped;
+        } else if (atLimit) {
+          digits[i] = depth == 1 ? high : low ^ Long.MIN_VALUE;
+        } else {
+          digits[i] = 0;
+        }
       }
       return anyAtLimit && depth < 2;
+    }
+
+    private static long clampToLong(long high, long low) {
+      if (high == low >> 63) {
+        return low;
+      }
+      return high < 0 ? Long.MIN_VALUE : Long.MAX_VALUE;
     }
 
     private static long signedPrefix(long word, int bytes) {

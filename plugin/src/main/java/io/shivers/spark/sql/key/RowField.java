@@ -57,8 +57,11 @@ final class RowField {
   void readIntegers(BinarySelection rows, int bits, long[] values) {
     readSlots(rows, values);
     int unused = Long.SIZE - bits;
+    if (unused == 0) {
+      return;
+    }
     int toTop = LITTLE_ENDIAN ? unused : 0;
-    for (int i = 0, count = unused > 0 ? rows.size() : 0; i < count; i++) {
+    for (int i = 0, count = rows.size(); i < count; i++) {
       values[i] = values[i] << toTop >> unused;
     }
   }
