@@ -36,7 +36,10 @@ import org.slf4j.LoggerFactory;
  * that request waits only 200 ms for {@code lock}, and frees nothing if it times out.
  */
 public final class ExternalSorter<B extends RecordBatch<B>> implements AutoCloseable {
-  /** Ample for the reader to finish a batch, and short enough to break a deadlock unnoticed. */
+  /**
+   * How long a spill request waits for {@code lock}: long enough for the reader to finish a batch,
+   * and short enough that breaking a deadlock causes no noticeable pause.
+   */
   private static final long SPILL_REQUEST_WAIT_MILLIS = 200;
 
   /**
@@ -62,19 +65,26 @@ public final class ExternalSorter<B extends RecordBatch<B>> implements AutoClose
   private final Spills<B> spills;
   private final ReentrantLock lock = new ReentrantLock();
 
-  /** A task keeps its listeners, and may run thousands of sorts, so a closed one is let go. */
+  /**
+   * The completion listener's reference to this sorter, cleared on close. A task keeps its
+   * listeners until it ends and may run thousands of sorts, so they must not keep closed sorters
+   * alive.
+   */
   private final AtomicReference<@Nullable ExternalSorter<B>> open = new AtomicReference<>(this);
 
   private State state = State.FILLING;
   private @Nullable Throwable failure;
 
-  /** The thread that fills the buffer. It does so without the lock, so only it may spill then. */
+  /**
+   * The thread that inserts records. It does so without {@code lock}, so no other thread may spill
+   * while the state is {@code FILLING}.
+   */
   private @Nullable Thread insertingThread;
 
   private @Nullable BufferedRun bufferedRun;
   private BatchSource<B> output = batch -> false;
 
-  /** Creates a sorter around an empty buffer that has the same context. */
+  /** Creates a sorter. {@code buffer} must be empty and use the same {@code context}. */
   public ExternalSorter(SortContext context, SortBuffer<B> buffer) {
     this.context = context;
     this.buffer = buffer;
@@ -146,8 +156,8 @@ public final class ExternalSorter<B extends RecordBatch<B>> implements AutoClose
   }
 
   /**
-   * Frees the memory, deletes the spills and reports the metrics. Batches stay valid, unless they
-   * borrow.
+   * Frees the memory, deletes the spills and reports the metrics. Batches that were read stay
+   * valid, except a zero-copy batch, which points into a page.
    */
   @Override
   public void close() {
@@ -156,8 +166,9 @@ public final class ExternalSorter<B extends RecordBatch<B>> implements AutoClose
       if (state == State.CLOSED) {
         return;
       }
-      // A task can end while a thread of its own is still filling the buffer. Spark frees the pages
-      // after that thread has stopped; freeing them here would let it write to another's memory.
+      // Do not free the pages while another thread may still be inserting: it would write to memory
+      // that has a new owner. That can happen when the task ends first. Spark then frees the pages
+      // itself, after that thread has stopped.
       boolean inUse =
           state == State.FILLING
               && insertingThread != null
@@ -176,8 +187,9 @@ public final class ExternalSorter<B extends RecordBatch<B>> implements AutoClose
   }
 
   /**
-   * Objects that are all in memory stay readable, as they do in Spark's sorter: a lazy view of them
-   * can be cached, and be read by a later task. Any other sorter closes.
+   * Closes the sorter, unless it is being read and all its records are objects in memory. Those
+   * stay readable, as in Spark's sorter, because a lazy view of them can be cached and then read by
+   * a later task.
    */
   private void taskEnded() {
     lock.lock();
@@ -201,8 +213,9 @@ public final class ExternalSorter<B extends RecordBatch<B>> implements AutoClose
   }
 
   /**
-   * Serves the memory manager's request to spill, and returns the number of bytes freed. The buffer
-   * goes first. The manager asks again if that was too little, and then gets the merge's memory.
+   * Handles a spill request from the {@code TaskMemoryManager}, and returns the bytes freed. The
+   * first request spills the buffer. If that is not enough, the manager asks again, and gets the
+   * merge's reservation.
    */
   private long spillOnRequest() {
     if (lock.isHeldByCurrentThread() || !lockBriefly()) {
@@ -222,11 +235,13 @@ public final class ExternalSorter<B extends RecordBatch<B>> implements AutoClose
       }
       return granted - memory.grantedBytes();
     } catch (TaskKilledException e) {
-      // A refusal would end the task with an error about memory, which counts as a failure.
+      // Rethrow a kill. Returning 0 would end the task with an out-of-memory error, which Spark
+      // counts as a failure.
       throw e;
     } catch (RuntimeException e) {
-      // The sorter's own next step throws this. Thrown here, it would make the memory manager lose
-      // track of what it had granted so far, and the other operator might swallow it.
+      // Do not rethrow: failure holds the exception, and this sorter's next step throws it. Thrown
+      // here, it would make the TaskMemoryManager lose track of what it has granted so far, and the
+      // requesting operator might swallow it.
       LOG.debug("A spill for another operator failed", e);
       return granted - memory.grantedBytes();
     } finally {
@@ -259,8 +274,8 @@ public final class ExternalSorter<B extends RecordBatch<B>> implements AutoClose
   }
 
   /**
-   * Runs a step under the lock. A failure may have lost records, so it is remembered and fails
-   * every later step too.
+   * Runs {@code step} under {@code lock}. If it fails, every later step fails too, because records
+   * may have been lost.
    */
   private void exclusively(Step step) {
     lock.lock();
@@ -286,8 +301,9 @@ public final class ExternalSorter<B extends RecordBatch<B>> implements AutoClose
   }
 
   /**
-   * Spills half of the buffer, if that is worth a run of its own. The input may be about to end,
-   * and what is in memory then is never written.
+   * Spills only the older half of the buffer, and returns false if that is not possible or not
+   * worth an extra run. This saves I/O when the input ends soon, since records that are still in
+   * memory then are never written.
    */
   private boolean spillOlderHalf() throws IOException {
     long records = buffer.olderHalf();
@@ -336,7 +352,10 @@ public final class ExternalSorter<B extends RecordBatch<B>> implements AutoClose
     context.memory().releaseBuffer();
   }
 
-  /** The last buffer, which is read from memory for as long as nobody else needs that. */
+  /**
+   * The final buffer, sorted. It is read from memory, unless a spill request moves the rest to
+   * disk.
+   */
   private final class BufferedRun implements BatchSource<B> {
     private BatchSource<B> source;
 

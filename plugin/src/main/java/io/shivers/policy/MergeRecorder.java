@@ -2,7 +2,7 @@ package io.shivers.policy;
 
 import java.util.Arrays;
 
-/** Runs that have lengths and no contents. Merging them builds the merge tree. */
+/** Records a policy's merges as a {@link MergeTree}, on runs that have lengths but no contents. */
 final class MergeRecorder implements Runs {
   /** For each run, the largest tree so far whose first leaf it is. */
   private final MergeTree[] trees;

@@ -19,7 +19,7 @@ record Minimal() implements MergePolicy {
   public MergePlan plan(long... runLengths) {
     MergeTree[] leaves = MergeTree.leaves(runLengths);
     Arrays.sort(leaves, Comparator.comparingLong(MergeTree::length));
-    // Merged runs come out in order of length, so two queues do the work of a heap.
+    // Merged runs are produced in order of length, so two queues replace a priority queue.
     Queue<MergeTree> unmerged = new ArrayDeque<>(Arrays.asList(leaves));
     Queue<MergeTree> merged = new ArrayDeque<>();
     while (unmerged.size() + merged.size() >= 2) {

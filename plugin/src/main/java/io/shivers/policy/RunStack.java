@@ -7,7 +7,9 @@ import java.util.Arrays;
  * R<sub>h</sub> on top.
  */
 final class RunStack {
-  /** Small, because sorters make a stack for every range, however short. */
+  /**
+   * The initial capacity is small, because a sorter makes a stack for every range, however short.
+   */
   private static final int INITIAL_CAPACITY = 16;
 
   private final Runs runs;
@@ -30,12 +32,12 @@ final class RunStack {
     return stack.bounds();
   }
 
-  /** Returns h. */
+  /** Returns h, the number of runs on the stack. */
   int height() {
     return height;
   }
 
-  /** Returns r<sub>i</sub>. */
+  /** Returns r<sub>i</sub>, the length of R<sub>i</sub>. */
   long length(int i) {
     return bounds[i] - bounds[i - 1];
   }

@@ -9,11 +9,14 @@ import java.util.Properties;
 
 /** This jar's version, and the versions of Spark and Scala that it was compiled against. */
 record BuildInfo(String version, String spark, String scala) {
-  /** The Spark lines that this version has a jar for, each with its Scala line. */
+  /** The Spark minor versions that this release has a jar for, each with its Scala version. */
   static final Map<String, String> SCALA_BY_SPARK =
       Map.of("3.5", "2.12", "4.0", "2.13", "4.1", "2.13", "4.2", "2.13", "4.3", "2.13");
 
-  /** Returns this jar's build, unless the classes were compiled or repackaged without a record. */
+  /**
+   * Returns this jar's build, or empty if {@code build.properties} is missing, as it may be in a
+   * repackaged jar.
+   */
   static Optional<BuildInfo> current() {
     try (InputStream in = BuildInfo.class.getResourceAsStream("build.properties")) {
       if (in == null) {
@@ -31,15 +34,15 @@ record BuildInfo(String version, String spark, String scala) {
     }
   }
 
-  /** Returns the line of a version: 4.1 for 4.1.4, or for a vendor's 4.1.0-amzn-1. */
+  /** Returns the major and minor version: 4.1 for 4.1.4, or for a vendor's 4.1.0-amzn-1. */
   static String minorVersion(String version) {
     return version.replaceFirst("^(\\d+\\.\\d+).*", "$1");
   }
 
   /**
-   * Checks that this build is for the lines of the given versions.
+   * Checks that this jar was built for the same minor versions of Spark and Scala.
    *
-   * @throws IllegalStateException if it is not
+   * @throws IllegalStateException if it was not
    */
   void requireCompatible(String sparkVersion, String scalaVersion) {
     String sparkMinor = minorVersion(sparkVersion);

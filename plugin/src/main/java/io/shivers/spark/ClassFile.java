@@ -12,7 +12,11 @@ import org.apache.xbean.asm9.MethodVisitor;
 import org.apache.xbean.asm9.Opcodes;
 import org.jspecify.annotations.Nullable;
 
-/** What a class file declares and refers to. Names of classes have slashes, as in the file. */
+/**
+ * The members that a class file declares and those that it refers to, for {@link Linkage}. Class
+ * names have slashes, as in the file. Spark's copy of ASM does the parsing, except that it has no
+ * visitor for the constant pool.
+ */
 final class ClassFile {
   /** A field, method or constructor. */
   record Member(String name, String descriptor) {}
@@ -32,7 +36,8 @@ final class ClassFile {
   private final Map<Member, Integer> members = new HashMap<>();
 
   ClassFile(byte[] bytes) {
-    // Spark's copy of ASM refuses the classes of a newer JDK, though their layout is the same.
+    // Label the class as Java 17. Spark's copy of ASM rejects the classes of a newer JDK, though
+    // their layout is the same.
     byte[] asJava17 = bytes.clone();
     asJava17[MAJOR_VERSION_LOW_BYTE] = Opcodes.V17;
     reader = new ClassReader(asJava17);

@@ -9,9 +9,11 @@ import org.apache.spark.api.plugin.ExecutorPlugin;
 import org.apache.spark.api.plugin.PluginContext;
 import org.slf4j.LoggerFactory;
 
-/** Gives Spark's metrics system the totals of an executor's finished sorters. */
+/**
+ * Registers gauges with Spark's metrics system, for the totals of an executor's finished sorters.
+ */
 final class ExecutorTotals implements ExecutorPlugin {
-  /** Peak memory is left out, since a sum of peaks means nothing. */
+  /** The gauges by name. Peak memory is left out, since a sum of peaks means nothing. */
   static final Map<String, SortMetric> GAUGES =
       Map.of(
           "rows", SortMetric.ROWS,
@@ -25,8 +27,8 @@ final class ExecutorTotals implements ExecutorPlugin {
 
   @Override
   public void init(PluginContext context, Map<String, String> extraConf) {
-    // In local mode the executor starts before the application has the id that names its metrics,
-    // and Spark would warn of that. The driver registers them once it has.
+    // In local mode, leave this to Installer.registerMetrics. The executor starts before the
+    // application has the id that prefixes its metrics, and Spark would log a warning.
     if (!context.executorID().equals("driver")) {
       register(context);
     }

@@ -9,7 +9,7 @@ import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 import scala.runtime.BoxedUnit;
 
-/** Logs why a query's sorting is left to Spark, wherever its plan shows that it is. */
+/** Logs why a query falls back to Spark's sort, in the cases that are visible in its plan. */
 final class FallbackLog {
   private static final Logger LOG = LoggerFactory.getLogger(FallbackLog.class);
 
@@ -19,7 +19,7 @@ final class FallbackLog {
     LOG.info("This query keeps Spark's sort, because {} is \"spark\"", SortSwitch.KEY);
   }
 
-  /** Logs the operators that sort for themselves, with no sort node to replace. */
+  /** Logs the operators that sort internally, and so have no {@code SortExec} to replace. */
   static void logBuiltIn(SparkPlan plan, SQLConf conf) {
     plan.foreach(
         node -> {
@@ -36,7 +36,10 @@ final class FallbackLog {
         });
   }
 
-  /** Under either setting, the file writer builds a sort at run time if its input needs one. */
+  /**
+   * Logs a write that sorts without a {@code SortExec} in the plan. With concurrent writers on, or
+   * planned writes off, Spark's file writer creates its own sort at run time.
+   */
   private static void logWrite(V1WriteCommand write, SQLConf conf) {
     boolean groupsRows =
         write.partitionColumns().size() > write.staticPartitions().size()

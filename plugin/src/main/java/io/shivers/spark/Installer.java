@@ -10,7 +10,10 @@ import org.apache.spark.shuffle.sort.SortShuffleManager;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
-/** Adds the shuffle manager and the SQL rule to a starting application, and logs what is on. */
+/**
+ * Adds the shuffle manager and the SQL extension to a starting application, and logs what is
+ * enabled.
+ */
 final class Installer implements DriverPlugin {
   static final String MANAGER_KEY = "spark.shuffle.manager";
 
@@ -37,7 +40,7 @@ final class Installer implements DriverPlugin {
     }
   }
 
-  /** Returns whether a comma-separated list of class names has this one. */
+  /** Returns whether a comma-separated list of class names includes {@code type}. */
   static boolean lists(String names, Class<?> type) {
     return Stream.of(names.split(",")).map(String::trim).anyMatch(type.getName()::equals);
   }

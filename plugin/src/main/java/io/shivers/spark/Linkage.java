@@ -23,10 +23,11 @@ import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Finds now what the JVM would find only when a job reached it: the classes and members of Spark
- * that the plugin uses but this Spark lacks, and the abstract methods that it has gained. It reads
- * class files and loads no class, so it needs no list of what the plugin uses, and cannot itself
- * fail to link.
+ * Finds at start-up the linkage errors that would otherwise fail a job: Spark classes and members
+ * that the plugin uses but the running Spark lacks, and abstract methods that Spark has added.
+ *
+ * <p>It reads class files and loads no classes. It therefore needs no list of what the plugin uses,
+ * and cannot itself fail to link.
  */
 final class Linkage {
   private static final String OURS = "io/shivers/";
@@ -41,7 +42,9 @@ final class Linkage {
     this.loader = loader;
   }
 
-  /** Describes every fault in a class, and in all the plugin's classes that it leads to. */
+  /**
+   * Describes every linkage error in {@code root}, and in all the plugin classes reachable from it.
+   */
   static List<String> faults(ClassLoader loader, Class<?> root) {
     Linkage linkage = new Linkage(loader);
     Deque<String> pending = new ArrayDeque<>(List.of(root.getName().replace('.', '/')));
@@ -71,7 +74,8 @@ final class Linkage {
     if (owner == null || member == null) {
       return;
     }
-    // An interface's declaration is no use to a call of a concrete class's method.
+    // A call on a concrete class needs an implementation. An abstract declaration in one of its
+    // interfaces is not enough.
     if (!resolves(owner.name(), member)
         || (!isAbstract(owner.modifiers()) && !implementsMethod(owner, member))) {
       faults.add("no " + describe(owner.name(), member));
@@ -105,7 +109,10 @@ final class Linkage {
     }
   }
 
-  /** As in the JVM, the nearest class that declares a method wins over every interface. */
+  /**
+   * Returns whether {@code method} has an implementation. As in the JVM, the nearest superclass
+   * that declares it takes precedence over every interface.
+   */
   private boolean implementsMethod(ClassFile file, Member method) {
     for (String name = file.name(); name != null; ) {
       ClassFile type = read(name);
@@ -135,7 +142,8 @@ final class Linkage {
   /** Returns a class file, or notes that it is missing and returns null. */
   private @Nullable ClassFile read(String name) {
     Optional<ClassFile> file = files.computeIfAbsent(name, this::parse);
-    // An application of RDDs alone may leave out all of Spark SQL.
+    // Missing SQL classes are no fault if all of Spark SQL is absent, as it may be for an RDD
+    // application.
     if (file.isEmpty() && !(name.startsWith(SQL) && lacksSql())) {
       faults.add("no class " + name.replace('/', '.'));
     }

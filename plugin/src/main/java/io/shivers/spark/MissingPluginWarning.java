@@ -8,10 +8,9 @@ import org.slf4j.LoggerFactory;
 import scala.runtime.BoxedUnit;
 
 /**
- * Warns of an application that has this plugin's settings but not the plugin. It adds no rule: as a
- * service, it is the one class that Spark runs merely because the jar is there.
- *
- * <p>Internal: this type may change in any release.
+ * Warns when an application has the plugin's settings but does not load the plugin. It adds no
+ * rule. It is a {@code ServiceLoader} provider because that is the only way Spark runs a class just
+ * for being on the class path.
  */
 public final class MissingPluginWarning implements SparkSessionExtensionsProvider {
   /** Called by Spark. */
@@ -31,7 +30,9 @@ public final class MissingPluginWarning implements SparkSessionExtensionsProvide
     return BoxedUnit.UNIT;
   }
 
-  /** The shuffle manager, if it is there, gives a warning of its own. */
+  /**
+   * Returns false if {@link ShiversShuffleManager} is configured, since that logs its own warning.
+   */
   private static boolean isConfiguredButNotLoaded(SparkConf conf) {
     boolean configured = SortSwitch.isAskedFor(conf) || !StartUpChecks.ourKeys(conf).isEmpty();
     return configured && !ShiversPlugin.isListedIn(conf) && !Installer.hasOurManager(conf);

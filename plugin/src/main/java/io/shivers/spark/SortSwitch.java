@@ -7,8 +7,9 @@ import org.apache.spark.SparkEnv;
 import org.apache.spark.sql.internal.SQLConf;
 
 /**
- * The setting that chooses between this plugin's sorting and Spark's. It can be set for the
- * application, for a SQL session or for a job, and the narrowest scope wins.
+ * The setting that chooses between this plugin's sorting and Spark's. A job's local property
+ * overrides the application's value. For a SQL query, the session's value overrides both, if it
+ * differs from the application's.
  */
 final class SortSwitch {
   static final String KEY = "spark.shuffle.sort.impl";
@@ -42,7 +43,10 @@ final class SortSwitch {
     return !conf.get(KEY, OFF).trim().equalsIgnoreCase(OFF);
   }
 
-  /** While a query runs, Spark copies its session's settings into the job's local properties. */
+  /**
+   * Returns whether the plugin is on for the current job. That includes a running query's session
+   * value, which Spark copies into the job's local properties.
+   */
   static boolean isOnForJob(SparkContext spark) {
     String local = spark.getLocalProperty(KEY);
     return local == null ? isOnForApplication(spark.conf()) : isOn(local);
@@ -54,9 +58,9 @@ final class SortSwitch {
   }
 
   /**
-   * A session starts with a copy of the application's value, which Spark would lay over the job's
-   * own when a query runs. Dropping the copy lets the job's value through; the session still reads
-   * the application's as its default.
+   * Unsets the session's value if it only repeats the application's. Every session starts with that
+   * copy, and Spark would overwrite the job's local property with it when a query runs. The session
+   * still reads the application's value as its default.
    */
   static void dropInheritedValue(SparkContext spark, SQLConf session) {
     if (session.contains(KEY) && repeatsApplication(spark, session)) {
@@ -64,7 +68,10 @@ final class SortSwitch {
     }
   }
 
-  /** Tells SQL of the setting, so that {@code SET} shows its value and refuses a wrong one. */
+  /**
+   * Registers the setting with {@code SQLConf}, so that {@code SET} shows its value and rejects a
+   * wrong one.
+   */
   static synchronized void registerWithSql() {
     if (!SQLConf.get().isModifiable(KEY)) {
       SQLConf.buildConf(KEY)

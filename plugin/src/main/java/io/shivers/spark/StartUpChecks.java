@@ -10,11 +10,11 @@ import org.apache.spark.SparkConf;
 import scala.Tuple2;
 
 /**
- * Stops an application at start-up if the plugin would fail it later. Until the versions have been
- * checked, this class calls only what every line of Spark and Scala has in common.
+ * Fails an application at start-up if the plugin would fail it later. Until the versions have been
+ * checked, this class must call only what all Spark and Scala versions have in common.
  */
 final class StartUpChecks {
-  /** Wider than our prefix, to catch slips in the prefix too. */
+  /** Matches more than {@code spark.shivers.}, so that a misspelt prefix is reported too. */
   private static final Pattern OUR_KEY = Pattern.compile("(?i)spark\\.shivers?\\..*");
 
   private static boolean sparkFits;
@@ -59,7 +59,10 @@ final class StartUpChecks {
     sparkFits = true;
   }
 
-  /** Checks what the plugin links against in a loader's Spark, then what it reflects on. */
+  /**
+   * Checks that the Spark in {@code loader} has everything that the plugin links against, then that
+   * the fields read by reflection exist.
+   */
   static void checkInternals(ClassLoader loader) {
     List<String> faults = Linkage.faults(loader, ShiversPlugin.class);
     if (!faults.isEmpty()) {

@@ -37,7 +37,7 @@ class CompatibilityTest {
   }
 
   @Test
-  void anyReleaseOfTheSameLinesIsAccepted() {
+  void anyPatchReleaseOfTheSameMinorVersionsIsAccepted() {
     assertThatNoException()
         .isThrownBy(() -> FOR_4_1.requireCompatible("4.1.0-vendor-2", "2.13.20"));
   }
@@ -50,7 +50,7 @@ class CompatibilityTest {
     "4.1.4, 3.3.0, has no jar for that",
     "4.10.0, 2.13.18, has no jar for that"
   })
-  void anotherLineIsRefused(String spark, String scala, String fix) {
+  void anotherMinorVersionIsRefused(String spark, String scala, String fix) {
     assertThatThrownBy(() -> FOR_4_1.requireCompatible(spark, scala))
         .hasMessageContainingAll("is for Spark 4.1 with Scala 2.13", "this is Spark " + spark, fix);
   }

@@ -61,13 +61,13 @@ class DocsConsistencyTest {
   }
 
   @Test
-  void theTableOfFiguresHasEveryGauge() throws IOException {
+  void theTableOfMetricsHasEveryGauge() throws IOException {
     assertThat(matches("docs/monitoring.md", "(?m)\\| `(\\w+)` \\|$").map(row -> row.group(1)))
         .containsExactlyInAnyOrderElementsOf(ExecutorTotals.GAUGES.keySet());
   }
 
   @Test
-  void theSupportTableHasEveryLineAndTheReleaseThatItIsBuiltAgainst() throws IOException {
+  void theSupportTableHasEverySparkVersionThatIsBuilt() throws IOException {
     List<String> built =
         matches("pom.xml", "<spark.version>(.*)<").map(version -> version.group(1)).toList();
     assertThat(built)

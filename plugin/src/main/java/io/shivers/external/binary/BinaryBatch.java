@@ -9,11 +9,17 @@ import org.apache.spark.unsafe.Platform;
 import org.apache.spark.unsafe.array.ByteArrayMethods;
 import org.jspecify.annotations.Nullable;
 
-/** A batch of rows, end to end in one array. Each follows its length, unless that is fixed. */
+/**
+ * A batch of rows, copied end to end into one array. Each row is preceded by its length, unless all
+ * rows have a fixed length.
+ *
+ * <p>A batch from {@link BinaryBuffer#newBorrowingBatch} can instead be <em>zero-copy</em>: it then
+ * holds one wide row, which stays in its pinned page.
+ */
 public final class BinaryBatch implements RecordBatch<BinaryBatch> {
   private static final int MAX_ARRAY_BYTES = ByteArrayMethods.MAX_ROUNDED_ARRAY_LENGTH;
 
-  /** An array beyond this length was made for a large row, and is not kept for small ones. */
+  /** A longer array was allocated for one large row, and is not reused for small ones. */
   private static final int MAX_KEPT_BYTES = 4 * TARGET_BYTES;
 
   private static final byte[] EMPTY = new byte[0];
@@ -23,13 +29,16 @@ public final class BinaryBatch implements RecordBatch<BinaryBatch> {
   private final int lengthBytes;
   private final boolean allowsZeroCopy;
 
-  /** Where each row starts, with its length, and then where the last row ends. */
+  /**
+   * The index of each row in {@link #data}, including its length prefix, and then the end of the
+   * last row.
+   */
   private final int[] starts = new int[MAX_RECORDS + 1];
 
   private byte[] data = EMPTY;
   private int size;
 
-  /** Where the rows are: in {@link #data}, unless the only one is borrowed. */
+  /** The rows' base object: {@link #data}, or the page's base object if the batch is zero-copy. */
   private @Nullable Object base = data;
 
   private long origin = Platform.BYTE_ARRAY_OFFSET;
@@ -41,12 +50,12 @@ public final class BinaryBatch implements RecordBatch<BinaryBatch> {
     this.lengthBytes = BinaryKeys.lengthBytes(fixedLength);
   }
 
-  /** Returns the base object of the rows, until the batch next changes. */
+  /** Returns the base object of the rows. It is valid until the batch next changes. */
   public @Nullable Object base() {
     return base;
   }
 
-  /** Returns the array that holds the rows of a batch that does not borrow. */
+  /** Returns the array that holds the rows. The batch must not be zero-copy. */
   public byte[] data() {
     return data;
   }
@@ -77,8 +86,8 @@ public final class BinaryBatch implements RecordBatch<BinaryBatch> {
   }
 
   /**
-   * Empties the batch and leaves its array to whoever still points into it. Later rows go into a
-   * new array.
+   * Empties the batch and gives it a new array, so that rows which point into the old array stay
+   * valid.
    */
   public void detach() {
     long lastBytes = isZeroCopy() ? 0 : bytes();
@@ -97,7 +106,7 @@ public final class BinaryBatch implements RecordBatch<BinaryBatch> {
     return allowsZeroCopy;
   }
 
-  /** Makes this empty batch stand for one row that lies elsewhere. */
+  /** Makes this empty batch zero-copy: it points to one row instead of holding a copy. */
   void pointTo(@Nullable Object rowBase, long offset, int length) {
     base = rowBase;
     origin = offset - lengthBytes;
@@ -105,9 +114,12 @@ public final class BinaryBatch implements RecordBatch<BinaryBatch> {
     size = 1;
   }
 
-  /** Fills this empty batch with a buffer's rows from {@code from} on. Returns the first left. */
+  /**
+   * Copies {@code rows} into this empty batch, from index {@code from} until the batch is full.
+   * Returns the index of the first row that was not copied.
+   */
   int addAll(BinarySelection rows, int from) {
-    // Fields would be read again after every unsafe access.
+    // Use local copies: the JIT reloads fields after every Unsafe access.
     int[] ends = starts;
     int fixed = fixedLength;
     int before = lengthBytes;
@@ -173,7 +185,10 @@ public final class BinaryBatch implements RecordBatch<BinaryBatch> {
     return keys.compareRows(data, offset(index), other.data, other.offset(otherIndex));
   }
 
-  /** Replaces the rows by {@code count} that take {@code bytes}. Returns false if they do not. */
+  /**
+   * Replaces the contents with {@code count} rows from {@code in}. Returns false if their lengths
+   * do not add up to {@code bytes}.
+   */
   boolean readFrom(DataInputStream in, int count, int bytes) throws IOException {
     if (bytes > data.length || data.length > Math.max(MAX_KEPT_BYTES, 4L * bytes)) {
       data = EMPTY;
@@ -195,7 +210,7 @@ public final class BinaryBatch implements RecordBatch<BinaryBatch> {
     return starts[size] == bytes;
   }
 
-  /** Adds a row that takes {@code bytes}, and returns their offset from {@link #data}. */
+  /** Reserves {@code bytes} for one more row, and returns their offset from {@link #data}. */
   private long extend(long bytes) {
     int start = starts[size];
     long end = start + bytes;
@@ -206,7 +221,10 @@ public final class BinaryBatch implements RecordBatch<BinaryBatch> {
     return (long) Platform.BYTE_ARRAY_OFFSET + start;
   }
 
-  /** Doubles up to the usual size. Beyond that, a large row gets just what it needs. */
+  /**
+   * Grows {@link #data} to twice {@code needed}, but with at most 8 KB to spare, so a large row
+   * wastes little.
+   */
   private void enlarge(long needed) {
     if (needed > MAX_ARRAY_BYTES) {
       throw new IllegalArgumentException(

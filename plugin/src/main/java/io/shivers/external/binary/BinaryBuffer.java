@@ -18,17 +18,33 @@ import org.apache.spark.unsafe.memory.MemoryBlock;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Buffers rows, which are any strings of bytes, in the task's memory pages.
+ * Buffers rows in the task's memory pages. A row here is any string of bytes.
  *
- * <p>Rows fill a page from its start, each after its length. A directory of their places grows down
- * from its end, so that listing the rows does not mean visiting them. Rows of a fixed length need
- * neither, and start on a cache line, so that reading one out takes as few misses as it can.
+ * <p>A page of variable-length rows:
+ *
+ * <pre>
+ *   Page.start             rowsEnd   directoryStart    Page.end
+ *   v                            v          v                 v
+ *   | len | row 0 | len | row 1  |   free   | dir 1  |  dir 0 | spare |
+ *         ^             ^                     |         |
+ *         |             +---------------------+         |
+ *         +---------------------------------------------+
+ * </pre>
+ *
+ * <p>Rows grow up from the start, each after a 4-byte length and padded to a multiple of 4 bytes. A
+ * directory of their 4-byte offsets grows down from the end, so that listing the record addresses
+ * does not touch the rows. The spare bytes let {@link BinaryGatherer} prefetch past the last row.
+ *
+ * <p>Fixed-length rows need neither lengths nor a directory. {@code Page.start} is aligned to a
+ * cache line, so that reading such a row touches as few cache lines as possible.
  */
 public final class BinaryBuffer implements SortBuffer<BinaryBatch> {
-  /** The heap for sorting is reserved in steps of this fraction of the rows. */
+  /** Heap for the key words is reserved for size / 16 more rows at a time. */
   private static final int STEP_DIVISOR = 16;
 
-  /** A task has 8,192 pages, which its other operators need too. */
+  /**
+   * The most pages in one buffer. A task's page table has 8,192, which its other operators share.
+   */
   private static final int MAX_PAGES = 2048;
 
   private static final int MIN_ROWS_RESERVED = 256;
@@ -47,7 +63,7 @@ public final class BinaryBuffer implements SortBuffer<BinaryBatch> {
   private long size;
   private long rowBytes;
 
-  /** How many rows there is heap to sort. */
+  /** The number of rows for whose key words heap has been reserved. */
   private long capacity;
 
   /** Creates an empty buffer whose rows {@code keys} can read. */
@@ -55,7 +71,7 @@ public final class BinaryBuffer implements SortBuffer<BinaryBatch> {
     this.context = context;
     this.keys = keys;
     this.fixedLength = keys.fixedLength();
-    // A row that has a length has a directory entry of the same size too.
+    // A variable-length row takes a length prefix and a directory entry, of the same size.
     this.bytesBesideRow = 2 * BinaryKeys.lengthBytes(fixedLength);
     this.addressSpace = keys.pages();
   }
@@ -70,7 +86,10 @@ public final class BinaryBuffer implements SortBuffer<BinaryBatch> {
     Bytes.copy(from, offset, base, append(length), length);
   }
 
-  /** Adds a row for which there is room, and returns where to write it in {@link #base}. */
+  /**
+   * Reserves a row, and returns the offset from {@link #base} at which the caller must write it.
+   * {@link #hasRoom} must be true.
+   */
   public long append(int length) {
     assert hasRoom(length) : "no room for " + length + " bytes";
     assert fixedLength == BinaryKeys.VARIABLE || length == fixedLength;
@@ -98,8 +117,9 @@ public final class BinaryBuffer implements SortBuffer<BinaryBatch> {
   }
 
   /**
-   * Returns a batch to which the sorter may lend a wide row in place of copying it. Such a row is
-   * at {@link BinaryBatch#base}, and stays valid until the sorter is next read or closed.
+   * Returns a batch that allows zero-copy reads: a wide row is left in its page, which is pinned.
+   * Such a row is at {@link BinaryBatch#base}, and stays valid until the sorter is next read or
+   * closed.
    */
   public BinaryBatch newBorrowingBatch() {
     return new BinaryBatch(keys, true);
@@ -120,7 +140,8 @@ public final class BinaryBuffer implements SortBuffer<BinaryBatch> {
     if (context.settings().forcesSpill(size, context.memory().bufferBytes())) {
       return false;
     }
-    // The page comes first: a task that holds pages off the heap never waits for the heap.
+    // Allocate the page before reserving heap. A task that holds off-heap pages never blocks for
+    // heap, which avoids a deadlock between the two pools.
     return (fitsPage(length) || addPage(length)) && (size < capacity || reserveWords());
   }
 
@@ -234,7 +255,9 @@ public final class BinaryBuffer implements SortBuffer<BinaryBatch> {
   private record Page(
       MemoryBlock block, long start, long end, long firstAddress, long rowsBefore) {}
 
-  /** Lists the rows' handles in input order, an array at a time. */
+  /**
+   * Lists the record addresses in input order. Each call fills one array with the next addresses.
+   */
   private final class Directory implements Consumer<long[]> {
     private int pageIndex;
     private long listed;

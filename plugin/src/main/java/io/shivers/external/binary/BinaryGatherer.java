@@ -7,17 +7,21 @@ import io.shivers.external.task.SortContext;
 import io.shivers.sort.word.KeySorter;
 
 /**
- * Reads a buffer's rows out in sorted order, which is a random order in memory. The cache misses
- * are the largest cost of a sort, so they are taken first, in a loop tight enough to overlap them.
+ * Reads a buffer's rows in sorted order, which is random order in memory. The resulting cache
+ * misses are the largest cost of a sort. Each group of rows is therefore prefetched in one tight
+ * loop, where the misses overlap, before any row is copied.
  */
 final class BinaryGatherer implements BatchSource<BinaryBatch> {
   /**
-   * How far into a row its lines are fetched; the processor streams the rest by itself. That may be
-   * past the row's end, so every page has this much to spare.
+   * The most bytes of a row that are prefetched; the CPU's own prefetcher streams the rest. The
+   * loads can run past the end of a row, so every page keeps this many spare bytes at its end.
    */
   static final int MAX_PREFETCH_BYTES = 256;
 
-  /** Copying a row of this length takes about as long as a call to the sorter for it alone. */
+  /**
+   * Reads are zero-copy when rows average at least this length. That takes one call to the sorter
+   * per row, which costs about as much as copying this many bytes.
+   */
   private static final int MIN_ZERO_COPY_BYTES = 384;
 
   private final SortContext context;
@@ -38,7 +42,7 @@ final class BinaryGatherer implements BatchSource<BinaryBatch> {
     this.sorter = sorter;
     this.pages = pages;
     this.fixedLength = fixedLength;
-    // A row's own length is behind a miss, so this goes by the usual one.
+    // Prefetch by the mean length, because reading a row's own length would itself miss the cache.
     this.prefetchBytes =
         (int) Math.min(BinaryKeys.lengthBytes(fixedLength) + meanLength, MAX_PREFETCH_BYTES);
     this.rowsAreWide = meanLength >= MIN_ZERO_COPY_BYTES;
@@ -51,7 +55,8 @@ final class BinaryGatherer implements BatchSource<BinaryBatch> {
     if (next == rows.size()) {
       selectNextRows(zeroCopy ? 1 : prefetchBytes);
     }
-    // The last row is copied, so that it outlives the sorter.
+    // Always copy a group's last row. It may be the last of the sort, which must stay valid after
+    // the sorter closes.
     if (zeroCopy && next + 1 < rows.size()) {
       pinAndPointTo(next++, batch);
     } else {

@@ -6,11 +6,11 @@ import org.apache.spark.unsafe.Platform;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The keys of rows, read where the rows lie: in a {@link BinaryBuffer} or in one of its batches.
- * This class finds the selected rows; a subclass knows what is in them.
+ * The keys of rows, read in place from a {@link BinaryBuffer} or one of its batches. This class
+ * locates the selected rows, and a subclass decodes them.
  */
 public abstract class BinaryKeys implements SortKeys {
-  /** Stands for the length of rows that each have their own. */
+  /** The {@code fixedLength} of rows whose lengths vary. */
   public static final int VARIABLE = 0;
 
   private final int fixedLength;
@@ -43,7 +43,7 @@ public abstract class BinaryKeys implements SortKeys {
     return fixedLength == VARIABLE ? Integer.BYTES : 0;
   }
 
-  /** Compares the whole keys of the rows at two addresses. */
+  /** Compares the whole keys of two rows, each given by its base object and offset. */
   protected abstract int compareRows(
       @Nullable Object leftBase, long leftOffset, @Nullable Object rightBase, long rightOffset);
 
@@ -53,7 +53,7 @@ public abstract class BinaryKeys implements SortKeys {
     return compareRows(leftBase, leftOffset, rightBase, rightOffset);
   }
 
-  /** Returns the length of the row at an address. */
+  /** Returns the length of the row at {@code base} and {@code offset}. */
   protected final int lengthAt(@Nullable Object base, long offset) {
     return lengthAt(base, offset, fixedLength);
   }

@@ -7,28 +7,30 @@ import org.apache.spark.unsafe.memory.MemoryBlock;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Lays pages of any size end to end in one address space, in which a row's address is its handle.
- * Sorting by address leads straight to the rows, with no table of pointers in between, and a dense
- * address space leaves most of a word's bits to the key.
+ * Maps record addresses to memory, by laying pages of any size end to end in one address space. An
+ * address leads straight to its row, with no pointer array in between. The space is dense, so
+ * addresses are short and leave most of a key word's bits to the key.
  */
 final class BinaryPages {
-  /** Rows start at multiples of this, and a handle counts in these units. */
+  /** Rows start at multiples of this many bytes, which is the unit of a record address. */
   static final int ALIGNMENT = 4;
 
-  /** Pages start at multiples of this in the address space, which a table maps slot by slot. */
+  /**
+   * The address space is divided into slots of this size. Each page takes a whole number of them.
+   */
   static final int SLOT_BYTES = 32 * 1024;
 
   private static final int SLOT_SHIFT = Integer.numberOfTrailingZeros(SLOT_BYTES / ALIGNMENT);
 
   private @Nullable Object[] bases = new Object[0];
 
-  /** For each slot, the offset from its base at which the whole address space would start. */
+  /** For each slot, the offset from its base object that address 0 would have. */
   private long[] origins = new long[0];
 
   private @Nullable MemoryBlock[] pages = new MemoryBlock[0];
   private int slots;
 
-  /** Adds a page and returns the handle of its first byte. */
+  /** Adds a page, and returns the address of its first byte. */
   long add(MemoryBlock page) {
     long firstAddress = (long) slots << SLOT_SHIFT;
     int end = slots + (int) ((page.size() + SLOT_BYTES - 1) / SLOT_BYTES);

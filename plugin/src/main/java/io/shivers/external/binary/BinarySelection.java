@@ -6,11 +6,12 @@ import org.apache.spark.unsafe.Platform;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The addresses of a few rows. Base objects are kept by number, since storing a reference for each
- * row would put the collector's write barrier in the hottest loops.
+ * The base objects and offsets of up to {@code MAX_SELECTED} rows. Each row has an index into a
+ * table of base objects, because storing a reference per row would put a GC write barrier in the
+ * hottest loops.
  *
- * <p>The loops here and in this package's other hot paths work on local copies of fields: the
- * compiler loads a field again after each unsafe access, which more than doubles their time.
+ * <p>The hot loops in this package must work on local copies of fields. The JIT reloads a field
+ * after each Unsafe access, which more than doubles their time.
  */
 public final class BinarySelection {
   /** The size of a cache line. */
@@ -25,7 +26,9 @@ public final class BinarySelection {
   private int size;
   private long @Nullable [] scratch;
 
-  /** The last answer of {@link #setInAny}, which every column asks about the same null bits. */
+  /**
+   * Caches the last result of {@link #setInAny}, since every column asks for the same null bits.
+   */
   private long union;
 
   private long unionDistance = NOWHERE;
@@ -48,7 +51,7 @@ public final class BinarySelection {
     return offsets[index];
   }
 
-  /** Stores the eight bytes that lie {@code distance} into each row. */
+  /** Stores the {@code long} at offset {@code distance} within each row in {@code values}. */
   public void readLongs(long distance, long[] values) {
     @Nullable Object[] baseOf = bases;
     int[] slotOf = slots;
@@ -58,7 +61,9 @@ public final class BinarySelection {
     }
   }
 
-  /** Replaces a distance into each row by the eight bytes that lie there. */
+  /**
+   * Replaces each {@code distances[i]} with the {@code long} at that offset within row {@code i}.
+   */
   public void readLongsAt(long[] distances) {
     @Nullable Object[] baseOf = bases;
     int[] slotOf = slots;
@@ -68,7 +73,7 @@ public final class BinarySelection {
     }
   }
 
-  /** Returns the bits that are set in any row's eight bytes at {@code distance}. */
+  /** Returns the bitwise OR, over all rows, of the {@code long} at offset {@code distance}. */
   public long setInAny(long distance) {
     if (distance != unionDistance) {
       @Nullable Object[] baseOf = bases;
@@ -84,7 +89,7 @@ public final class BinarySelection {
     return union;
   }
 
-  /** Returns a word for each row, which any reader may overwrite. */
+  /** Returns a scratch array with one element per row. Any caller may overwrite it. */
   public long[] scratch() {
     if (scratch == null) {
       scratch = new long[MAX_SELECTED];
@@ -92,22 +97,26 @@ public final class BinarySelection {
     return scratch;
   }
 
-  /** Empties this selection, to fill it with rows that lie inside those of {@code outer}. */
+  /**
+   * Empties this selection, to fill it by {@link #addInner} with rows nested in those of {@code
+   * outer}.
+   */
   public void clearFor(BinarySelection outer) {
     bases = outer.bases;
     size = 0;
     unionDistance = NOWHERE;
   }
 
-  /** Adds the row that starts {@code distance} bytes into one of {@code outer}. */
+  /** Adds the nested row at offset {@code distance} within row {@code index} of {@code outer}. */
   public void addInner(BinarySelection outer, int index, long distance) {
     slots[size] = outer.slots[index];
     offsets[size++] = outer.offsets[index] + distance;
   }
 
   /**
-   * Loads a byte of each cache line between two distances into each row, up to five lines, and
-   * returns something that depends on them all. The fewer the loads, the more rows are in flight.
+   * Prefetches offsets {@code first} to {@code last} of each row, and returns a value that depends
+   * on every load. It loads just one byte per cache line, from at most five, since fewer loads per
+   * row let the CPU overlap the misses of more rows.
    */
   int touch(int first, int last) {
     @Nullable Object[] baseOf = bases;

@@ -3,9 +3,12 @@ package io.shivers.external.binary;
 import org.apache.spark.unsafe.Platform;
 import org.jspecify.annotations.Nullable;
 
-/** Copies rows between arrays and pages, on or off the heap. */
+/**
+ * Copies rows between arrays and pages, on or off the heap. {@code Platform.copyMemory} alone will
+ * not do: its fixed cost per call is most of the time for a short row.
+ */
 public final class Bytes {
-  /** Up to this length, copying by words is over before the JVM's own copy has started. */
+  /** Up to this length, copying longs in a loop is faster than {@code Platform.copyMemory}. */
   private static final int MAX_SHORT_COPY = 256;
 
   private static final int PAIR = 2 * Long.BYTES;
@@ -20,8 +23,9 @@ public final class Bytes {
       Platform.copyMemory(from, fromOffset, to, toOffset, length);
       return;
     }
-    // The last step overlaps the one before it. And the compiler cannot count this loop, which
-    // keeps it from unrolling it with a preamble that would take longer than a row does.
+    // Deliberately not a counted loop: the JIT would unroll one, and its set-up costs more than
+    // copying a short row. Keep the != and the Math.min. The last step may overlap the one before
+    // it.
     int last = Math.max(0, length - STEP);
     for (int done = 0; done != last; done = Math.min(done + STEP, last)) {
       copyPair(from, fromOffset + done, to, toOffset + done);

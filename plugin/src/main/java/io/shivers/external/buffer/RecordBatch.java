@@ -3,8 +3,8 @@ package io.shivers.external.buffer;
 import io.shivers.sort.key.SortKeys;
 
 /**
- * A few consecutive records of a sorted run: the unit in which they are read, merged and spilled.
- * Its records stay valid when the sorter gives up its memory.
+ * A few consecutive records of a sorted run: the unit in which records are read, merged and
+ * spilled. They stay valid when the sorter spills or frees its memory.
  *
  * @param <B> the implementing class
  */
@@ -36,7 +36,7 @@ public interface RecordBatch<B extends RecordBatch<B>> {
   /** Compares the key of one of these records with that of a record of another batch. */
   int compare(int index, B other, int otherIndex);
 
-  /** Returns a place for the next records of {@code runs} runs, each in a batch of this kind. */
+  /** Returns the {@link RunHeads} for a merge of {@code runs} runs of this kind of batch. */
   default RunHeads<B> newHeads(int runs) {
     return RunHeads.inBatches(runs);
   }

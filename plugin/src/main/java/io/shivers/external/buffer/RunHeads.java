@@ -5,17 +5,20 @@ import java.util.Collections;
 import java.util.List;
 
 /**
- * The next record of each run in a merge. Where every match calls a comparator, the loads that lead
- * to a key are half of a match's time, so a kind of record may keep its keys closer at hand.
+ * The current record of each run in a merge, for comparisons that key words do not decide.
+ * Following batch → entry → key takes half of each comparison's time, so an implementation can
+ * cache each run's current key to avoid that.
  */
 public interface RunHeads<B> {
-  /** Takes note of a run's next record. */
+  /** Sets the current record of {@code run}. */
   void set(int run, B batch, int index);
 
-  /** Compares the keys of two runs' next records. */
+  /** Compares the keys of two runs' current records. */
   int compare(int run, int other);
 
-  /** Returns heads that are compared where they lie. A run must keep to one batch. */
+  /**
+   * Returns heads that compare records inside their batches. Each run must reuse one batch object.
+   */
   static <B extends RecordBatch<B>> RunHeads<B> inBatches(int runs) {
     List<B> batches = new ArrayList<>(Collections.nCopies(runs, null));
     int[] indexes = new int[runs];

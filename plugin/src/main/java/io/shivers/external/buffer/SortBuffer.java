@@ -1,12 +1,11 @@
 package io.shivers.external.buffer;
 
-import io.shivers.external.ExternalSorter;
 import java.io.IOException;
 
 /**
- * Holds records in memory for an {@link ExternalSorter}. Records go in through each buffer's own
- * methods, which take no lock and no memory: a buffer that is out of room has its user call {@link
- * ExternalSorter#makeRoom}.
+ * Holds records in memory for an {@code ExternalSorter}. Each implementation has its own methods to
+ * insert a record, which take no lock and acquire no memory. When the buffer has no room, the
+ * caller must first call {@code ExternalSorter.makeRoom}.
  */
 public interface SortBuffer<B extends RecordBatch<B>> {
   /** Returns an empty batch for this kind of record. */
@@ -19,29 +18,40 @@ public interface SortBuffer<B extends RecordBatch<B>> {
   long size();
 
   /**
-   * Takes the memory for at least one more record of {@code recordBytes} and for sorting it.
-   * Returns false if that cannot be had, or if the settings call for a spill. An empty buffer
+   * Acquires memory to hold and to sort at least one more record of {@code recordBytes}. Returns
+   * false if the memory is not available, or if a spill threshold has been reached. An empty buffer
    * always succeeds.
    */
   boolean grow(long recordBytes);
 
-  /** Returns a number of records, near half, that could be spilled without the rest; or all. */
+  /**
+   * Returns how many of the oldest records can be spilled on their own: about half, or {@link
+   * #size} if the buffer cannot be split.
+   */
   long olderHalf();
 
   /**
-   * Sorts the first records, in the memory that was taken for them.
+   * Sorts the oldest {@code records}, using only memory that {@link #grow} has acquired.
    *
    * @param records the {@link #size} or the {@link #olderHalf}; at least one
    */
   SortedRun<B> sort(long records) throws IOException;
 
-  /** Forgets the {@link #olderHalf}, which is not all the records, and frees its memory. */
+  /**
+   * Removes the {@link #olderHalf} and frees its memory. {@code records} must be less than {@link
+   * #size}.
+   */
   void drop(long records);
 
-  /** Forgets the records and their pages, which the sorter then frees. */
+  /**
+   * Removes all records and drops the references to their pages. The sorter then frees the pages.
+   */
   void clear();
 
-  /** Returns whether users' code is running in the middle of an update, which rules out a spill. */
+  /**
+   * Returns whether user code is running in the middle of an insert. The buffer must not spill
+   * then.
+   */
   default boolean isUpdating() {
     return false;
   }

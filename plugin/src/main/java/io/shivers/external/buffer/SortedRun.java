@@ -2,5 +2,5 @@ package io.shivers.external.buffer;
 
 import io.shivers.sort.key.KeyStatistics;
 
-/** The contents of a buffer, in order, and what their keys hold. */
+/** A buffer's records in sorted order, with the statistics of their keys. */
 public record SortedRun<B>(BatchSource<B> records, KeyStatistics statistics) {}

@@ -7,7 +7,9 @@ import java.io.IOException;
 
 /** How one kind of record is written to a spill, before compression and encryption. */
 public interface SpillFormat<B> {
-  /** Writes the batches of one spill. Closing it completes its output, but leaves that open. */
+  /**
+   * Writes the batches of one spill. Closing it flushes, but does not close, the underlying stream.
+   */
   interface Writer<B> extends Closeable {
     /** Writes a batch that is not empty. */
     void write(B batch) throws IOException;
@@ -16,9 +18,12 @@ public interface SpillFormat<B> {
     default void close() throws IOException {}
   }
 
-  /** Reads the records of one spill. Closing it leaves its input open. */
+  /** Reads the records of one spill. Closing it does not close the underlying stream. */
   interface Reader<B> extends Closeable {
-    /** Refills {@code batch} with at least one of the {@code unread} records. */
+    /**
+     * Refills {@code batch} with at least one record. {@code unread} is the number left in the
+     * spill.
+     */
     void read(B batch, long unread) throws IOException;
 
     @Override

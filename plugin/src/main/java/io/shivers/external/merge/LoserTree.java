@@ -18,22 +18,40 @@ import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Merges runs in one pass through a tree of losers that has the shape of a policy's merge tree. A
- * record plays one match for each merge above its run, so the matches number at most the merge
- * cost. Stable: the earlier run wins a tie.
+ * A k-way merge by a loser tree. Stable: the earlier run wins a tie.
  *
- * <p>Matches compare key words, and look at the records only when those tie. A run that keeps
- * winning is searched for where its lead ends, so runs that do not overlap are joined at a few
- * comparisons for each batch.
+ * <p>The tree has the shape of a policy's {@link MergeTree}, so it need not be balanced and is
+ * stored as parent links. A record is compared once at each node above its run, so the comparisons
+ * number at most the plan's merge cost. Each node holds the run that lost there. For four runs
+ * whose current key words are 40, 25, 10 and 30:
+ *
+ * <pre>
+ *                  winner = 2
+ *                      |
+ *                    node 0           run            0   1   2   3
+ *                   /      \          headWords     40  25  10  30
+ *              node 1      run 3      parentOfRun    2   2   1   0
+ *             /      \
+ *        node 2      run 2            node           0   1   2
+ *       /      \                      parentOfNode  -1   0   1
+ *    run 0    run 1                   losers         3   1   0
+ * </pre>
+ *
+ * <p>After run 2's record is output, {@link #replay} compares its next one with the losers at nodes
+ * 1 and 0.
+ *
+ * <p>Nodes compare key words, which here are normalized key prefixes without an address. The
+ * records themselves are compared only when the words tie. When one run keeps winning, the merge
+ * {@link #gallop gallops}, so runs that do not overlap cost a few comparisons for each batch.
  */
 public final class LoserTree<B extends RecordBatch<B>> implements BatchSource<B> {
-  /** The width of the key words, which leaves room above them for {@link #EXHAUSTED}. */
+  /** The bits in a key word here. This keeps every word below {@link #EXHAUSTED}. */
   public static final int WORD_BITS = 62;
 
   private static final long EXHAUSTED = Long.MAX_VALUE;
   private static final int NO_NODE = -1;
 
-  /** After this many wins in a row, chance is an unlikely cause and a search is likely to pay. */
+  /** The merge gallops after one run has won this many times in a row, which is rare by chance. */
   private static final int MIN_GALLOP = 8;
 
   private record Placement(MergeTree subtree, int parent) {}
@@ -43,13 +61,13 @@ public final class LoserTree<B extends RecordBatch<B>> implements BatchSource<B>
   private final KeyEncoder.Workspace workspace = new KeyEncoder.Workspace();
   private final boolean wordsAreExact;
 
-  /** For each run, the word of its next record, and the first match on its way to the root. */
+  /** For each run, the key word of its current record. */
   private final long[] headWords;
 
   private final int[] parentOfRun;
   private final RunHeads<B> headRecords;
 
-  /** For each match, the one that its winner goes on to, and the run that lost it. */
+  /** For each node, its parent, or {@link #NO_NODE} for the root. */
   private final int[] parentOfNode;
 
   private final int[] losers;
@@ -58,9 +76,10 @@ public final class LoserTree<B extends RecordBatch<B>> implements BatchSource<B>
   private int streak;
 
   /**
-   * Starts to merge the runs of a tree.
+   * Starts to merge the runs of {@code tree}.
    *
-   * @param inputs gives the run that stands for a node, or null if its children are to be merged
+   * @param inputs returns the run that holds a subtree's records, or null if the subtree's two
+   *     children are still to be merged
    */
   public static <B extends RecordBatch<B>> BatchSource<B> of(
       MergeTree tree,
@@ -111,7 +130,9 @@ public final class LoserTree<B extends RecordBatch<B>> implements BatchSource<B>
     }
   }
 
-  /** Plays a run's first record up to the first match that still lacks a player. */
+  /**
+   * Builds the tree: moves a run's first record up, until it reaches a node that is still empty.
+   */
   private void enter(int run) {
     int candidate = run;
     for (int node = parentOfRun[run]; node != NO_NODE; node = parentOfNode[node]) {
@@ -149,7 +170,10 @@ public final class LoserTree<B extends RecordBatch<B>> implements BatchSource<B>
     return batch.size() > 0;
   }
 
-  /** Plays a run's new head up to the root, without a branch that depends on who wins. */
+  /**
+   * Finds the new winner, by comparing the new record of {@code run} with each loser up to the
+   * root. No branch depends on which side wins, since the CPU could not predict it.
+   */
   private void replay(int run) {
     int candidate = run;
     long word = headWords[run];
@@ -169,7 +193,10 @@ public final class LoserTree<B extends RecordBatch<B>> implements BatchSource<B>
     winner = candidate;
   }
 
-  /** Moves all the records of a run's batch that come before the best of the other runs. */
+  /**
+   * Outputs the records in the current batch of {@code run} that precede the runner-up's current
+   * record.
+   */
   private void gallop(int run, B batch) {
     int best = losers[parentOfRun[run]];
     for (int node = parentOfNode[parentOfRun[run]]; node != NO_NODE; node = parentOfNode[node]) {
@@ -190,7 +217,10 @@ public final class LoserTree<B extends RecordBatch<B>> implements BatchSource<B>
     }
   }
 
-  /** Returns whether a record of one run comes before the head of another. */
+  /**
+   * Returns whether record {@code index} of {@code run} precedes the current record of {@code
+   * other}.
+   */
   private boolean beats(int run, int index, int other) {
     long word = cursors[run].words[index];
     if (word != headWords[other]) {
@@ -234,7 +264,7 @@ public final class LoserTree<B extends RecordBatch<B>> implements BatchSource<B>
     }
   }
 
-  /** A run's place in the tournament: its current batch, with a key word for each record. */
+  /** A run's read position: its current batch, with a key word for each record. */
   private static final class Cursor<B> {
     final BatchSource<B> source;
     final B batch;

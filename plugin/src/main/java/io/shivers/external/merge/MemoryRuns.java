@@ -15,14 +15,17 @@ import java.util.function.Consumer;
 import java.util.function.Function;
 import java.util.function.Supplier;
 
-/** The sorted pieces of one buffer, which a tournament joins into one run as they are read. */
+/**
+ * The sorted segments of one buffer. A {@link LoserTree} merges them into one run as they are read.
+ */
 public final class MemoryRuns<B extends RecordBatch<B>> {
   /** The heap that sorting by key words takes for each record: its word and its scratch space. */
   public static final int WORD_BYTES_PER_RECORD = 2 * Long.BYTES;
 
   /**
-   * The most records in one array of words: 128 MB, which a fragmented heap can still place, and a
-   * few tenths of a second of sorting, after which a cancelled task is noticed.
+   * The most records in one segment. Its key words take 128 MB, which even a fragmented heap can
+   * allocate. It sorts in a few tenths of a second, and task cancellation is checked between
+   * segments.
    */
   private static final int MAX_SEGMENT_RECORDS = 1 << 24;
 
@@ -32,23 +35,23 @@ public final class MemoryRuns<B extends RecordBatch<B>> {
   private final List<Long> lengths = new ArrayList<>();
   private KeyStatistics statistics = KeyStatistics.withoutDigits();
 
-  /** Starts with no pieces. */
+  /** Starts with no segments. */
   public MemoryRuns(SortContext context, Supplier<B> newBatch) {
     this.context = context;
     this.newBatch = newBatch;
   }
 
-  /** Adds a piece that is in order already. */
+  /** Adds a segment that is already sorted. */
   public void add(BatchSource<B> run, long length) {
     runs.add(run);
     lengths.add(length);
   }
 
   /**
-   * Sorts all of a buffer's records by key words.
+   * Sorts {@code count} records by their key words, and adds them as one or more segments.
    *
-   * @param nextAddresses fills an array with the handles of the next records, in input order
-   * @param reader reads the records that a key sorter names
+   * @param nextAddresses fills an array with the addresses of the next records, in input order
+   * @param reader reads the records at the addresses that a {@link KeySorter} returns
    */
   public void addSortedByWords(
       long count,
@@ -68,7 +71,7 @@ public final class MemoryRuns<B extends RecordBatch<B>> {
     }
   }
 
-  /** Returns the merge of the pieces, of which there must be at least one. */
+  /** Returns the merge of the segments. There must be at least one. */
   public SortedRun<B> merge() throws IOException {
     if (runs.size() == 1) {
       return new SortedRun<>(runs.get(0), statistics);

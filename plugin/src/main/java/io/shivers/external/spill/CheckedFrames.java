@@ -11,9 +11,9 @@ import java.util.zip.CRC32C;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The layer of a spill that is next to the disk: frames of a fixed size, the last one shorter, each
- * ending in a CRC-32C of its content and its place in the file. A frame is checked before any of it
- * is passed on, so no decompressor or deserializer ever sees damaged bytes.
+ * The lowest layer of a spill file: 64 KB frames, of which the last may be shorter. Each frame ends
+ * in a CRC-32C of its content, combined with its index in the file. A frame is verified before any
+ * of it is returned, so no decompressor or deserializer ever sees corrupt bytes.
  */
 final class CheckedFrames {
   private static final int FRAME_BYTES = 64 * 1024;
@@ -45,7 +45,7 @@ final class CheckedFrames {
       }
     }
 
-    /** Returns a stream for the content, which its user may close. */
+    /** Returns a stream for the content. Closing that stream does nothing. */
     OutputStream content() {
       return new OutputStream() {
         @Override
@@ -67,7 +67,10 @@ final class CheckedFrames {
       };
     }
 
-    /** Writes the last frame and returns the file's size. Fails if any write did, seen or not. */
+    /**
+     * Writes the last frame, and returns the file's size. It fails if any earlier write failed,
+     * even if a codec or serializer swallowed that exception.
+     */
     long finish() throws IOException {
       if (filled > 0) {
         writeFrame();

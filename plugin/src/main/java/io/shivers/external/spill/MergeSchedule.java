@@ -12,9 +12,9 @@ import java.util.IdentityHashMap;
 import java.util.List;
 
 /**
- * Cuts a merge tree into passes of at most {@code fanIn} inputs each, so that the fewest records
- * are rewritten. A dynamic programme finds, for each subtree and each number of inputs that it may
- * contribute to the pass above it, the least that must be rewritten inside it.
+ * Splits a merge tree into passes of at most {@code fanIn} inputs each, so that the fewest records
+ * are rewritten. It uses dynamic programming: the cost of a subtree, given how many inputs it may
+ * contribute to the pass above it, is the fewest records that must be rewritten inside it.
  */
 final class MergeSchedule {
   private record Allowance(MergeTree node, int inputs) {}
@@ -22,7 +22,8 @@ final class MergeSchedule {
   private final int fanIn;
 
   /**
-   * For each node, at index i, its cost when allowed i + 1 inputs. More than listed cost no less.
+   * For each node, element i is its cost when allowed i + 1 inputs. Allowing more inputs than the
+   * array's length saves nothing.
    */
   private final IdentityHashMap<MergeTree, long[]> costs = new IdentityHashMap<>();
 
@@ -30,7 +31,7 @@ final class MergeSchedule {
     this.fanIn = fanIn;
   }
 
-  /** Returns the subtrees to merge to disk before the last pass, each after those inside it. */
+  /** Returns the subtrees to merge to disk before the final pass, with inner ones first. */
   static List<MergeTree> subtreesToMergeFirst(MergeTree root, int fanIn) {
     MergeSchedule schedule = new MergeSchedule(fanIn);
     childrenFirst(root).forEach(schedule::price);

@@ -22,18 +22,21 @@ import org.slf4j.LoggerFactory;
 import scala.Tuple2;
 
 /**
- * A sorted run in one of Spark's local directories, written once and read once. It holds neither a
- * descriptor nor a buffer in between, so thousands of them cost next to nothing.
+ * A sorted run in one of Spark's local directories, written once and read once. Between writing and
+ * reading it holds no file descriptor and no buffer, so a sorter can have thousands.
  *
- * <p>The content is in the {@link SpillFormat} of its records. It is compressed and then encrypted
- * as Spark's settings say, and stored in {@link CheckedFrames}. The number of records and of bytes
- * are kept in memory, so no damage to the file can pass for its end. A spill never outlives its
+ * <p>Records are encoded by their {@link SpillFormat}, compressed and then encrypted as Spark's
+ * settings say, and stored in {@link CheckedFrames}. The record count and the file size are kept in
+ * memory, so a truncated file is never mistaken for a complete one. A spill never outlives its
  * task.
  */
 final class SpillFile<B extends RecordBatch<B>> implements BatchSource<B> {
   private static final Logger LOG = LoggerFactory.getLogger(SpillFile.class);
 
-  /** A frame, and the buffers of Spark's codecs and ciphers at their default sizes. */
+  /**
+   * The heap of one open reader: a frame, plus Spark's codec and cipher buffers at their default
+   * sizes.
+   */
   private static final long STREAM_BYTES = 160 * 1024;
 
   private final SerializerManager streams = SparkEnv.get().serializerManager();
@@ -84,8 +87,8 @@ final class SpillFile<B extends RecordBatch<B>> implements BatchSource<B> {
   }
 
   /**
-   * Returns the heap that reading this file takes on average. A rare large record does not count in
-   * full, because a reader holds it only while that record is the next of its run.
+   * Returns the mean heap that reading this file takes. A rare large record does not count in full,
+   * because the reader holds it only while it is at the head of its run.
    */
   long readerBytes() {
     long retained = Math.min(records, format.retainedRecords());
@@ -110,7 +113,7 @@ final class SpillFile<B extends RecordBatch<B>> implements BatchSource<B> {
     return true;
   }
 
-  /** Closes and deletes the file. A failure to do so loses nothing, so it is only logged. */
+  /** Closes and deletes the file. A failure is only logged, since it loses no records. */
   void delete() {
     cleanUp(reader);
     cleanUp(in);

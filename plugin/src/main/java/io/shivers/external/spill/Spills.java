@@ -26,9 +26,9 @@ import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /**
- * A sorter's runs on disk, and their merge. The policy gives the merge's tree, and one {@link
- * LoserTree} of that shape streams all the runs. Only if they outnumber the fan-in are some
- * subtrees merged to disk first.
+ * A sorter's runs on disk, and their merge. The merge policy plans a tree, and one {@link
+ * LoserTree} of that shape merges all the runs in a single pass. If there are more runs than the
+ * fan-in, {@link MergeSchedule} chooses subtrees to merge to disk first.
  */
 public final class Spills<B extends RecordBatch<B>> {
   private static final Logger LOG = LoggerFactory.getLogger(Spills.class);
@@ -39,10 +39,13 @@ public final class Spills<B extends RecordBatch<B>> {
   private final boolean compress;
   private final List<SpillFile<B>> runs = new ArrayList<>();
 
-  /** Every file, finished or not, so that none is left behind. */
+  /**
+   * Every file that was created, even if writing it failed, so that {@link #close} deletes them
+   * all.
+   */
   private final List<SpillFile<B>> files = new ArrayList<>();
 
-  /** Covers the keys of all the runs, so that the merge can compare words across them. */
+  /** Covers the keys of all the runs, so that the merge's key words are comparable across runs. */
   private @Nullable KeyStatistics keyStatistics;
 
   public Spills(SortContext context, SortBuffer<B> buffer) {
@@ -56,7 +59,7 @@ public final class Spills<B extends RecordBatch<B>> {
     return runs.isEmpty();
   }
 
-  /** Returns whether anything has gone to disk, as a run or otherwise. */
+  /** Returns whether any file was written, including by {@link #writeUnmerged}. */
   public boolean hasFiles() {
     return !files.isEmpty();
   }
@@ -65,7 +68,7 @@ public final class Spills<B extends RecordBatch<B>> {
     return runs.size();
   }
 
-  /** Takes note of the keys of a run that will be in the merge. */
+  /** Adds the key statistics of a run that will be in the merge, from disk or from memory. */
   public void addKeyStatistics(KeyStatistics statistics) {
     keyStatistics = keyStatistics == null ? statistics : keyStatistics.union(statistics);
   }
@@ -75,7 +78,10 @@ public final class Spills<B extends RecordBatch<B>> {
     runs.add(write(records));
   }
 
-  /** Writes records to a file that is deleted once it has been read, or with the rest. */
+  /**
+   * Writes records to a file that is not added to the merge, and returns its reader. The file is
+   * deleted once it has been read, or by {@link #close}.
+   */
   public BatchSource<B> writeUnmerged(BatchSource<B> records) throws IOException {
     return write(records);
   }
@@ -89,7 +95,7 @@ public final class Spills<B extends RecordBatch<B>> {
     return file;
   }
 
-  /** Tries to reserve what it takes to stream every spill beside one run in memory. */
+  /** Tries to reserve the memory to merge all the spills and one in-memory run in a single pass. */
   public boolean reserveForOnePass() {
     if (runs.size() < context.settings().fanIn() && reserveFanIn() >= runs.size()) {
       return true;
@@ -125,7 +131,9 @@ public final class Spills<B extends RecordBatch<B>> {
     files.clear();
   }
 
-  /** Reserves memory for readers, and returns how many of the hungriest it is enough for. */
+  /**
+   * Reserves memory for spill readers, and returns how many fit in it, counting the largest first.
+   */
   private int reserveFanIn() {
     List<Long> needs =
         runs.stream()

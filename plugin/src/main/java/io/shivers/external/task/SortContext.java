@@ -5,7 +5,7 @@ import io.shivers.sort.run.SortStats;
 import java.util.function.ObjLongConsumer;
 import org.apache.spark.TaskContext;
 
-/** What one sorter and its buffer share: their task, settings, memory and counts. */
+/** What one sorter and its buffer share: their task, settings, memory and metrics. */
 @SuppressWarnings("EnumOrdinal") // Counts are updated for every batch, so they are not boxed.
 public final class SortContext {
   private final TaskContext task;
@@ -15,7 +15,7 @@ public final class SortContext {
   private final SortStats stats = new SortStats();
   private final long[] counts = new long[SortMetric.values().length];
 
-  /** Creates a context that tells {@code reporter} every metric once, when its sorter closes. */
+  /** Creates a context that passes each metric to {@code reporter} once, when its sorter closes. */
   public SortContext(
       TaskContext task, SorterSettings settings, ObjLongConsumer<SortMetric> reporter) {
     this.task = task;
@@ -49,15 +49,19 @@ public final class SortContext {
     counts[metric.ordinal()] += amount;
   }
 
+  /** Returns what has been added to a metric so far. */
   public long counted(SortMetric metric) {
     return counts[metric.ordinal()];
   }
 
-  /** Counts the time since a reading of {@link System#nanoTime} as spent on sorting. */
+  /**
+   * Adds the time since {@code startNanos}, a value of {@link System#nanoTime}, to the sort time.
+   */
   public void countSortingSince(long startNanos) {
     count(SortMetric.SORT_NANOS, System.nanoTime() - startNanos);
   }
 
+  /** Reports the metrics to Spark's task metrics, {@link JvmTotals} and the reporter. Call once. */
   public void report() {
     count(SortMetric.PEAK_BYTES, memory.peakBytes());
     count(SortMetric.NATURAL_RUNS, stats.naturalRuns());

@@ -1,9 +1,8 @@
 package io.shivers.external.task;
 
-
-/** What a sorter counts. */
+/** The metrics of a sorter. */
 public enum SortMetric {
-  /** Records sorted. Those that were combined in one buffer count once. */
+  /** Records sorted. Records that were combined into one entry of a buffer count once. */
   ROWS,
   /** Time spent sorting buffers and putting their records in order, without writing spills. */
   SORT_NANOS,
@@ -17,8 +16,8 @@ public enum SortMetric {
   SPILLED_MEMORY_BYTES,
   /** Bytes written to spill files, by spills and by merges. */
   SPILLED_DISK_BYTES,
-  /** Streaming merges of spills, the last one included. */
+  /** Merge passes over spills, including the final one. */
   MERGE_PASSES,
-  /** The paper's merge cost, of runs in memory and of spills. */
+  /** The records merged, summed over every two-way merge of in-memory runs and of spills. */
   MERGE_COST
 }

@@ -14,7 +14,8 @@ import org.apache.spark.SparkConf;
  * @param fanIn the most spills that are read at once
  * @param spillRecords a buffer spills when it has taken this many records
  * @param spillBytes a buffer spills when it has grown this large
- * @param allowanceBytes a sorter may hold this much without a grant: see {@link SorterMemory}
+ * @param allowanceBytes a sorter may hold this much without acquiring it from Spark: see {@link
+ *     SorterMemory}
  */
 public record SorterSettings(
     StablePolicy sortPolicy,
@@ -28,7 +29,7 @@ public record SorterSettings(
   private static final String MERGE_POLICY = "spark.shivers.merge.policy";
   private static final String FAN_IN = "spark.shivers.merge.fanIn";
 
-  /** The plugin's own keys among these settings. */
+  /** The keys of these settings that belong to the plugin rather than to Spark. */
   public static final List<String> KEYS = List.of(SORT_POLICY, MERGE_POLICY, FAN_IN);
 
   /**

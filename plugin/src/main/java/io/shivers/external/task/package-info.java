@@ -1,4 +1,4 @@
-/** What a sorter knows of its task: the settings that it obeys, and the metrics that it reports. */
+/** A sorter's link to its task: its settings and its metrics. Start at {@code SortContext}. */
 @NullMarked
 package io.shivers.external.task;
 

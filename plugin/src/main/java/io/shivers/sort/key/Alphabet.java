@@ -1,23 +1,26 @@
 package io.shivers.sort.key;
 
 /**
- * The values that each of a digit's eight bytes was seen to take. Text uses few of them, so a
- * digit's rank among the combinations is far shorter than the digit: 27 bits for eight decimal
- * characters, 32 for eight hexadecimal ones.
+ * The byte values seen at each of a digit's eight places. A digit can be replaced by its rank among
+ * all combinations of those values. Text uses few values, so the rank is much shorter than the
+ * digit: 27 bits for eight decimal characters, and 32 for eight hexadecimal ones.
  */
 final class Alphabet {
   private static final int VALUES = 256;
 
-  /** The widest rank. The bits above it are for {@link #UNSEEN}. */
+  /** The most bits in a rank. The higher bits are reserved to detect {@link #UNSEEN} bytes. */
   static final int MAX_RANK_BITS = 60;
 
-  /** The weight of a value that was not seen. Eight of them still do not overflow. */
+  /** The weight of a byte value that was not seen. A sum of eight still fits in 64 bits. */
   private static final long UNSEEN = 1L << MAX_RANK_BITS;
 
   /** Indexed by {@link #slot}. */
   private final boolean[] seen = new boolean[Long.BYTES * VALUES];
 
-  /** Takes in digits that differ from the first only in the bits {@code varying}. */
+  /**
+   * Records the bytes of {@code count} digits, which differ only in the bits set in {@code
+   * varying}.
+   */
   void add(long[] digits, int count, long varying) {
     for (int place = 0; place < Long.BYTES; place++) {
       int distinct = ((varying >>> (place * Byte.SIZE)) & 0xFF) == 0 ? 1 : count;
@@ -33,7 +36,7 @@ final class Alphabet {
     }
   }
 
-  /** Returns the width of a rank. */
+  /** Returns the number of bits in a rank. */
   int rankBits() {
     long combinations = 1;
     for (int place = 0; place < Long.BYTES; place++) {
@@ -45,7 +48,10 @@ final class Alphabet {
     return Long.SIZE - Long.numberOfLeadingZeros(combinations - 1);
   }
 
-  /** Returns the code that ranks digits. A rank must not exceed {@link #MAX_RANK_BITS}. */
+  /**
+   * Returns the code that maps a digit to its rank. {@link #rankBits} must be at most {@link
+   * #MAX_RANK_BITS}.
+   */
   DigitCode ranks() {
     long[] weights = new long[seen.length];
     long unit = 1;
@@ -62,7 +68,10 @@ final class Alphabet {
     return (digits, codes, count) -> rank(weights, digits, codes, count);
   }
 
-  /** A rank is a mixed-radix number: the sum of one weight for each byte. */
+  /**
+   * Computes each rank as a mixed-radix number: the sum of one weight for each byte. Returns false
+   * if any byte was not seen.
+   */
   private static boolean rank(long[] weights, long[] digits, long[] ranks, int count) {
     long setInAny = 0;
     for (int i = 0; i < count; i++) {

@@ -1,10 +1,10 @@
 package io.shivers.sort.key;
 
-/** Maps the digits found at one position of the keys to small unsigned numbers, keeping order. */
+/** An order-preserving compression of the digits at one key position to small unsigned numbers. */
 interface DigitCode {
   /**
-   * Stores the code of each of the first {@code count} digits. Returns false if one of them has
-   * none, being unlike those that were surveyed.
+   * Stores the codes of the first {@code count} digits. Returns false if a digit has no code,
+   * because the {@link DigitStatistics} did not cover it.
    */
   boolean encode(long[] digits, long[] codes, int count);
 }

@@ -2,9 +2,15 @@ package io.shivers.sort.key;
 
 import org.jspecify.annotations.Nullable;
 
-/** What the records seen so far hold at one position of their keys, and so how to shorten it. */
+/**
+ * Statistics of the digits at one key position: their minimum, maximum, constant bits and, for
+ * text, the byte values in use. They give the shortest {@link DigitCode}: either the offset from
+ * the minimum without the constant low bits, or the rank in an {@link Alphabet}.
+ */
 final class DigitStatistics {
-  /** Ranks cost table look-ups, so they must save at least this many bits over a subtraction. */
+  /**
+   * Ranks are used only if they are this many bits shorter than offsets, since they cost look-ups.
+   */
   private static final int MIN_BITS_SAVED_BY_RANKS = Long.SIZE - Alphabet.MAX_RANK_BITS;
 
   private final KeyPosition position;
@@ -32,7 +38,7 @@ final class DigitStatistics {
     return columnContinues;
   }
 
-  /** Takes in the {@code count} selected records, using {@code digits} as scratch space. */
+  /** Adds the {@code count} selected records, using {@code digits} as scratch space. */
   void add(SortKeys keys, int count, long[] digits) {
     columnContinues |= keys.read(position.column(), position.depth(), digits);
     long any = 0;
@@ -50,8 +56,8 @@ final class DigitStatistics {
   }
 
   /**
-   * Widens this survey to every digit that its {@link #code} accepts, so that records need not be
-   * added if they can be encoded. A range gets margins for the values that a sample has missed.
+   * Widens these statistics to cover every digit that {@link #code} accepts. A record that encodes
+   * then need not be added. A range also gets margins, for values that the sample missed.
    */
   void widenToCode() {
     if (min == max) {
@@ -69,7 +75,9 @@ final class DigitStatistics {
     }
   }
 
-  /** Widens the range by at least a half, about its middle, until it fills a number of bits. */
+  /**
+   * Widens the range around its middle by at least a half, until it fills a whole number of bits.
+   */
   private void addMargins() {
     long varying = -1L << constantLowBits();
     long range = max - min;
@@ -123,7 +131,7 @@ final class DigitStatistics {
     }
   }
 
-  /** Returns the width of this digit's code, which is 0 if all the records agree. */
+  /** Returns the number of bits in a code, which is 0 if every record has the same digit. */
   int bits() {
     Alphabet ranked = rankedAlphabet();
     return ranked != null ? ranked.rankBits() : rangeBits();
@@ -160,7 +168,9 @@ final class DigitStatistics {
     return Long.SIZE - Long.numberOfLeadingZeros((max - min) >>> constantLowBits());
   }
 
-  /** Returns the greatest distance from {@link #min} that a code of {@link #rangeBits} holds. */
+  /**
+   * Returns the greatest offset from {@link #min} that a code of {@link #rangeBits} bits can hold.
+   */
   private long codeSpan() {
     return min == max ? 0 : -1L >>> (Long.SIZE - rangeBits()) << constantLowBits();
   }

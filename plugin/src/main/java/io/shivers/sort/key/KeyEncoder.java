@@ -6,14 +6,15 @@ import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Packs the leading digits of keys into one non-negative word. Of two surveyed records, the one
- * with the smaller word has the smaller key. Equal words decide nothing unless the encoder {@link
- * #isExactFor is exact}.
- *
- * <p>Internal: this type may change in any release.
+ * Compresses the leading digits of a key into a normalized key prefix: one non-negative {@code
+ * long}. For records that its {@link KeyStatistics} cover, a smaller prefix means a smaller key.
+ * Equal prefixes mean equal keys only if the encoder {@link #isExactFor is exact}.
  */
 public final class KeyEncoder {
-  /** A surveyed digit. Only the top {@code width} bits of its code are kept, which may be none. */
+  /**
+   * One digit's bits in the prefix. Only the top {@code width} bits of its code are kept; that may
+   * be 0.
+   */
   private record Field(
       KeyPosition position, boolean columnContinues, DigitCode code, int width, int droppedBits) {}
 
@@ -39,23 +40,24 @@ public final class KeyEncoder {
     this.constant = free == bits;
   }
 
-  /** Returns whether equal words mean equal keys. */
+  /** Returns whether equal prefixes mean equal keys. */
   public boolean isExactFor(SortKeys keys) {
     return rest.column() >= keys.columns() && keys.isComplete();
   }
 
-  /** Returns whether every record gets the word 0. */
+  /** Returns whether every record gets the prefix 0. */
   public boolean isConstant() {
     return constant;
   }
 
-  /** Returns the first digit in which records with equal words may still differ. */
+  /** Returns the first digit in which records with equal prefixes may still differ. */
   public KeyPosition rest() {
     return rest;
   }
 
   /**
-   * Packs the {@code count} selected records. The result is valid until the space is used again.
+   * Returns the prefixes of the {@code count} selected records, which the statistics must cover.
+   * The array is valid until {@code space} is used again.
    */
   public long[] encode(SortKeys keys, int count, Workspace space) {
     Arrays.fill(space.packed, 0, count, 0);
@@ -67,7 +69,7 @@ public final class KeyEncoder {
     return space.packed;
   }
 
-  /** Does what {@link #encode} does, or returns null if a record is outside the survey. */
+  /** Like {@link #encode}, but returns null if the statistics do not cover one of the records. */
   long @Nullable [] tryEncode(SortKeys keys, int count, Workspace space) {
     Arrays.fill(space.packed, 0, count, 0);
     for (Field field : fields) {
@@ -78,7 +80,7 @@ public final class KeyEncoder {
     return space.packed;
   }
 
-  /** Adds a field to the words, and returns whether the survey holds for all the records. */
+  /** Appends a field to each prefix, and returns whether the statistics cover all the records. */
   private static boolean append(Field field, SortKeys keys, int count, Workspace space) {
     long[] packed = space.packed;
     long[] codes = space.codes;
@@ -94,7 +96,7 @@ public final class KeyEncoder {
     return fits && (field.columnContinues || !continues);
   }
 
-  /** The arrays that encoding works in, which many encoders may share. */
+  /** Scratch arrays for encoding. Encoders on one thread may share them. */
   public static final class Workspace {
     public final long[] digits = new long[SortKeys.MAX_SELECTED];
     private final long[] codes = new long[SortKeys.MAX_SELECTED];

@@ -3,13 +3,18 @@ package io.shivers.sort.key;
 import static io.shivers.sort.key.SortKeys.MAX_SELECTED;
 
 /**
- * Puts keys into words, above the records' handles.
+ * Builds key words: packs each record's normalized key prefix above its address, in one {@code
+ * long}.
  *
- * <p>How to pack a key depends on what all the others hold. Yet most records are visited only once:
- * they are packed as a sample suggests, and again only if a later one turns out not to fit.
+ * <p>The encoding depends on statistics of all the keys, but most records are read only once. They
+ * are packed with a provisional encoder made from a sample. If a block of records does not fit that
+ * encoder, the statistics are widened, and the earlier blocks are packed again at the end.
  */
 public final class KeyPacker {
-  /** Records that are still in cache for a second visit, and repay the making of an encoder. */
+  /**
+   * The records in one block: few enough to stay in cache for a second pass, and enough to pay for
+   * a new encoder.
+   */
   private static final int BLOCK_RECORDS = 1 << 13;
 
   private final SortKeys keys;
@@ -18,7 +23,7 @@ public final class KeyPacker {
   private final long addressMask;
   private final KeyEncoder.Workspace space;
 
-  /** The sign bit stays clear, so that words can be compared by subtraction. */
+  /** The bits left for the key. The sign bit stays clear, so that subtraction can compare words. */
   private final int keyBits;
 
   public KeyPacker(SortKeys keys, long[] words, int addressBits, KeyEncoder.Workspace space) {
@@ -30,12 +35,18 @@ public final class KeyPacker {
     this.keyBits = Long.SIZE - 1 - addressBits;
   }
 
-  /** Starts a survey of the keys of {@code words[from, to)}, from {@code start} on. */
+  /**
+   * Returns statistics of a sample of {@code words[from, to)}, for the digits from {@code start}
+   * on.
+   */
   public KeyStatistics sample(int from, int to, KeyPosition start) {
     return KeyStatistics.ofSample(keys, words, from, to, addressMask, start, keyBits, space.digits);
   }
 
-  /** Packs the keys that were {@link #sample sampled}, and completes their survey. */
+  /**
+   * Packs the keys of {@code words[from, to)}, and returns the encoder used. It widens the {@link
+   * #sample}'s {@code statistics} to cover every one of these keys.
+   */
   public KeyEncoder pack(int from, int to, KeyStatistics statistics) {
     if (to - from <= BLOCK_RECORDS) {
       if (to - from > MAX_SELECTED) {

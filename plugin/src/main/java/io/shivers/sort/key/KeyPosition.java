@@ -1,6 +1,9 @@
 package io.shivers.sort.key;
 
-/** The place of one digit in a key. The column after the last stands for the end of the key. */
+/**
+ * The position of one digit in a key: its column, and its index within that column. A {@code
+ * column} equal to the number of columns means the end of the key.
+ */
 public record KeyPosition(int column, int depth) {
   public static final KeyPosition START = new KeyPosition(0, 0);
 

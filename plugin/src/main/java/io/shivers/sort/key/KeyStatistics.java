@@ -6,16 +6,20 @@ import java.util.ArrayList;
 import java.util.List;
 
 /**
- * What a set of records holds in a stretch of consecutive digits of their keys: enough to pack that
- * stretch into a word.
- *
- * <p>Internal: this type may change in any release.
+ * Statistics of consecutive digits of some records' keys, with one {@link DigitStatistics} for
+ * each. They show which bits vary among the records, so that a {@link KeyEncoder} can pack only
+ * those.
  */
 public final class KeyStatistics {
-  /** Bounds a survey's size where keys share a very long prefix: the sorter then takes another. */
+  /**
+   * The most digits covered at once. If keys share a longer prefix, the sorter gathers new
+   * statistics for the digits after it.
+   */
   private static final int MAX_DIGITS = 32;
 
-  /** An alphabet's tables have 2,048 entries, which fewer records than this do not repay. */
+  /**
+   * With fewer records than this, an {@link Alphabet} does not pay for its tables of 2,048 entries.
+   */
   private static final int MIN_RECORDS_FOR_ALPHABET = 4096;
 
   private final KeyPosition start;
@@ -25,14 +29,15 @@ public final class KeyStatistics {
     this.start = start;
   }
 
-  /** Returns the survey of records whose keys have no digits. */
+  /** Returns the statistics of records whose keys have no digits. */
   public static KeyStatistics withoutDigits() {
     return new KeyStatistics(KeyPosition.START);
   }
 
   /**
-   * Starts a survey of {@code words[from, to)} with an even sample, which is all of them if they
-   * can be selected at once. It reaches from {@code start} to as far as should fill {@code bits}.
+   * Returns statistics of an evenly spaced sample of {@code words[from, to)}, or of all the records
+   * if they fit in one selection. Digits are added from {@code start} on, until their codes fill
+   * {@code bits}.
    */
   static KeyStatistics ofSample(
       SortKeys keys,
@@ -65,7 +70,7 @@ public final class KeyStatistics {
     return statistics;
   }
 
-  /** Takes in the {@code count} selected records. */
+  /** Adds the {@code count} selected records. */
   void add(SortKeys keys, int count, long[] scratch) {
     for (DigitStatistics digit : digits) {
       digit.add(keys, count, scratch);
@@ -74,8 +79,8 @@ public final class KeyStatistics {
   }
 
   /**
-   * Returns an encoder for records that have not been surveyed. The survey grows to cover all that
-   * {@link KeyEncoder#tryEncode} accepts.
+   * Returns an encoder to try on records that have not been added. It widens these statistics to
+   * cover everything that {@link KeyEncoder#tryEncode} will accept.
    */
   KeyEncoder provisionalEncoder(int bits) {
     digits.forEach(DigitStatistics::widenToCode);
@@ -95,17 +100,20 @@ public final class KeyStatistics {
     return union;
   }
 
-  /** Returns an encoder that packs the surveyed records' keys into at most {@code bits} bits. */
+  /** Returns an encoder that packs the covered records' keys into at most {@code bits} bits. */
   public KeyEncoder encoder(int bits) {
     return new KeyEncoder(digits, end(), bits);
   }
 
-  /** Returns how many digits into any one column the survey reaches. */
+  /** Returns the greatest number of digits that are covered in any one column. */
   public int depth() {
     return digits.stream().mapToInt(digit -> digit.position().depth() + 1).max().orElse(0);
   }
 
-  /** A column may prove longer than it first seemed. What was surveyed after it is then useless. */
+  /**
+   * Drops the digits after a column that proved longer than in the sample. That column's further
+   * digits are missing, and later columns say nothing about the order without them.
+   */
   private void cutAtFirstGap() {
     for (int i = 1; i < digits.size(); i++) {
       if (!digits.get(i - 1).nextPosition().equals(digits.get(i).position())) {

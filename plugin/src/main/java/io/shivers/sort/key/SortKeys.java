@@ -1,19 +1,25 @@
 package io.shivers.sort.key;
 
-import io.shivers.sort.word.KeySorter;
 
 /**
- * The keys of a set of records, as {@link KeySorter} reads them.
+ * The normalized keys of a set of records: keys in a form that sorts as plain numbers.
  *
- * <p>A record is named by a <em>handle</em>: a small number that grows with the record's place in
- * the input. A key is a list of columns, and a column is a list of 64-bit <em>digits</em>: one for
- * a number, one for each eight bytes of a string. Keys are in the order of their digits, compared
- * as signed numbers. Where the digits are not the whole key, {@link #compareRest} settles the ties.
+ * <ul>
+ *   <li>A <em>record address</em> identifies a record. It is a small non-negative number that
+ *       ascends through the input.
+ *   <li>A key is a list of columns, and a column is a list of digits.
+ *   <li>A <em>digit</em> is eight bytes of a normalized key, compared as a signed {@code long}. A
+ *       number has one digit, and a string has one for each eight bytes. A digit's <em>depth</em>
+ *       is its index within its column.
+ * </ul>
  *
- * <p>Internal: this type may change in any release.
+ * <p>Keys sort in the order of their digits. If the digits cover only part of the key, {@link
+ * #compareRest} breaks the ties.
+ *
+ * <p>Records are read in groups: {@link #select} some, then {@link #read} one digit of all of them.
  */
 public interface SortKeys {
-  /** The most records that are selected at once: few enough to stay in cache between reads. */
+  /** The most records in one selection. That many stay in cache between calls of {@link #read}. */
   int MAX_SELECTED = 256;
 
   /** Returns the number of columns that have digits. */
@@ -22,19 +28,20 @@ public interface SortKeys {
   /** Returns whether records with equal digits have equal keys. */
   boolean isComplete();
 
-  /** Returns whether a column's digits are bytes of text, which tend to use few of their values. */
+  /** Returns whether a column holds text, which usually uses few of the 256 byte values. */
   boolean isText(int column);
 
   /**
-   * Chooses the records that {@link #read} reports on: those whose handles are the bits {@code
-   * handleMask} of {@code count} words, starting at {@code from}. An implementation must copy what
-   * it needs, because callers pass the same array to {@link #read}.
+   * Selects the records for {@link #read} and {@link #prefetch}. Their addresses are {@code
+   * words[i] & addressMask}, for {@code count} indexes starting at {@code from}. An implementation
+   * must copy what it needs from {@code words}, because callers pass the same array to {@link
+   * #read} as its output.
    */
   void select(long[] words, int from, int count, long addressMask);
 
   /**
-   * Stores one digit for each selected record. A column that ends before {@code depth} yields a
-   * constant that pads it.
+   * Stores the digit at {@code column} and {@code depth} of each selected record in {@code digits}.
+   * A column that ends before {@code depth} is padded with a constant.
    *
    * @return whether this column has a further digit in any selected record
    */

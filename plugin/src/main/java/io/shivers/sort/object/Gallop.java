@@ -4,11 +4,12 @@ import java.util.Comparator;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Searches for a key's place in the sorted range {@code [from, to)}, from one of its ends. The
- * first probe is at about the distance that the caller expects, and each later one twice as far. A
- * place at distance d takes about log₂d comparisons if it was expected, and 2 log₂d if 0 was.
+ * Exponential search for a key's place in the sorted range {@code [from, to)}, starting at one end.
+ * The first probe is at about the {@code expected} distance, and each later one is twice as far.
+ * Finding a place at distance d takes about log₂d comparisons if {@code expected} is near d, and 2
+ * log₂d if {@code expected} is 0.
  *
- * <p>Whatever the comparator does, a search stays within the range.
+ * <p>A search stays within the range even if the comparator is inconsistent.
  */
 final class Gallop {
   /** Places the key after the elements that equal it. */
@@ -51,7 +52,10 @@ final class Gallop {
     return to - bisect(a, low, high, key, ties, c);
   }
 
-  /** Offsets are 2^k − 1, so they reach Integer.MAX_VALUE, ending a search, and never overflow. */
+  /**
+   * Returns an offset of the form 2^k − 1. Doubling it and adding 1 reaches {@code
+   * Integer.MAX_VALUE}, which ends any search, before it can overflow.
+   */
   private static int firstOffset(int expected) {
     return Integer.highestOneBit(expected | 1) - 1;
   }
@@ -72,8 +76,9 @@ final class Gallop {
   }
 
   /**
-   * Like every comparison in the sort, this asks only whether the later of two elements is less
-   * than the earlier. So a comparator that never answers "equal" still gives a consistent order.
+   * Returns whether {@code key} belongs before {@code element}. Like every comparison in this sort,
+   * it tests only whether the later element is less than the earlier one. A comparator that never
+   * returns 0 therefore still gives a consistent order.
    */
   private static <T extends @Nullable Object> boolean goesBefore(
       T key, T element, boolean ties, Comparator<? super T> c) {

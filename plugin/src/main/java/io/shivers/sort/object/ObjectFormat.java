@@ -6,7 +6,7 @@ import io.shivers.sort.run.SortStats;
 import java.util.Comparator;
 import org.jspecify.annotations.Nullable;
 
-/** An array of objects under a comparator. */
+/** Finds, builds and merges runs in an array of objects, using a comparator. */
 final class ObjectFormat<T extends @Nullable Object> implements RunFormat {
   private final T[] array;
   private final Comparator<? super T> comparator;

@@ -10,12 +10,12 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * Merges neighbouring runs of an object array, stably. The shorter run moves to a buffer, which
- * leaves a gap in the array exactly as long as what the buffer still holds. However a merge ends,
- * the buffer is emptied into that gap, so a comparator that throws loses nothing.
+ * leaves a gap in the array exactly as long as what the buffer still holds. The buffer is always
+ * emptied into that gap at the end, so no element is lost if the comparator throws.
  *
- * <p>Elements are taken one at a time until one side wins several times in a row, and then in
- * blocks found by {@link Gallop galloping}, for as long as the blocks stay long. Each side's next
- * block is expected to be as long as its last.
+ * <p>Elements are taken one at a time until one run wins {@code minGallop} times in a row. The
+ * merge then {@link Gallop gallops}, taking whole blocks, for as long as the blocks stay long. Each
+ * run's next block is expected to be as long as its last.
  */
 final class ObjectMerger<T extends @Nullable Object> {
 
@@ -25,9 +25,9 @@ final class ObjectMerger<T extends @Nullable Object> {
   private T @Nullable [] buffer;
 
   /**
-   * The merge in progress. The elements that it has yet to place are {@code buffer[bufferFrom,
-   * bufferTo)} and {@code array[arrayFrom, arrayTo)}. The gap is just below the latter when merging
-   * up, and just above it when merging down.
+   * The state of the current merge. The elements still to be placed are {@code buffer[bufferFrom,
+   * bufferTo)} and {@code array[arrayFrom, arrayTo)}. The gap is just below {@code arrayFrom} when
+   * merging up, and starts at {@code arrayTo} when merging down.
    */
   private int bufferFrom;
 
@@ -35,7 +35,7 @@ final class ObjectMerger<T extends @Nullable Object> {
   private int arrayFrom;
   private int arrayTo;
 
-  /** The winning streak that starts a gallop. It falls while galloping pays, and else rises. */
+  /** The winning streak that starts a gallop. It falls when galloping pays, and otherwise rises. */
   private int minGallop = MergeTuning.MIN_GALLOP;
 
   /** Prepares to merge within a range of {@code length} elements of {@code array}. */
@@ -47,8 +47,8 @@ final class ObjectMerger<T extends @Nullable Object> {
 
   /** Merges the sorted ranges {@code [start, middle)} and {@code [middle, end)}. */
   void merge(int start, int middle, int end) {
-    // Leave out both ends, where they are in place. Then the right run's first element comes
-    // first and the left run's last comes last.
+    // Skip the elements at both ends that are already in place. In what remains, the right run's
+    // first element is the least, and the left run's last element is the greatest.
     int from =
         start + Gallop.fromStart(array, start, middle, 0, array[middle], AFTER_TIES, comparator);
     if (from == middle) {
@@ -96,7 +96,9 @@ final class ObjectMerger<T extends @Nullable Object> {
     }
   }
 
-  /** The buffer's final element is known to be the last one placed, so it needs no comparing. */
+  /**
+   * Returns whether comparisons remain. The buffer's final element needs none: it is placed last.
+   */
   private boolean isUndecided() {
     return bufferTo - bufferFrom > 1 && arrayFrom < arrayTo;
   }
@@ -225,7 +227,10 @@ final class ObjectMerger<T extends @Nullable Object> {
     }
   }
 
-  /** No block can include the buffer's final element, which was found to be placed last. */
+  /**
+   * Fails if a block includes the buffer's final element, which {@link #merge} found to be placed
+   * last.
+   */
   private int checkBlock(int bufferBlock) {
     if (bufferBlock == bufferTo - bufferFrom) {
       throw contradiction();
@@ -267,7 +272,9 @@ final class ObjectMerger<T extends @Nullable Object> {
     }
   }
 
-  /** Starts a merge of {@code [from, to)}, which goes to the buffer, with the run that stays. */
+  /**
+   * Starts a merge: copies the run {@code [from, to)} to the buffer, and leaves the other in place.
+   */
   @SuppressWarnings("unchecked") // The buffer has the array's own class.
   private T[] begin(int from, int to, int stayingFrom, int stayingTo) {
     int count = to - from;
@@ -284,7 +291,7 @@ final class ObjectMerger<T extends @Nullable Object> {
     return buffer;
   }
 
-  /** Callers of {@code Arrays.sort} know this exception by its message. */
+  /** Uses the same message as {@code Arrays.sort}, because callers recognise the failure by it. */
   private static IllegalArgumentException contradiction() {
     return new IllegalArgumentException("Comparison method violates its general contract!");
   }

@@ -9,10 +9,10 @@ package io.shivers.sort.run;
 public final class Ablation {
   private static final String WITHOUT = System.getProperty("shivers.internal.without", "");
 
-  /** Whether keys are packed into words. If not, every comparison goes to the records. */
+  /** Whether keys are packed into key words. If not, the comparator does all the sorting. */
   public static final boolean KEY_WORDS = !WITHOUT.equals("words");
 
-  /** Whether runs are looked for among words. If not, all of them are sorted by radix. */
+  /** Whether key words are searched for natural runs. If not, all of them are radix-sorted. */
   public static final boolean RUN_DETECTION = !WITHOUT.equals("runs");
 
   private Ablation() {}

@@ -11,8 +11,9 @@ public final class IndexSearch {
   private IndexSearch() {}
 
   /**
-   * Returns the first index in {@code [from, to)} that passes a test which all later ones pass too,
-   * or {@code to} if none does. The result is in range whatever the test answers.
+   * Returns the first index in {@code [from, to)} for which {@code test} is true, or {@code to} if
+   * there is none. {@code test} should be false up to some index and true from there on. If it is
+   * not, the result is still between {@code from} and {@code to}.
    */
   public static int firstTrue(int from, int to, IntPredicate test) {
     int low = from;

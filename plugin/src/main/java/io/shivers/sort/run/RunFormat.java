@@ -1,14 +1,14 @@
 package io.shivers.sort.run;
 
 /**
- * What {@link RunSorter} needs to know about the data it sorts. The operations work on whole runs,
- * so that each format keeps its inner loops free of virtual calls.
+ * How {@link RunSorter} finds and merges runs in one kind of array. Each operation works on a whole
+ * run, so that the inner loops make no virtual calls.
  */
 public interface RunFormat {
   /**
    * Puts a non-empty prefix of {@code [from, to)} in order, stably, and returns its end. The prefix
-   * is a run that was already there, reversed if it descended, or else one built for the purpose.
-   * Each call starts where the last one ended.
+   * is a natural run, reversed if it was descending, or else a range that this call sorted. Each
+   * call starts where the last one ended.
    */
   int nextRun(int from, int to);
 

@@ -1,10 +1,6 @@
 package io.shivers.sort.run;
 
-/**
- * What a sort found and what it paid. Not thread-safe.
- *
- * <p>Internal: this type may change in any release.
- */
+/** The metrics of an in-memory sort: natural runs and merge cost. Not thread-safe. */
 public final class SortStats {
   private long naturalRuns;
   private long mergeCost;
@@ -14,7 +10,7 @@ public final class SortStats {
     return naturalRuns;
   }
 
-  /** Returns the paper's merge cost: the sum, over all merges, of the lengths merged. */
+  /** Returns the merge cost: the sum, over all merges, of the lengths of the two runs. */
   public long mergeCost() {
     return mergeCost;
   }

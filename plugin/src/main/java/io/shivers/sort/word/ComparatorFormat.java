@@ -7,19 +7,22 @@ import io.shivers.sort.run.RunFormat;
 import io.shivers.sort.run.SortStats;
 
 /**
- * Records that only a comparator can order, named by handles, as a sort data format. Comparisons
- * are taken to be dear and moves cheap.
+ * Finds, builds and merges runs of record addresses, using a comparator. This is the fallback for
+ * keys that digits cannot order. It assumes that comparisons are expensive and moves are cheap.
  */
 final class ComparatorFormat implements RunFormat {
-  /** The order of the records behind two handles. */
+  /** Compares the records at two addresses. */
   interface Order {
     int compare(long left, long right);
   }
 
-  /** So many records in place are rare by chance. */
+  /**
+   * After this many records were already in place, the next is first compared with its predecessor.
+   * Such a streak is rare in random input.
+   */
   private static final int MIN_IN_PLACE_STREAK = 4;
 
-  /** The records of a shorter merge are still in cache from the merges below it. */
+  /** Shorter merges do not prefetch: their records are still in cache from the previous merges. */
   private static final int MIN_MERGE_TO_PREFETCH = 4096;
 
   private static final int PREFETCHED_RECORDS = 64;
@@ -59,7 +62,10 @@ final class ComparatorFormat implements RunFormat {
     return end;
   }
 
-  /** Takes a run that ascends, or one that descends and is then reversed except for its ties. */
+  /**
+   * Returns the end of the natural run at {@code from}. A descending run is reversed, with equal
+   * records kept in input order.
+   */
   private int naturalRunEnd(int from, int to) {
     int direction = 0;
     int tiesStart = from;
@@ -127,7 +133,7 @@ final class ComparatorFormat implements RunFormat {
         }
         continue;
       }
-      // Each search also tells that the other run's head comes next.
+      // Gallop. The other run's head follows the block, so it needs no further comparison.
       int block;
       if (streak > 0) {
         long head = addresses[right];
@@ -151,7 +157,9 @@ final class ComparatorFormat implements RunFormat {
     System.arraycopy(scratch, left, addresses, out, middle - left);
   }
 
-  /** Takes the cache misses of a run's next records together, and returns where they end. */
+  /**
+   * Prefetches a run's next records, so that their cache misses overlap. Returns where they end.
+   */
   private int prefetch(long[] run, int from, int to) {
     int count = Math.min(PREFETCHED_RECORDS, to - from);
     keys.select(run, from, count, -1);

@@ -5,8 +5,8 @@ import java.util.Arrays;
 import java.util.List;
 
 /**
- * Builds a run of non-negative words by most-significant-digit radix sort. Each bucket is scaled to
- * its own least and greatest word, so outliers and clusters cost one more pass and no worse.
+ * Sorts non-negative key words by MSD radix sort. Each pass scales its buckets to the least and
+ * greatest word of its range, so an outlier or a cluster costs at most one extra pass.
  *
  * <p>Stable. It takes scratch space as long as the words, and up to 64 KB of counts for each level.
  */
@@ -17,10 +17,16 @@ final class RadixSort {
   /** Ranges up to this size fit the second-level cache together with their scratch space. */
   private static final int MAX_CACHED = 1 << 15;
 
-  /** In cache, a bucket for each word leaves insertion next to nothing to do. */
+  /**
+   * The most radix bits for a range in cache. About one bucket per word leaves insertion sort
+   * almost nothing to do.
+   */
   private static final int MAX_CACHED_BITS = 14;
 
-  /** Out of cache, each bucket occupies a cache line and an address translation while it fills. */
+  /**
+   * The most radix bits for a larger range. Each bucket occupies a cache line and a TLB entry while
+   * it fills.
+   */
   private static final int MAX_UNCACHED_BITS = 10;
 
   private final long[] words;
@@ -33,8 +39,8 @@ final class RadixSort {
   }
 
   /**
-   * Sorts {@code [from, to)}. Words that agree above their {@code sortedLowBits} must be in order
-   * already.
+   * Sorts {@code words[from, to)}. Words that differ only in their {@code sortedLowBits} lowest
+   * bits must already be in order among themselves.
    */
   void sort(int from, int to, int sortedLowBits) {
     if (to - from <= MAX_SMALL) {
@@ -44,7 +50,10 @@ final class RadixSort {
     }
   }
 
-  /** Sorts a range of {@code source}, which is either array, into {@link #words}. */
+  /**
+   * Sorts a range of {@code source} into {@link #words}. {@code source} and {@code target} are
+   * {@code words} and {@code scratch}, in either order.
+   */
   private void sort(long[] source, long[] target, int from, int to, int lowBits, int level) {
     long min = Long.MAX_VALUE;
     long max = 0;
@@ -90,7 +99,10 @@ final class RadixSort {
     insert(target, unfinished, to);
   }
 
-  /** Deals words into buckets, stably. Stores where each ends, and returns the largest's size. */
+  /**
+   * Distributes words into buckets, stably. Stores each bucket's end in {@code ends}, and returns
+   * the size of the largest.
+   */
   private static int distribute(
       long[] source,
       long[] target,
@@ -122,8 +134,8 @@ final class RadixSort {
     if (from == to) {
       return;
     }
-    // The greatest word so far is carried along without a branch. That mends, unseen by the branch
-    // predictor, the commonest disorder after a distribution: two words in one bucket.
+    // Keep the min and max below branch-free. They swap two neighbours without a mispredicted
+    // branch, and two words in one bucket are the commonest disorder after a distribution.
     long[] sorted = words;
     long greatest = source[from];
     for (int i = from + 1; i < to; i++) {

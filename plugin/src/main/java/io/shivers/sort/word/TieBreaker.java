@@ -54,8 +54,8 @@ final class TieBreaker {
   }
 
   /**
-   * Sorts the groups of tied words that start in the next cacheful of {@code [from, to)}, and
-   * returns where the last of them ends.
+   * Sorts each group of tied words that starts within the first {@code MAX_SELECTED} words of
+   * {@code [from, to)}. Returns the index up to which the order is now final.
    */
   int breakTiesInWindow(int from, int to, KeyPosition rest, int round) {
     int windowEnd = Math.min(to, from + MAX_SELECTED);
@@ -70,7 +70,7 @@ final class TieBreaker {
         end++;
       }
       if (end - start > 1) {
-        // The statistics describe the input's order, which runs inside a group say little about.
+        // Runs inside a group are not counted, since the metrics describe the order of the input.
         sortTies(start, end, rest, round, new SortStats());
       }
       start = end;
@@ -78,7 +78,7 @@ final class TieBreaker {
     return start;
   }
 
-  /** Reads many groups' records in one loop, in which their cache misses overlap. */
+  /** Prefetches the tied records of many groups in one loop, so that their cache misses overlap. */
   private void prefetchTies(int from, int to, KeyPosition rest) {
     long[] tied = space.digits;
     int count = 0;
@@ -101,7 +101,10 @@ final class TieBreaker {
     return (words[left] ^ words[right]) <= addressMask;
   }
 
-  /** Sorts records that are in input order and whose keys agree before {@code start}. */
+  /**
+   * Sorts a group of records that are in input order and whose digits before {@code start} are
+   * equal.
+   */
   void sortTies(int from, int to, KeyPosition start, int firstRound, SortStats stats) {
     if (to - from <= MAX_SMALL_GROUP) {
       sortSmallGroup(from, to, start.column(), start.depth());
@@ -131,7 +134,10 @@ final class TieBreaker {
     sortByRest(from, to, stats);
   }
 
-  /** Returns whether a sample of the records has a key that ended well before {@code position}. */
+  /**
+   * Returns whether any sampled key ended at least {@link #MAX_PADDING_DIGITS} before {@code
+   * position}.
+   */
   private boolean hasLongPadding(int from, int to, KeyPosition position) {
     int depth = position.depth() - MAX_PADDING_DIGITS;
     for (int i = 0; depth > 0 && i < PROBED_LENGTHS; i++) {

@@ -64,9 +64,7 @@ final class WordArray {
     RunSorter.sort(format, from, to, policy, stats);
   }
 
-  /**
-   * Returns whether neighbours from all over the input nearly all ascend, or nearly all descend.
-   */
+  /** Returns whether nearly all sampled pairs of neighbours ascend, or nearly all descend. */
   boolean isMostlyInOrder(int from, int to) {
     int pairs = Math.min(PROBED_PAIRS, to - from - 1);
     int ascents = 0;

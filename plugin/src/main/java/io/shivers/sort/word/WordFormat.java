@@ -5,20 +5,24 @@ import io.shivers.sort.run.RunFormat;
 import io.shivers.sort.run.SortStats;
 
 /**
- * Packed key words, as a sort data format. The words are non-negative and their low bits, the
- * handles, ascend through the input. So no two are equal, and any order by value is a stable one.
+ * Finds, builds and merges runs of key words. Long natural runs are kept. In a nearly sorted range,
+ * the out-of-order words are removed and radix-sorted, which leaves two runs to merge. Any other
+ * range is radix-sorted.
+ *
+ * <p>The words are non-negative, and their low bits, the record addresses, ascend through the
+ * input. No two words are equal, so sorting them by value is stable.
  */
 final class WordFormat implements RunFormat {
-  /** Shorter runs than this are common by chance. */
+  /** The shortest natural run that is kept. Shorter ones are common in random input. */
   private static final int MIN_RUN = 32;
 
   /**
-   * A run is kept if it is at least this fraction of the input. Its words then pass through at most
-   * about five merges, which cost as much as sorting them by radix would.
+   * A natural run is kept only if it is at least 1/32 of the input. Its words then pass through at
+   * most about five merges, which cost as much as radix-sorting them.
    */
   private static final int MAX_KEPT_RUNS = 32;
 
-  /** A stretch is nearly sorted while at most one word in this many has to be set aside. */
+  /** A range counts as nearly sorted while at most one word in this many is out of order. */
   private static final int WORDS_PER_OUT_OF_ORDER = 4;
 
   private final long[] words;
@@ -28,7 +32,10 @@ final class WordFormat implements RunFormat {
   private final RadixSort radixSort;
   private final SortStats stats;
 
-  /** The end of the run of strays that the last call left for the next. */
+  /**
+   * The end of the run of out-of-order words that {@link #buildRun} left for the next {@link
+   * #nextRun}.
+   */
   private int outOfOrderEnd;
 
   WordFormat(
@@ -103,7 +110,10 @@ final class WordFormat implements RunFormat {
     }
   }
 
-  /** Returns where the next run worth keeping starts. Probing now and then is enough to find it. */
+  /**
+   * Returns where the next natural run worth keeping starts, or {@code to}. It probes only every
+   * {@code minRun} words, which is enough to find a long run.
+   */
   private int unsortedEnd(int from, int to) {
     for (int probe = from + minRun; probe <= to - minRun; probe += minRun) {
       int limit = probe + minRun;
@@ -121,7 +131,9 @@ final class WordFormat implements RunFormat {
     return to;
   }
 
-  /** Turns a stretch into one run or, if it is nearly sorted, two. Returns the end of the first. */
+  /**
+   * Sorts a range into one run, or into two if it is nearly sorted. Returns the end of the first.
+   */
   private int buildRun(int from, int to) {
     int keptEnd = to - from > MIN_RUN ? extractOutOfOrder(from, to) : from;
     if (keptEnd == from) {
@@ -136,10 +148,11 @@ final class WordFormat implements RunFormat {
   }
 
   /**
-   * Splits a stretch, in scratch space, into an ascending run followed by strays. Of two words in
-   * the wrong order it cannot tell which is the stray, so it takes both: at most twice too many.
+   * Copies a range to {@code scratch} as one ascending run followed by the out-of-order words. When
+   * two words are in the wrong order, either may be the misplaced one, so both are removed. That
+   * removes at most twice as many as necessary.
    *
-   * @return the end of the run, or {@code from} if there are too many strays
+   * @return the end of the run, or {@code from} if too many words are out of order
    */
   private int extractOutOfOrder(int from, int to) {
     int keptEnd = from;

@@ -4,7 +4,9 @@ import io.shivers.sort.run.IndexSearch;
 
 /** Merges two neighbouring runs of distinct, non-negative words. */
 final class WordMerge {
-  /** When one run is this many times the other's length, block copies beat a word at a time. */
+  /**
+   * Once one run is about this many times as long as the other, block copies beat the word loop.
+   */
   private static final int LOPSIDED = 16;
 
   private WordMerge() {}
@@ -20,7 +22,8 @@ final class WordMerge {
     int rightEnd = firstAbove(words, middle, end, words[middle - 1]);
     System.arraycopy(words, left, scratch, left, rightEnd - left);
 
-    // Working from both ends without branches keeps two independent chains of loads in flight.
+    // Merge from both ends at once, without branches. The two chains of loads are independent, so
+    // the CPU overlaps them.
     int front = left;
     int back = rightEnd;
     while (true) {

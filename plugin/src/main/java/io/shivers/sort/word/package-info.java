@@ -1,6 +1,6 @@
 /**
- * Sorts records by their key words, which are held in a {@code long[]}. Start at {@code KeySorter}.
- * It needs only the JDK.
+ * Sorts records by their key words: one {@code long} each, with a normalized key prefix above the
+ * record's address. Start at {@code KeySorter}. It needs only the JDK.
  */
 @NullMarked
 package io.shivers.sort.word;

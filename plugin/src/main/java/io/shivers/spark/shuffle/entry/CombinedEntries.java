@@ -6,8 +6,9 @@ import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Joins the entries that different spills hold for one key. They have the same tag, and so are
- * neighbours, though other keys whose hashes collide may lie between them.
+ * Combines the entries that different spills hold for the same key. Such entries have the same tag,
+ * so the merge brings them together. Keys whose hashes collide share that tag too, so each group of
+ * equal tags is searched by {@code equals}.
  */
 final class CombinedEntries implements Entries {
   private final Entries sorted;

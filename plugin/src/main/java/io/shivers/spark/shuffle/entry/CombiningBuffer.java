@@ -17,7 +17,7 @@ final class CombiningBuffer extends EntryBuffer {
     this.combiner = combiner;
   }
 
-  /** Folds a value into its key's entry, and returns whether that entry is a new one. */
+  /** Combines a value into its key's entry. Returns whether the key is new to the buffer. */
   boolean combine(@Nullable Object key, int hash, int tag, @Nullable Object value) {
     updating = true;
     Entry known = index.find(key, hash, tag);
@@ -35,9 +35,7 @@ final class CombiningBuffer extends EntryBuffer {
     return known == null;
   }
 
-  /**
-   * Prepares for {@link #combine} on keys with these hashes, if the buffer has outgrown the cache.
-   */
+  /** Prefetches the entries for these hashes, unless the buffer is small enough to be in cache. */
   void prefetch(int[] hashes, int count) {
     if (entries.size() > EntryChunks.CHUNK_SIZE) {
       index.prefetch(hashes, count);

@@ -4,6 +4,6 @@ import org.jspecify.annotations.Nullable;
 
 /** Sorted entries, read once. */
 public interface Entries {
-  /** Returns the next entry, or null from the end on. */
+  /** Returns the next entry, or null if none remains. */
   @Nullable Entry next();
 }

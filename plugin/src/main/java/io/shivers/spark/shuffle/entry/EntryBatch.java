@@ -7,7 +7,7 @@ import io.shivers.sort.key.SortKeys;
 import java.util.Comparator;
 import org.jspecify.annotations.Nullable;
 
-/** A batch of entries. It holds fewer of them the larger they are. */
+/** A batch of entries, limited both by their number and by their estimated size. */
 final class EntryBatch implements RecordBatch<EntryBatch> {
 
   /** Objects take more heap than their serialized bytes, so they get a larger target. */
@@ -20,7 +20,7 @@ final class EntryBatch implements RecordBatch<EntryBatch> {
   private int size;
   private long bytes;
 
-  /** What each entry is taken to weigh, here and in a batch that it is appended to. */
+  /** The estimated size of each entry. {@link #append} carries it over to the receiving batch. */
   private long bytesPerEntry;
 
   private final PrefetchSink prefetched = new PrefetchSink();
@@ -41,12 +41,12 @@ final class EntryBatch implements RecordBatch<EntryBatch> {
     bytes += bytesPerEntry;
   }
 
-  /** Returns how many entries the batch takes since it was last cleared. */
+  /** Returns the most entries that the batch can hold, as set when it was last cleared. */
   int capacity() {
     return entries.length;
   }
 
-  /** Touches each key in one short loop, in which their cache misses overlap. */
+  /** Prefetches the keys in one short loop, so that their cache misses overlap. */
   void prefetch() {
     int sum = 0;
     for (int i = 0; i < size; i++) {
@@ -56,8 +56,9 @@ final class EntryBatch implements RecordBatch<EntryBatch> {
   }
 
   /**
-   * Fails if a user's comparator has left entries out of order. One that never answers "equal" is
-   * common and harmless, so a pair counts only if it is out of order from both sides.
+   * Fails if an inconsistent user comparator has left entries out of order. A pair fails only if
+   * comparing it both ways shows that, because comparators that never return 0 are common and
+   * harmless.
    */
   void checkOrder() {
     if (keys.order().isCertain()) {
@@ -94,16 +95,21 @@ final class EntryBatch implements RecordBatch<EntryBatch> {
     clear(MAX_RECORDS);
   }
 
-  /** Empties the batch, to take at most {@code limit} of the buffer's entries. */
+  /**
+   * Empties the batch, to hold at most {@code limit} buffered entries of the estimated mean size.
+   */
   void clear(int limit) {
     long mean = sizes.bytesPerEntry();
     clearForReading((int) Math.min(limit, Math.max(1, MAX_BYTES / mean)));
     bytesPerEntry = mean;
   }
 
-  /** Empties the batch, to take entries whose size {@link #setBytes} gives afterwards. */
+  /**
+   * Empties the batch, to hold entries from a spill. Call {@link #setBytes} once they are added.
+   */
   void clearForReading(int limit) {
-    // Stores into a new array cost the collector less than stores into an old one.
+    // Allocate a new array: the GC's write barrier is cheaper for a young array than for an old
+    // one.
     entries = new Entry[limit];
     size = 0;
     bytes = 0;

@@ -9,13 +9,19 @@ import io.shivers.external.task.SortContext;
 import java.io.IOException;
 import org.apache.spark.serializer.Serializer;
 
-/** Buffers entries, and reserves the heap that they are estimated to take. */
+/**
+ * Buffers entries, and reserves execution memory for their estimated size. A subclass adds the
+ * entries.
+ */
 abstract sealed class EntryBuffer implements SortBuffer<EntryBatch>
     permits AppendingBuffer, CombiningBuffer {
-  /** Keeps handles and the hash table's size within an int. */
+  /**
+   * The most entries in a buffer. This keeps record addresses and the hash table's size within an
+   * int.
+   */
   private static final int MAX_ENTRIES = 1 << 28;
 
-  /** Memory is reserved in steps of this fraction of what is held, or else {@link #MIN_STEP}. */
+  /** Memory is reserved 1/16 of the buffer's size ahead, and at least {@link #MIN_STEP} ahead. */
   private static final int STEP_DIVISOR = 16;
 
   private static final long MIN_STEP = 64 * 1024;
@@ -32,7 +38,7 @@ abstract sealed class EntryBuffer implements SortBuffer<EntryBatch>
   /** The records taken in, including those that were combined into an existing entry. */
   long inputs;
 
-  /** The buffer has room while it is below both of these. */
+  /** The buffer has room while it is below both {@code maxInputs} and {@code maxBytes}. */
   private long maxInputs;
 
   private long maxBytes;
@@ -99,7 +105,7 @@ abstract sealed class EntryBuffer implements SortBuffer<EntryBatch>
   @Override
   public SortedRun<EntryBatch> sort(long records) throws IOException {
     SortedRun<EntryBatch> run = runs.sort((int) records);
-    // Part of the work is left for the reading.
+    // Reading counts as sort time, because ties are broken and chunks are merged lazily.
     BatchSource<EntryBatch> timed =
         batch -> {
           long start = System.nanoTime();
@@ -110,7 +116,9 @@ abstract sealed class EntryBuffer implements SortBuffer<EntryBatch>
     return new SortedRun<>(timed, run.statistics());
   }
 
-  /** Returns whether the ordering has confirmed every pair of neighbours in the last sort. */
+  /**
+   * Returns whether the last sort has already checked every pair of neighbours with the ordering.
+   */
   boolean isConfirmed() {
     return runs.isConfirmed();
   }

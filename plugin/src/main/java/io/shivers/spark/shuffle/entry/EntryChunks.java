@@ -4,14 +4,16 @@ import io.shivers.external.buffer.PrefetchSink;
 import java.util.Arrays;
 
 /**
- * A list of entries in small arrays. One large array would live in the old generation, where every
- * store costs the collector work, and would be copied as it grew.
+ * A list of entries, stored in small arrays called chunks. One large array would be in the old
+ * generation, where every store costs the GC work, and would be copied whenever it grew.
  */
 final class EntryChunks {
-  /** As many entries as stay in cache, with their keys, while they are sorted. */
+  /**
+   * The entries in a chunk: few enough to stay in cache, with their keys, while they are sorted.
+   */
   static final int CHUNK_SIZE = 8192;
 
-  /** An uncompressed reference. */
+  /** The size of an entry's slot in a chunk, assuming uncompressed references. */
   static final int BYTES_PER_ENTRY = 8;
 
   private static final int CHUNK_SHIFT = Integer.numberOfTrailingZeros(CHUNK_SIZE);
@@ -29,7 +31,7 @@ final class EntryChunks {
     return chunks[index >>> CHUNK_SHIFT][index & (CHUNK_SIZE - 1)];
   }
 
-  /** Touches entries in one short loop, in which their cache misses overlap. */
+  /** Prefetches entries in one short loop, so that their cache misses overlap. */
   void prefetch(long[] indexes, int count) {
     int sum = 0;
     for (int i = 0; i < count; i++) {

@@ -3,7 +3,9 @@ package io.shivers.spark.shuffle.entry;
 import io.shivers.sort.key.SortKeys;
 import org.jspecify.annotations.Nullable;
 
-/** The keys of entries, whose handles are their places in the buffer. */
+/**
+ * The normalized keys of entries. An entry's record address is its index in {@link EntryChunks}.
+ */
 final class EntryKeys implements SortKeys {
   private final EntryOrder order;
   private final EntryChunks entries;

@@ -11,8 +11,10 @@ import java.util.Comparator;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The order of a sorter's entries: always a comparator, and digits too where they can be had. They
- * are certain for a known ordering on keys that are all of one known class, and otherwise a guess.
+ * The order of a sorter's entries. There is always a comparator, and there may also be digits (see
+ * {@link io.shivers.sort.key.SortKeys}). The digits are certain to agree with the comparator if
+ * {@link KnownOrderings} recognises it and all keys have one class. Otherwise they are an {@link
+ * OrderGuess}, which must be verified.
  */
 final class EntryOrder {
   private enum Digits {
@@ -58,7 +60,10 @@ final class EntryOrder {
     return new EntryOrder((left, right) -> keys.compare(left.key, right.key), keys);
   }
 
-  /** Takes note of a key that is about to be added. */
+  /**
+   * Checks a key that is about to be added. The first key chooses the digits, and a key that they
+   * do not cover turns them off.
+   */
   void observe(@Nullable Object key) {
     if (state == Digits.UNTRIED) {
       keyClass = key == null ? null : key.getClass();
@@ -76,7 +81,9 @@ final class EntryOrder {
     return state != Digits.CERTAIN || isByTag() || (key != null && key.getClass() == keyClass);
   }
 
-  /** Takes note of entries that the comparator has sorted. The first such are the sample. */
+  /**
+   * Guesses the digits from entries that the comparator has sorted, if a guess is still to be made.
+   */
   void observeSorted(Entry[] entries) {
     if (state == Digits.TO_BE_GUESSED) {
       @Nullable Object[] keys = Arrays.stream(entries).map(entry -> entry.key).toArray();
@@ -85,7 +92,7 @@ final class EntryOrder {
     }
   }
 
-  /** Leaves the rest of the sort to the comparator. */
+  /** Turns the digits off, so that the comparator does the rest of the sort. */
   void dropDigits() {
     digits = null;
     state = Digits.NONE;
@@ -117,7 +124,10 @@ final class EntryOrder {
     return requireNonNull(digits);
   }
 
-  /** Returns what {@link #digits} reads of an entry. */
+  /**
+   * Returns the object that {@link #digits} reads: the key, or the entry itself when ordering by
+   * tag.
+   */
   @Nullable Object keyOf(Entry entry) {
     return ordering == null ? entry : entry.key;
   }

@@ -19,12 +19,21 @@ import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /**
- * Turns buffered entries into a sorted run, stably. If their keys have digits, they are sorted by
- * key words. If not, each chunk is sorted with the comparator as it fills, while its objects are
- * still in cache, and a tournament merges the chunks.
+ * Sorts buffered entries into one run, stably.
+ *
+ * <ul>
+ *   <li>If the keys' digits are certain, the entries are sorted by key words.
+ *   <li>If the digits are a guess, the entries are sorted by key words and then verified with the
+ *       comparator. A failed check falls back to the next case.
+ *   <li>Otherwise each chunk is sorted with the comparator as soon as it is full, while its objects
+ *       are still in cache. A loser tree merges the chunks.
+ * </ul>
  */
 final class EntryRuns {
-  /** Entries that each chunk brings to the merge at once. Hundreds of such lots fit in cache. */
+  /**
+   * The batch size of each chunk in the merge. It is small, so that hundreds of chunks' batches fit
+   * in cache.
+   */
   private static final int MERGE_STEP = 24;
 
   private static final Logger LOG = LoggerFactory.getLogger(EntryRuns.class);
@@ -52,7 +61,9 @@ final class EntryRuns {
     order.observeSorted(entries.chunk(0));
   }
 
-  /** Sorts the first {@code count} entries, which are all of them or else whole chunks. */
+  /**
+   * Sorts the first {@code count} entries. That must be all of them, or a whole number of chunks.
+   */
   SortedRun<EntryBatch> sort(int count) throws IOException {
     confirmed = false;
     if (order.isCertain()) {
@@ -62,7 +73,8 @@ final class EntryRuns {
       EntryChunks sorted = confirm(sortByWords(count).records());
       if (sorted != null) {
         confirmed = true;
-        // The guess holds within this run, but says nothing of how the run compares with others.
+        // Return no key statistics, so that the merge uses the comparator. The guess was verified
+        // only within this run, not between runs.
         return new SortedRun<>(
             new Scanner(sorted, 0, count, RecordBatch.MAX_RECORDS), KeyStatistics.withoutDigits());
       }
@@ -111,7 +123,10 @@ final class EntryRuns {
     };
   }
 
-  /** Returns the entries if they are in the comparator's order, with ties in the input's. */
+  /**
+   * Returns the entries if they are in the comparator's order with ties in input order, or else
+   * null.
+   */
   private @Nullable EntryChunks confirm(BatchSource<EntryBatch> guessed) throws IOException {
     Comparator<Entry> comparator = order.comparator();
     EntryChunks sorted = new EntryChunks();
@@ -145,7 +160,7 @@ final class EntryRuns {
     }
   }
 
-  /** Merges sorted chunks. Those that follow on from one another make one run. */
+  /** Sorts and merges the chunks. Consecutive chunks that are already in order form one run. */
   private SortedRun<EntryBatch> mergeChunks(int count) throws IOException {
     sortChunks((count + CHUNK_SIZE - 1) / CHUNK_SIZE);
     MemoryRuns<EntryBatch> runs = new MemoryRuns<>(context, newBatch);
@@ -163,7 +178,10 @@ final class EntryRuns {
     return runs.merge();
   }
 
-  /** Comparing also brings into cache the parts of a key that touching it does not reach. */
+  /**
+   * Checks the order of each batch. That also prefetches the parts of each key that {@link
+   * EntryBatch#prefetch} does not reach.
+   */
   private static BatchSource<EntryBatch> checked(BatchSource<EntryBatch> run) {
     return batch -> {
       boolean found = run.read(batch);

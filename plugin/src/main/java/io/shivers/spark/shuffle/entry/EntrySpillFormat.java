@@ -20,12 +20,15 @@ import org.apache.spark.serializer.SerializerInstance;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Spills entries through a serializer. As in Spark's own spills, one stream holds {@code
- * spark.shuffle.spill.batchSize} records. A shorter stream would write the objects that records
- * share, such as a schema, more often, and reading it would multiply them.
+ * Spills entries through a serializer. As in Spark's own spills, one serialization stream holds
+ * {@code spark.shuffle.spill.batchSize} records. With shorter streams, objects that records share,
+ * such as a schema, would be written more often and read back as more copies.
  */
 final class EntrySpillFormat implements SpillFormat<EntryBatch> {
-  /** Spark resets a Java stream after 100 objects. Until then, its reader keeps them all. */
+  /**
+   * The records that a Java deserialization stream keeps alive. Spark resets the stream every 100
+   * objects, and a record is two.
+   */
   private static final int RECORDS_KEPT_BY_JAVA = 50;
 
   private final SerializerInstance serializer;
@@ -58,7 +61,9 @@ final class EntrySpillFormat implements SpillFormat<EntryBatch> {
   private final class EntryWriter implements Writer<EntryBatch> {
     private final SpillPieces.Output pieces;
 
-    /** Java's serializer writes a few bytes at a time, and each write would be a piece. */
+    /**
+     * Buffers the small writes of Java's serializer, each of which would otherwise become a piece.
+     */
     private final OutputStream buffered;
 
     private @Nullable SerializationStream objects;
@@ -110,7 +115,10 @@ final class EntrySpillFormat implements SpillFormat<EntryBatch> {
       this.pieces = pieces;
     }
 
-    /** A batch ends by the bytes really read, so no estimate can make it large. */
+    /**
+     * Limits a batch by the bytes actually read, so that a wrong size estimate cannot make it
+     * large.
+     */
     @Override
     public void read(EntryBatch batch, long unread) throws IOException {
       long start = pieces.bytesRead();

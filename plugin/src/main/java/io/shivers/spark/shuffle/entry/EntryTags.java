@@ -1,12 +1,14 @@
 package io.shivers.spark.shuffle.entry;
 
 /**
- * Packs a partition, and as much of a key's hash as fits below it, into an int. In the unsigned
- * order of tags, partitions are contiguous and equal keys are close. A tag goes into spills with
- * its record, since a key's hash code need not survive serialization.
+ * Packs a partition id, and as much of a key's hash as fits below it, into an int: see {@link
+ * Entry#tag}. Sorting tags as unsigned numbers groups entries by partition, and brings equal keys
+ * together. The tag is spilled with its record, because a key's hash code may change when it is
+ * deserialized.
  *
  * <p>Small hashes keep their order, as in Spark's spills. Spills of ascending integer keys then do
- * not interleave, so neighbouring records still share their objects in the map output.
+ * not interleave in the merge, so records that share objects stay next to each other in the map
+ * output.
  */
 public final class EntryTags {
   /** 2^32 divided by the golden ratio, which spreads every bit of a hash into the top ones. */

@@ -5,11 +5,19 @@ import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Finds a key's entry, by open addressing. A slot holds the key's hash above its entry's number, so
- * neither a collision nor growing the table visits any object.
+ * An open-addressing hash table from keys to buffered entries. A slot is one {@code long}: the
+ * key's hash above the entry's index plus 1, or 0 if it is empty. Probing past other hashes and
+ * growing the table therefore touch no objects.
+ *
+ * <p>Spark's {@code AppendOnlyMap} will not do: it stores no hashes, so each collision calls {@code
+ * equals} and each growth calls {@code hashCode} on every key, with a cache miss each time. Nor can
+ * its look-ups be prefetched.
  */
 final class HashIndex {
-  /** The table is at least three eighths full, and is held twice over, half-size, as it grows. */
+  /**
+   * The peak memory per entry, which is reached while the table doubles at 3/4 full. The old and
+   * new tables then have 4 slots of 8 bytes for each entry.
+   */
   static final int BYTES_PER_ENTRY = 32;
 
   private static final int INITIAL_SLOTS = 64;
@@ -40,8 +48,9 @@ final class HashIndex {
   }
 
   /**
-   * Warms the cache for look-ups of these hashes. A look-up is a chain of misses, from slot to
-   * entry to key and value; taking each link for many keys at once lets the misses overlap.
+   * Prefetches what {@link #find} will read for these hashes. A look-up is a chain of cache misses:
+   * slot, entry, then key and value. Each loop takes one step for all the hashes, so that its
+   * misses overlap.
    */
   void prefetch(int[] hashes, int count) {
     int mask = slots.length - 1;
@@ -100,7 +109,8 @@ final class HashIndex {
   }
 
   /**
-   * Mixes a hash differently from {@link EntryTags}: keys arrive in tag order, and would cluster.
+   * Mixes a hash to choose its first slot. This must differ from the mixing in {@link EntryTags}: a
+   * reducer gets its keys in tag order, and they would cluster.
    */
   private static int mix(int hash) {
     long mixed = hash * MIXER;

@@ -8,25 +8,34 @@ import org.apache.spark.util.SizeEstimator;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Adds up the heap that records take, as they arrive.
+ * Estimates the total heap size of records as they arrive.
  *
- * <p>A key or value that is an array or a string counts by its length, so no large one is missed.
- * All else needs Spark's {@code SizeEstimator}, which is too slow to run on every record. It
- * measures the last record of each stretch of about 1 MB, and that record stands for the stretch.
- * What a record shares with the one before it, such as a schema, is left out.
+ * <p>Every key or value that is an array or a string is counted by its length, so a large one is
+ * never missed. Other objects need Spark's {@code SizeEstimator}, which is too slow to run on every
+ * record. It runs on the last record of each sampling interval of about 1 MB, and the result is
+ * applied to the whole interval. Objects that the record shares with the previous one, such as a
+ * schema, are not counted.
  */
 final class SizeCounter {
   private static final long INTERVAL_BYTES = 1 << 20;
 
-  /** Measuring a record takes about as long as deserializing three. */
+  /**
+   * The fewest records in an interval. Measuring one takes about as long as deserializing three.
+   */
   private static final int MIN_INTERVAL = 64;
 
   private static final int MAX_INTERVAL = 2048;
 
-  /** While there are few records, a stretch is at most this fraction of them. */
+  /**
+   * An interval is at most about 1/16 of the records so far, so early records are sampled more
+   * often.
+   */
   private static final int GROWTH_DIVISOR = 16;
 
-  /** A stretch has at least one record for every so many shared bytes, which are measured twice. */
+  /**
+   * An interval has at least one record per 16 shared bytes. That amortizes the cost of the shared
+   * objects, which each measurement walks twice.
+   */
   private static final int SHARED_BYTES_PER_RECORD = 16;
 
   private final SplittableRandom random = new SplittableRandom(0);
@@ -34,7 +43,10 @@ final class SizeCounter {
   private long bytes;
   private long records;
 
-  /** The last measured record's size, less its {@link #flatBytes}. Negative if that was shared. */
+  /**
+   * The last measured record's size minus its {@link #flatBytes}. It is negative if the record's
+   * arrays or strings were shared.
+   */
   private long correction;
 
   private long bytesBeforeInterval;
@@ -90,7 +102,8 @@ final class SizeCounter {
     long wanted = Math.max(MIN_INTERVAL, Math.min(MAX_INTERVAL, INTERVAL_BYTES / Math.max(1, own)));
     wanted = Math.max(wanted, (before - own) / SHARED_BYTES_PER_RECORD);
     wanted = Math.min(wanted, records / GROWTH_DIVISOR + 1);
-    // The length varies, so that a period in the input cannot hide one kind of record.
+    // Randomize the interval, so that periodic input cannot hide one kind of record from the
+    // sample.
     interval = wanted / 2 + 1 + random.nextLong(wanted);
     leftInInterval = interval;
     bytesBeforeInterval = bytes;

@@ -8,19 +8,20 @@ import org.apache.spark.util.SizeEstimator;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Estimates the heap that a buffer of entries takes: each entry as it was added, and what combining
- * has added to the entries since. Spark's {@code SizeTracker} will not do, because it can only be
- * mixed into a Scala collection, and it sees nothing between two of its ever rarer measurements.
+ * Estimates the heap size of a buffer: the size of each entry when it was added, plus the growth
+ * from combining. Spark's {@code SizeTracker} will not do: it can only be mixed into a Scala
+ * collection, and it misses large records that arrive between its exponentially spaced samples.
  *
- * <p>Growth by combining is measured on a sample of the entries, whenever the number of updates or
- * the bytes of their arrays and strings have grown by a tenth, and is extrapolated in between.
+ * <p>Growth from combining is measured on a sample of the entries, and extrapolated in between. A
+ * new sample is taken whenever the number of updates, or the bytes of their arrays and strings, has
+ * grown by a tenth.
  */
 final class SizeModel {
   private static final long ENTRY_BYTES = SizeEstimator.estimate(new Entry(null, null, 0));
   private static final int SAMPLE_SIZE = 32;
   private static final int GROWTH_DIVISOR = 10;
 
-  /** Fewer bytes of updates than this do not call for a measurement. */
+  /** The fewest new bytes of updates that trigger a measurement. */
   private static final long MIN_UPDATE_BYTES = 256 * 1024;
 
   private final EntryChunks entries;
@@ -73,7 +74,10 @@ final class SizeModel {
     }
   }
 
-  /** Takes note that the buffer has dropped its first chunks, none of which was combined into. */
+  /**
+   * Subtracts the buffer's first {@code count} chunks. Only a buffer that does not combine may call
+   * this.
+   */
   void chunksDropped(int count) {
     long bytes = bytesThroughChunk.get(count - 1);
     droppedBytes += bytes - (long) count * EntryChunks.CHUNK_SIZE * bytesBesideRecord;
@@ -96,14 +100,16 @@ final class SizeModel {
   }
 
   /**
-   * Measures one sample, then that and a second. The difference leaves out what the entries share.
-   * The smaller sample stands for the rest, so that one huge value counts once.
+   * Estimates the size of all entries from two samples. The second sample's size is measured as its
+   * increment over the first, which excludes shared objects. The smaller of the two is extrapolated
+   * to the other entries, so that one huge value counts only once.
    */
   private long measure() {
     int size = entries.size();
     Entry[] sample = new Entry[Math.min(size, 2 * SAMPLE_SIZE)];
     for (int i = 0; i < sample.length; i++) {
-      // One entry from each of equal stretches, dealt alternately to the two halves.
+      // Take one random entry from each of equal ranges, and assign them to the two samples in
+      // turn.
       int from = (int) ((long) i * size / sample.length);
       int to = (int) ((i + 1L) * size / sample.length);
       int place = size == sample.length ? i : i / 2 + i % 2 * SAMPLE_SIZE;

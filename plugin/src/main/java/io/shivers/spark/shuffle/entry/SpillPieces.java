@@ -10,8 +10,8 @@ import java.util.ArrayDeque;
 import java.util.Queue;
 
 /**
- * Interleaves two things in one spill: the streams of a serializer, and the entries' tags. Each
- * piece starts with an int:
+ * Interleaves a serializer's streams with the entries' tags in one spill, as a sequence of pieces.
+ * Each piece starts with an int:
  *
  * <pre>
  *   n &gt; 0   n bytes of the serializer's stream follow
@@ -27,7 +27,7 @@ final class SpillPieces {
 
   private SpillPieces() {}
 
-  /** The writing side. Closing it leaves the spill open. */
+  /** Writes pieces. Closing it does not close the spill. */
   static final class Output extends OutputStream {
     private final DataOutputStream out;
 
@@ -62,7 +62,7 @@ final class SpillPieces {
     }
   }
 
-  /** The reading side, which yields one serializer's stream at a time. */
+  /** Reads pieces, and exposes one serialization stream at a time. */
   static final class Input extends InputStream {
     private final DataInputStream in;
     private final Queue<ByteBuffer> tags = new ArrayDeque<>();

@@ -3,10 +3,14 @@ package io.shivers.spark.shuffle.ordering;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Reads the digits of keys that are objects, as {@link io.shivers.sort.key.SortKeys} defines them.
+ * Normalizes RDD keys: reads their digits, eight bytes at a time, as {@link
+ * io.shivers.sort.key.SortKeys} defines them. {@code KeyColumn} does the same for SQL rows.
  */
 public interface KeyDigits {
-  /** Stores one digit of each key, and returns whether any has a further one in that column. */
+  /**
+   * Stores the digit at {@code column} and {@code depth} of each key. Returns whether that column
+   * has a further digit in any key.
+   */
   boolean read(@Nullable Object[] keys, int count, int column, int depth, long[] digits);
 
   default int columns() {

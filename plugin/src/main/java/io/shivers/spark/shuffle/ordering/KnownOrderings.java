@@ -13,11 +13,14 @@ import scala.math.Ordering$;
 
 /**
  * Recognises the orderings that are certain to be the keys' natural order, or its reverse. The
- * class of the keys proves nothing by itself: any ordering may be laid over it. An ordering that is
- * not recognised is merely slower.
+ * ordering itself must be checked, because a user can sort any key class by any ordering. An
+ * unrecognised ordering still sorts correctly, only more slowly.
  */
 public final class KnownOrderings {
-  /** Scala's own orderings, by name since those of floating-point numbers vary with its version. */
+  /**
+   * Scala's built-in orderings and their key classes. They are listed by name, because the classes
+   * for floating-point numbers differ between Scala versions.
+   */
   private static final Map<String, Class<?>> SCALA_NATURAL =
       Map.ofEntries(
           scala("Long$", Long.class),
@@ -34,18 +37,20 @@ public final class KnownOrderings {
           scala("Float$TotalOrdering$", Float.class),
           scala("DeprecatedFloatOrdering$", Float.class));
 
-  /** Guava's natural order, as shaded into Spark and as itself. */
+  /** The packages of Guava's orderings: Spark's shaded copy, and the original. */
   private static final Set<String> GUAVA_PACKAGES =
       Set.of("org.sparkproject.guava.collect", "com.google.common.collect");
 
   private static final Class<?> SCALA_REVERSED =
       Ordering$.MODULE$.comparatorToOrdering(Comparator.<Long>naturalOrder()).reverse().getClass();
 
-  /** What Scala makes of a Java comparator. */
+  /** The class of {@code Ordering.comparatorToOrdering}, which wraps a Java comparator. */
   private static final Class<?> FROM_COMPARATOR =
       Ordering$.MODULE$.comparatorToOrdering(Comparator.<Long>naturalOrder()).getClass();
 
-  /** What Scala makes for keys that are, or convert to, {@link Comparable}. */
+  /**
+   * The class of {@code Ordering.ordered}, for keys that are, or convert to, {@link Comparable}.
+   */
   private static final Class<?> FROM_COMPARABLE =
       Ordering$.MODULE$.<Long>ordered(key -> key).getClass();
 
@@ -82,7 +87,10 @@ public final class KnownOrderings {
         && type.getName().equals(type.getPackageName() + "." + simpleName);
   }
 
-  /** Returns what one of Scala's anonymous orderings holds of the given type. */
+  /**
+   * Returns the field of {@code type} that one of Scala's anonymous orderings has captured, or
+   * null.
+   */
   private static @Nullable Object captured(Object ordering, Class<?> type) {
     for (Field field : ordering.getClass().getDeclaredFields()) {
       if (field.getType() == type && field.trySetAccessible()) {

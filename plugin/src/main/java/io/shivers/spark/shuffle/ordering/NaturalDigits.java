@@ -15,7 +15,10 @@ import org.apache.hadoop.io.LongWritable;
 import org.apache.hadoop.io.Text;
 import org.jspecify.annotations.Nullable;
 
-/** Digits that agree with {@code compareTo}, for keys of exactly these classes. */
+/**
+ * Digits whose order is that of {@code compareTo}, for the key classes in {@link #BY_CLASS} but not
+ * their subclasses.
+ */
 final class NaturalDigits {
   private static final Map<Class<?>, KeyDigits> BY_CLASS =
       Map.ofEntries(
@@ -39,7 +42,10 @@ final class NaturalDigits {
     return BY_CLASS.get(keyClass);
   }
 
-  /** Returns the digits of a class's usual order, even if it has no natural one, or null. */
+  /**
+   * Like {@link #of}, but also orders {@code byte[]}, which is not {@code Comparable}, by its
+   * unsigned bytes.
+   */
   static @Nullable KeyDigits usualFor(Class<?> keyClass) {
     return keyClass == byte[].class ? new ByteArrays() : of(keyClass);
   }
@@ -55,12 +61,19 @@ final class NaturalDigits {
         });
   }
 
-  /** Unlike SQL, {@link Double#compareTo} puts the negative zero below the positive one. */
+  /**
+   * Maps a double's bits to a long in {@link Double#compareTo} order. Unlike in SQL, -0.0 is below
+   * 0.0.
+   */
   private static long ordered(long bits) {
     return bits ^ (bits >> 63 >>> 1);
   }
 
-  /** Two columns: the content padded with zeros, then the length, which tells those from data. */
+  /**
+   * A string as two columns: its content padded with zeros, then its length. The length
+   * distinguishes trailing zeros from padding. SQL does the same in {@code KeyColumns.Content} and
+   * {@code Length}.
+   */
   private abstract static class Sequence implements KeyDigits {
     @Override
     public int columns() {
@@ -83,24 +96,24 @@ final class NaturalDigits {
       boolean continues = false;
       for (int i = 0; i < count; i++) {
         String key = (String) requireNonNull(keys[i]);
-        digits[i] = column == 0 ? word(key, from) ^ Long.MIN_VALUE : key.length();
+        digits[i] = column == 0 ? digit(key, from) ^ Long.MIN_VALUE : key.length();
         continues |= key.length() - from > PER_DIGIT;
       }
       return column == 0 && continues;
     }
 
-    private static long word(String key, int from) {
+    private static long digit(String key, int from) {
       int left = key.length() - from;
-      long word = 0;
+      long digit = 0;
       for (int i = 0; i < PER_DIGIT; i++) {
-        word = word << Character.SIZE | (i < left ? key.charAt(from + i) : 0);
+        digit = digit << Character.SIZE | (i < left ? key.charAt(from + i) : 0);
       }
-      return word;
+      return digit;
     }
   }
 
   private abstract static class UnsignedBytes extends Sequence {
-    private static final VarHandle WORD =
+    private static final VarHandle BIG_ENDIAN_LONG =
         MethodHandles.byteArrayViewVarHandle(long[].class, ByteOrder.BIG_ENDIAN);
 
     abstract byte[] bytes(Object key);
@@ -114,21 +127,21 @@ final class NaturalDigits {
       for (int i = 0; i < count; i++) {
         Object key = requireNonNull(keys[i]);
         int length = length(key);
-        digits[i] = column == 0 ? word(bytes(key), from, length) ^ Long.MIN_VALUE : length;
+        digits[i] = column == 0 ? digit(bytes(key), from, length) ^ Long.MIN_VALUE : length;
         continues |= length - from > Long.BYTES;
       }
       return column == 0 && continues;
     }
 
-    private static long word(byte[] bytes, int from, int length) {
+    private static long digit(byte[] bytes, int from, int length) {
       if (length - from >= Long.BYTES) {
-        return (long) WORD.get(bytes, from);
+        return (long) BIG_ENDIAN_LONG.get(bytes, from);
       }
-      long word = 0;
+      long digit = 0;
       for (int i = from; i < length; i++) {
-        word |= (bytes[i] & 0xFFL) << (Long.SIZE - (i - from + 1) * Byte.SIZE);
+        digit |= (bytes[i] & 0xFFL) << (Long.SIZE - (i - from + 1) * Byte.SIZE);
       }
-      return word;
+      return digit;
     }
   }
 

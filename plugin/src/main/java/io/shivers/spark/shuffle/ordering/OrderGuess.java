@@ -10,21 +10,24 @@ import org.jspecify.annotations.Nullable;
 import scala.Product;
 
 /**
- * Digits that agree with a user's ordering on a sorted sample. Most such orderings compare the key,
- * or the leading fields of a tuple or case class, each up or down. Nothing rests on the guess: a
- * buffer that is sorted by it is then checked with the ordering itself.
+ * Digits that are inferred from a sample that a user's ordering has sorted. Most such orderings
+ * compare the whole key, or the leading fields of a tuple or case class, each ascending or
+ * descending.
+ *
+ * <p>A wrong guess cannot give a wrong result: every buffer that is sorted by these digits is then
+ * verified with the ordering itself.
  */
 public final class OrderGuess implements KeyDigits {
-  /** Stands for the field that is the whole key. */
+  /** The field index that means the whole key. */
   private static final int WHOLE = -1;
 
   /**
-   * The digits may leave one in this many of the sample's neighbours to the ordering. Groups that
-   * tie are then small enough to be sorted in cache, in any buffer.
+   * A guess is accepted only if its digits tie on at most one in this many pairs of neighbours that
+   * the ordering tells apart. Groups of ties are then small enough to sort in cache, in any buffer.
    */
   private static final int PAIRS_PER_TIE = 8;
 
-  /** Bounds the work on a sample that holds a very long string. */
+  /** The most digits read from one column of the sample, in case it holds a very long string. */
   private static final int MAX_DEPTH = 64;
 
   private record Part(int field, Class<?> type, KeyDigits digits) {}
@@ -39,7 +42,10 @@ public final class OrderGuess implements KeyDigits {
     this.keyClass = keyClass;
   }
 
-  /** Returns a guess that fits keys which are in the order of {@code ordering}, or else null. */
+  /**
+   * Returns a guess that fits {@code keys}, which must be sorted by {@code ordering}, or null if
+   * none does.
+   */
   public static @Nullable OrderGuess fit(
       @Nullable Object[] keys, Comparator<@Nullable Object> ordering) {
     Class<?> keyClass = commonClass(keys);
@@ -64,8 +70,8 @@ public final class OrderGuess implements KeyDigits {
   }
 
   /**
-   * Returns whether a product's elements are fields that the Scala compiler exposes, as in a tuple
-   * or case class. Spark never calls {@code productElement}, and a handwritten one may do anything.
+   * Returns whether a {@code Product} is a tuple or a case class. Only those are safe to read:
+   * Spark never calls {@code productElement}, so a handwritten one may do anything.
    */
   private static boolean hasPlainFields(Class<?> product) {
     return product.getName().startsWith("scala.Tuple")
@@ -123,7 +129,10 @@ public final class OrderGuess implements KeyDigits {
     return true;
   }
 
-  /** Returns, for each value, the sign of its digits' comparison with those of the one before. */
+  /**
+   * Returns, for each value, -1, 0 or 1 as its digits are below, equal to or above those of the
+   * previous value.
+   */
   private static int[] steps(@Nullable Object[] values, KeyDigits order) {
     int[] steps = new int[values.length];
     long[] digits = new long[values.length];
@@ -173,8 +182,9 @@ public final class OrderGuess implements KeyDigits {
     }
 
     /**
-     * Returns the direction of a field's steps among the pairs that earlier fields left open, or 0
-     * if the ordering does not follow them. A field that takes no step passes for ascending.
+     * Returns 1 if the ordering sorts by a field ascending, -1 if descending, and 0 if neither.
+     * Only the pairs that tie on all earlier fields count, and those that this field separates are
+     * marked as explained.
      */
     int explain(int[] steps) {
       int direction = 0;
@@ -187,7 +197,8 @@ public final class OrderGuess implements KeyDigits {
         }
       }
       if (direction == 0) {
-        // A constant field says nothing. It is worth passing only if a later one has work to do.
+        // This field is constant on those pairs. Accept it as ascending only if pairs remain for a
+        // later field to explain.
         return unexplained() > 0 ? 1 : 0;
       }
       for (int i = 1; i < steps.length; i++) {

@@ -1,5 +1,6 @@
 /**
- * Turns an RDD's {@code Ordering} into digits, where the ordering is a known one or can be guessed.
+ * Builds normalized keys for an RDD's {@code Ordering}, if it is a known one ({@code
+ * KnownOrderings}) or can be inferred from a sample ({@code OrderGuess}).
  */
 @NullMarked
 package io.shivers.spark.shuffle.ordering;

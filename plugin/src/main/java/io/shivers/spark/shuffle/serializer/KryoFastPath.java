@@ -15,13 +15,14 @@ import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Reads and writes objects exactly as Kryo does, but takes a short cut for the commonest keys and
- * values, which refer to no other object. Kryo would look up the class of each, note its identity
+ * Reads and writes the same bytes as Kryo, with a fast path for the commonest keys and values,
+ * which refer to no other object. For each one Kryo would look up its class, record its identity
  * and then clear its tables, which takes longer than writing it.
  */
 final class KryoFastPath {
   /**
-   * Each class with Kryo's own serializer for it. Any other serializer might call back into Kryo.
+   * The classes on the fast path, each with the default serializer that it must have. A custom
+   * serializer might call back into Kryo.
    */
   private static final List<Map.Entry<Class<?>, Class<?>>> SERIALIZERS =
       List.of(
@@ -31,14 +32,18 @@ final class KryoFastPath {
           Map.entry(Integer.class, DefaultSerializers.IntSerializer.class),
           Map.entry(Double.class, DefaultSerializers.DoubleSerializer.class));
 
-  /** Kryo names a registered class by its id plus this, since 0 is null and 1 a class by name. */
+  /**
+   * Kryo writes a registered class as its id plus 2, since 0 means null and 1 means that a name
+   * follows.
+   */
   private static final int ID_TO_TAG = 2;
 
   /**
    * How Kryo writes one class.
    *
-   * @param tag the single byte that names the class
-   * @param tracked whether a byte follows to say that this is no reference to an earlier object
+   * @param tag the single byte that identifies the class
+   * @param tracked whether Kryo tracks references to the class, and so writes a {@code NOT_NULL}
+   *     byte next
    */
   private record FastType(
       Class<Object> type, byte tag, boolean tracked, Serializer<Object> codec) {}
@@ -46,7 +51,7 @@ final class KryoFastPath {
   private final Kryo kryo;
   private final FastType[] fastTypes;
 
-  /** Takes a Kryo that resets itself after every object. */
+  /** Creates the fast path for {@code kryo}, which must have auto-reset on. */
   KryoFastPath(Kryo kryo) {
     this.kryo = kryo;
     this.fastTypes =
@@ -57,7 +62,8 @@ final class KryoFastPath {
   }
 
   /**
-   * Returns null unless Kryo is certain to treat the class as {@link #write} and {@link #read} do.
+   * Returns how Kryo writes {@code type}, or null if that might differ from {@link #write} and
+   * {@link #read}.
    */
   @SuppressWarnings("unchecked")
   private static @Nullable FastType describe(Kryo kryo, Class<?> type, Class<?> serializer) {
@@ -65,7 +71,7 @@ final class KryoFastPath {
     if (registration == null
         || registration.getId() < 0
         || registration.getId() + ID_TO_TAG > Byte.MAX_VALUE
-        // A registrator may have given the id to another class, which Kryo then reads it as.
+        // A registrator may have reused the id, and Kryo would then read the other class.
         || kryo.getClassResolver().getRegistration(registration.getId()) != registration
         || registration.getSerializer().getClass() != serializer
         || (kryo.getReferences()

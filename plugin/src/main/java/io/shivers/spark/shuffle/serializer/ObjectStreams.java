@@ -7,9 +7,9 @@ import org.apache.spark.serializer.SerializationStream;
 import org.apache.spark.serializer.SerializerInstance;
 
 /**
- * Opens a serializer's stream over bytes that the caller closes itself. Kryo ignores a failure to
- * close what it is given, and closing is when a codec writes its last block, so leaving that to the
- * serializer would turn a full disk into lost records.
+ * Opens a serialization stream that does not close the underlying stream; the caller must close
+ * that. Kryo ignores a failure to close, and a codec writes its last block on close, so a full disk
+ * would otherwise lose records silently.
  */
 public final class ObjectStreams {
   private ObjectStreams() {}

@@ -29,8 +29,8 @@ import scala.collection.Iterator;
 import scala.reflect.ClassTag;
 
 /**
- * Stands in for Spark's Kryo serializer, with the same bytes, by way of {@link KryoFastPath}.
- * Unlike Spark's, it reports a stream that ends inside a record or that fails to close.
+ * A faster replacement for Spark's {@code KryoSerializer} that writes the same bytes, using {@link
+ * KryoFastPath}. Unlike Spark's, it throws if a stream ends inside a record or fails to close.
  */
 public final class QuickKryoSerializer extends Serializer {
   private static final boolean SHARES_SPARKS_KRYO =
@@ -42,7 +42,10 @@ public final class QuickKryoSerializer extends Serializer {
     this.stock = stock;
   }
 
-  /** Returns the stand-in for a serializer, or the serializer itself if there is none. */
+  /**
+   * Returns the replacement for {@code serializer}, or {@code serializer} itself if it is not
+   * supported.
+   */
   public static Serializer wrapIfSupported(Serializer serializer) {
     // The fast path needs Kryo's auto-reset. Spark reports relocation support exactly when that is
     // on.
@@ -68,7 +71,10 @@ public final class QuickKryoSerializer extends Serializer {
     private final KryoSerializerInstance stock;
     private final boolean unsafe;
 
-    /** Kept since a stream is opened for each block, and mostly gets the same Kryo back. */
+    /**
+     * The last stream's fast path. Each shuffle block opens a stream, and usually gets the same
+     * Kryo from the pool.
+     */
     private @Nullable KryoFastPath last;
 
     Instance(KryoSerializerInstance stock, boolean unsafe) {
@@ -102,7 +108,7 @@ public final class QuickKryoSerializer extends Serializer {
     }
   }
 
-  /** A stream's use of one of the Kryos in Spark's pool. */
+  /** A Kryo that one stream has taken from Spark's pool, until the stream is closed. */
   private static final class PooledKryo {
     private final KryoSerializerInstance pool;
     private @Nullable KryoFastPath fastPath;
@@ -124,7 +130,10 @@ public final class QuickKryoSerializer extends Serializer {
       return requireNonNull(fastPath, "The stream is closed");
     }
 
-    /** Takes a stream's last step, the first time, and gives the Kryo back whatever comes of it. */
+    /**
+     * Runs {@code lastStep}, then returns the Kryo to the pool even if that failed. Later calls do
+     * nothing.
+     */
     void releaseAfter(Closeable lastStep) {
       KryoFastPath held = fastPath;
       if (held != null) {
@@ -132,7 +141,8 @@ public final class QuickKryoSerializer extends Serializer {
         try {
           lastStep.close();
         } catch (IOException e) {
-          // Spark's callers catch this, though Scala declares no exceptions.
+          // Rethrow it unwrapped: Spark's callers catch IOException, though Scala does not declare
+          // it.
           Platform.throwException(e);
         } finally {
           pool.releaseKryo(held.kryo());

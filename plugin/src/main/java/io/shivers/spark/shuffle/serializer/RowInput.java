@@ -15,8 +15,9 @@ import scala.collection.Iterator;
 import scala.reflect.ClassTag;
 
 /**
- * Reads rows for {@link RowSerializer}, without copying them out of its buffer. The next row's
- * length is read along with each row, so that asking whether there is one disturbs nothing.
+ * Reads rows for {@link RowSerializer}. Reads are zero-copy: the returned row points into the
+ * buffer. The next row's length is read together with each row, so that {@code hasNext} never
+ * refills the buffer under the current row.
  */
 final class RowInput extends DeserializationStream {
   private static final int INITIAL_BUFFER_BYTES = 8192;
@@ -71,7 +72,10 @@ final class RowInput extends DeserializationStream {
     }
   }
 
-  /** Consumes {@code length} bytes and the length after them, and returns where the bytes are. */
+  /**
+   * Consumes a row of {@code length} bytes and the next row's length. Returns the row's index in
+   * the buffer.
+   */
   private int consume(int length) {
     if (filled - next - Integer.BYTES < length && !fill(length)) {
       nextLength = END;

@@ -12,8 +12,9 @@ import org.jspecify.annotations.Nullable;
 import scala.reflect.ClassTag;
 
 /**
- * Writes rows for {@link RowSerializer}. A key is only a partition's number, and is not written. An
- * {@link IOException} is thrown as it is: Spark's clean-up catches it, though Scala declares none.
+ * Writes rows for {@link RowSerializer}. The key is only a partition id, and is not written. An
+ * {@link IOException} is rethrown unwrapped, because Spark's clean-up catches it, though Scala does
+ * not declare it.
  */
 final class RowOutput extends SerializationStream {
   private static final int BUFFER_BYTES = 4096;

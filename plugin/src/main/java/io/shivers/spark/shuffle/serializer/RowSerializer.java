@@ -13,9 +13,9 @@ import org.jspecify.annotations.Nullable;
 import scala.reflect.ClassTag;
 
 /**
- * Stands in for the serializer of SQL's exchange, and writes the same bytes: each row after its
- * length, as a big-endian int. Spark's takes about ten locks for each row, which is a quarter of
- * the time of a sort of narrow rows. Like Spark's, it works only on streams of keys and values.
+ * A faster replacement for SQL's {@code UnsafeRowSerializer} that writes the same bytes: each row's
+ * length as a big-endian int, then the row. Spark's takes about ten locks per row, which is a
+ * quarter of the time of a sort of narrow rows. Like Spark's, it supports only key-value streams.
  */
 public final class RowSerializer extends Serializer {
   private final int fieldCount;
@@ -26,7 +26,10 @@ public final class RowSerializer extends Serializer {
     this.dataSize = dataSize;
   }
 
-  /** Returns the stand-in for Spark's serializer. No SQL type is named, for callers without SQL. */
+  /**
+   * Returns the replacement for {@code stock}, an {@code UnsafeRowSerializer}. The signature has no
+   * SQL type, so that callers load without Spark SQL.
+   */
   public static Serializer replacing(Serializer stock) {
     return new RowSerializer(
         SparkInternals.rowFieldCount(stock), (SQLMetric) SparkInternals.rowDataSize(stock));

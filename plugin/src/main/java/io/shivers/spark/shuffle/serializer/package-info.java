@@ -1,5 +1,5 @@
 /**
- * Faster stand-ins for Kryo's streams and for SQL's row serializer, which write the same bytes.
+ * Faster replacements for Kryo's streams and for SQL's row serializer, which write the same bytes.
  * Nothing here sorts.
  */
 @NullMarked

@@ -2,10 +2,15 @@ package io.shivers.spark.sql.key;
 
 import io.shivers.external.binary.BinarySelection;
 
-/** One column of a key, which reads its digits straight from unsafe rows. */
+/**
+ * One column of a normalized key, whose digits are read straight from {@code UnsafeRow}s. {@link
+ * io.shivers.sort.key.SortKeys} defines digits, and {@code KeyDigits} does the same job for RDD
+ * keys.
+ */
 interface KeyColumn {
   /**
-   * Stores, for each row, the digit at {@code depth} in ascending order. A null has some constant.
+   * Stores each row's digit at {@code depth}, for an ascending sort. All nulls must get the same
+   * digit.
    *
    * @return whether any of the rows has a further digit
    */

@@ -2,11 +2,14 @@ package io.shivers.spark.sql.key;
 
 import io.shivers.external.binary.BinarySelection;
 
-/** The encodings of SQL's values as digits whose order is Spark's. */
+/** The encodings of SQL values as digits that sort in Spark's order. */
 final class KeyColumns {
   private KeyColumns() {}
 
-  /** Whether a field is null, with nulls first. A column of its own, it collides with no value. */
+  /**
+   * 0 for a null and 1 for a value. It is a separate column, so that null cannot collide with any
+   * value.
+   */
   record Presence(RowField field) implements KeyColumn {
     @Override
     public boolean read(BinarySelection rows, int depth, long[] digits) {
@@ -24,7 +27,7 @@ final class KeyColumns {
     }
   }
 
-  /** Floating-point numbers. The two zeros are equal, and all NaNs are equal and the greatest. */
+  /** Floating-point numbers. As in Spark, -0.0 equals 0.0, and all NaNs are equal and sort last. */
   record Floats(RowField field, int bits) implements KeyColumn {
     @Override
     public boolean read(BinarySelection rows, int depth, long[] digits) {
@@ -50,7 +53,8 @@ final class KeyColumns {
       field.readSlots(rows, digits);
       int count = rows.size();
       long skipped = (long) depth * Long.BYTES;
-      // A string that has ended reads the start of its row instead, and keeps none of that.
+      // Past the end of a string, read offset 0 of the row to stay in bounds. The second loop masks
+      // those bytes out.
       long[] words = rows.scratch();
       for (int i = 0; i < count; i++) {
         long goesOn = (skipped - RowField.length(digits[i])) >> 63;
@@ -77,7 +81,7 @@ final class KeyColumns {
     }
   }
 
-  /** The length of a string, which tells trailing zero bytes from padding. */
+  /** The length of a string, which distinguishes trailing zero bytes from padding. */
   record Length(RowField field) implements KeyColumn {
     @Override
     public boolean read(BinarySelection rows, int depth, long[] digits) {
@@ -90,9 +94,9 @@ final class KeyColumns {
   }
 
   /**
-   * A decimal of more than 18 digits, stored as up to 16 big-endian bytes. Most such values still
-   * fit a long, so the first digit is the value clamped to one. Only values at either limit go on,
-   * to their high and low halves.
+   * A decimal of precision above 18, stored as up to 16 big-endian bytes. Most such values still
+   * fit in a long, so the first digit is the value clamped to a long. Only values at either limit
+   * have two more digits: their high and low 64 bits.
    */
   record WideDecimal(RowField field) implements KeyColumn {
     @Override
@@ -144,7 +148,10 @@ final class KeyColumns {
     private final BinarySelection structs;
     private final long[] innerDigits;
 
-    /** The columns of one struct may share their working space, as they are read one at a time. */
+    /**
+     * The columns of one struct may share {@code structs} and {@code innerDigits}, since they are
+     * read one at a time.
+     */
     InStruct(RowField field, KeyColumn inner, BinarySelection structs, long[] innerDigits) {
       this.field = field;
       this.inner = inner;

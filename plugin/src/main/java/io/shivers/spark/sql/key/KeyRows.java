@@ -9,11 +9,12 @@ import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /**
- * Makes and finds the key rows that a {@link RowLayout} puts before the input rows.
+ * Builds and locates the key rows that {@link RowLayout} stores before the input rows.
  *
- * <p>A later key is evaluated ahead of need, so it may fail on a row where Spark would never have
- * reached it, as {@code 1 / b} does in ANSI mode. Such a failure is not reported. Later keys are
- * from then on evaluated as Spark does it, only to break ties, and so fail only where Spark's do.
+ * <p>Keys after the first are evaluated eagerly, whereas Spark evaluates them only to break ties.
+ * Such a key may throw on a row where Spark would never evaluate it, as {@code 1 / b} does in ANSI
+ * mode. That exception is not reported. From then on, later keys are evaluated only to break ties,
+ * as in Spark.
  */
 public final class KeyRows {
   private static final Logger LOG = LoggerFactory.getLogger(KeyRows.class);
@@ -52,7 +53,9 @@ public final class KeyRows {
     return keys;
   }
 
-  /** Returns the length of the key row at an address, which is where its input row starts. */
+  /**
+   * Returns the length of the key row at {@code base} and {@code offset}. Its input row follows it.
+   */
   public int lengthAt(@Nullable Object base, long offset) {
     return fixedLength != BinaryKeys.VARIABLE
         ? fixedLength

@@ -8,9 +8,10 @@ import org.apache.spark.unsafe.Platform;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Reads one field of many unsafe rows. Such a row is a bit set of nulls, then an eight-byte slot
- * for each field, then values of variable length, each padded to a multiple of eight bytes. The
- * slot of such a value holds its distance into the row above its length.
+ * Reads one field of many {@code UnsafeRow}s. Such a row is a null bit set, then an eight-byte slot
+ * for each field, then the variable-length values, each padded to a multiple of eight bytes. The
+ * slot of a variable-length value has its offset within the row in the high 32 bits, and its length
+ * in the low 32.
  */
 final class RowField {
   private static final boolean LITTLE_ENDIAN = ByteOrder.nativeOrder() == ByteOrder.LITTLE_ENDIAN;
@@ -74,7 +75,7 @@ final class RowField {
     return slot >>> Integer.SIZE;
   }
 
-  /** Returns the eight bytes at an address, the first as the most significant. */
+  /** Returns the eight bytes at {@code base} and {@code offset} as a big-endian long. */
   static long bigEndianWord(@Nullable Object base, long offset) {
     return bigEndian(Platform.getLong(base, offset));
   }

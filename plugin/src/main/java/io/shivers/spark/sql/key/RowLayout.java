@@ -71,7 +71,7 @@ public final class RowLayout {
     }
   }
 
-  /** Returns the input's fields, as references to them. */
+  /** Returns a bound reference to each field of the input row. */
   public List<Expression> inputFields() {
     return inputFields;
   }
@@ -117,13 +117,17 @@ public final class RowLayout {
         : fixedKeyRowLength() + fixedInputLength();
   }
 
-  /** Returns how many leading keys Spark too evaluates for every row, or that are just columns. */
+  /**
+   * Returns how many leading keys are safe to evaluate for every row: the first, which Spark also
+   * evaluates eagerly, and the plain columns that follow it.
+   */
   int safeKeys() {
     return Math.min(storedOrders.size(), keysBefore(key -> !(key instanceof BoundReference)));
   }
 
   /**
-   * Returns what makes a key row. It evaluates the first {@code keys}, and leaves the rest null.
+   * Returns the projection that builds a key row. It evaluates the first {@code keys} keys, and
+   * leaves the rest null.
    */
   UnsafeProjection newKeyProjection(int keys, int partition) {
     List<Expression> fields = new ArrayList<>(keyFields);
@@ -135,7 +139,10 @@ public final class RowLayout {
     return projection;
   }
 
-  /** Returns how many keys there are before the first later key that passes a test. */
+  /**
+   * Returns the index of the first key after key 0 that satisfies {@code test}, or the number of
+   * keys.
+   */
   private int keysBefore(Predicate<Expression> test) {
     int keys = Math.min(1, ordersOnInput.size());
     while (keys < ordersOnInput.size() && !test.test(ordersOnInput.get(keys).child())) {
@@ -144,7 +151,10 @@ public final class RowLayout {
     return keys;
   }
 
-  /** User code may be slow or have side effects, so it must not run more often than in Spark. */
+  /**
+   * Returns whether {@code key} calls user code. That must not run more often than in Spark, since
+   * it may be slow or have side effects.
+   */
   private static boolean callsUserCode(Expression key) {
     return key.exists(
         part ->

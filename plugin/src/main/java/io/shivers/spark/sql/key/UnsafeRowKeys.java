@@ -14,11 +14,15 @@ import org.apache.spark.sql.catalyst.expressions.UnsafeRow;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The keys of a SQL sort. They have digits up to the first key that has no encoding or is not
- * stored, and from there on are compared by Spark's own ordering.
+ * The normalized keys of a SQL sort. Keys have digits up to the first one that has no encoding or
+ * that {@link RowLayout} does not store. Spark's generated ordering compares that key and those
+ * after it.
  */
 public final class UnsafeRowKeys extends BinaryKeys {
-  /** A sort by comparison can take minutes, so it looks for a cancellation this often. */
+  /**
+   * Task cancellation is checked once in this many comparisons, since a comparison sort can take
+   * minutes.
+   */
   private static final int COMPARISONS_PER_CHECK = 1 << 12;
 
   private record DirectedColumn(KeyColumn column, boolean reversed) {}
@@ -45,7 +49,10 @@ public final class UnsafeRowKeys extends BinaryKeys {
     useStoredKeys(layout.storedOrders().size());
   }
 
-  /** Reads only the first {@code count} keys from the records. The count may only fall. */
+  /**
+   * Reads only the first {@code count} keys from the records, and evaluates the others on demand.
+   * {@code count} must never increase.
+   */
   public void useStoredKeys(int count) {
     List<DirectedColumn> encoded = new ArrayList<>();
     storedKeys = count;
@@ -114,7 +121,10 @@ public final class UnsafeRowKeys extends BinaryKeys {
     return unencodedKeys.compare(leftBase, leftOffset, rightBase, rightOffset);
   }
 
-  /** Compares records from one of their keys on: by the stored keys, and then by the others. */
+  /**
+   * Compares records from {@code firstKey} on: first by the stored keys, then by those evaluated on
+   * demand.
+   */
   private final class Comparison {
     private final LazyOrdering stored;
     private final LazyOrdering evaluated;
@@ -153,7 +163,10 @@ public final class UnsafeRowKeys extends BinaryKeys {
     private final UnsafeRow right;
     private @Nullable BaseOrdering ordering;
 
-    /** Orders the rows that start the records, or else those after the {@code skipped} rows. */
+    /**
+     * Compares the leading row of each record if {@code skipped} is null, and otherwise the input
+     * row after its key row.
+     */
     LazyOrdering(List<SortOrder> orders, int fieldCount, @Nullable KeyRows skipped) {
       this.orders = orders;
       this.isEmpty = orders.isEmpty();
