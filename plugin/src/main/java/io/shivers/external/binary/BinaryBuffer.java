@@ -1,7 +1,7 @@
 package io.shivers.external.binary;
 
 import static io.shivers.external.binary.BinaryPages.ALIGNMENT;
-import static io.shivers.external.binary.BinarySelection.LINE_BYTES;
+import static io.shivers.external.binary.BinarySelection.CACHE_LINE_BYTES;
 
 import io.shivers.external.buffer.SortBuffer;
 import io.shivers.external.buffer.SortedRun;
@@ -18,17 +18,33 @@ import org.apache.spark.unsafe.memory.MemoryBlock;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Buffers rows, which are any strings of bytes, in the task's memory pages.
+ * Buffers rows in the task's memory pages. A row here is any string of bytes.
  *
- * <p>Rows fill a page from its start, each after its length. A directory of their places grows down
- * from its end, so that listing the rows does not mean visiting them. Rows of a fixed length need
- * neither, and start on a cache line, so that reading one out takes as few misses as it can.
+ * <p>A page of variable-length rows:
+ *
+ * <pre>
+ *   Page.start             rowsEnd   directoryStart    Page.end
+ *   v                            v          v                 v
+ *   | len | row 0 | len | row 1  |   free   | dir 1  |  dir 0 | spare |
+ *         ^             ^                     |         |
+ *         |             +---------------------+         |
+ *         +---------------------------------------------+
+ * </pre>
+ *
+ * <p>Rows grow up from the start, each after a 4-byte length and padded to a multiple of 4 bytes. A
+ * directory of their 4-byte offsets grows down from the end, so that listing the record addresses
+ * does not touch the rows. The spare bytes let {@link BinaryGatherer} prefetch past the last row.
+ *
+ * <p>Fixed-length rows need neither lengths nor a directory. {@code Page.start} is aligned to a
+ * cache line, so that reading such a row touches as few cache lines as possible.
  */
 public final class BinaryBuffer implements SortBuffer<BinaryBatch> {
-  /** The heap for sorting is reserved in steps of this fraction of the rows. */
+  /** Heap for the key words is reserved for size / 16 more rows at a time. */
   private static final int STEP_DIVISOR = 16;
 
-  /** A task has 8,192 pages, which its other operators need too. */
+  /**
+   * The most pages in one buffer. A task's page table has 8,192, which its other operators share.
+   */
   private static final int MAX_PAGES = 2048;
 
   private static final int MIN_ROWS_RESERVED = 256;
@@ -37,7 +53,7 @@ public final class BinaryBuffer implements SortBuffer<BinaryBatch> {
   private final BinaryKeys keys;
   private final int fixedLength;
   private final int bytesBesideRow;
-  private final BinaryPages addresses = new BinaryPages();
+  private final BinaryPages addressSpace;
   private final List<Page> pages = new ArrayList<>();
 
   private @Nullable Object base;
@@ -47,7 +63,7 @@ public final class BinaryBuffer implements SortBuffer<BinaryBatch> {
   private long size;
   private long rowBytes;
 
-  /** How many rows there is heap to sort. */
+  /** The number of rows for whose key words heap has been reserved. */
   private long capacity;
 
   /** Creates an empty buffer whose rows {@code keys} can read. */
@@ -55,9 +71,9 @@ public final class BinaryBuffer implements SortBuffer<BinaryBatch> {
     this.context = context;
     this.keys = keys;
     this.fixedLength = keys.fixedLength();
-    // A row that has a length has a directory entry of the same size too.
+    // A variable-length row takes a length prefix and a directory entry, of the same size.
     this.bytesBesideRow = 2 * BinaryKeys.lengthBytes(fixedLength);
-    keys.attach(addresses);
+    this.addressSpace = keys.pages();
   }
 
   /** Returns whether {@link #add} can take a row of this length. */
@@ -70,7 +86,10 @@ public final class BinaryBuffer implements SortBuffer<BinaryBatch> {
     Bytes.copy(from, offset, base, append(length), length);
   }
 
-  /** Adds a row for which there is room, and returns where to write it in {@link #base}. */
+  /**
+   * Reserves a row, and returns the offset from {@link #base} at which the caller must write it.
+   * {@link #hasRoom} must be true.
+   */
   public long append(int length) {
     assert hasRoom(length) : "no room for " + length + " bytes";
     assert fixedLength == BinaryKeys.VARIABLE || length == fixedLength;
@@ -98,8 +117,9 @@ public final class BinaryBuffer implements SortBuffer<BinaryBatch> {
   }
 
   /**
-   * Returns a batch to which the sorter may lend a wide row in place of copying it. Such a row is
-   * at {@link BinaryBatch#base}, and stays valid until the sorter is next read or closed.
+   * Returns a batch that allows zero-copy reads: a wide row is left in its page, which is pinned.
+   * Such a row is at {@link BinaryBatch#base}, and stays valid until the sorter is next read or
+   * closed.
    */
   public BinaryBatch newBorrowingBatch() {
     return new BinaryBatch(keys, true);
@@ -120,7 +140,8 @@ public final class BinaryBuffer implements SortBuffer<BinaryBatch> {
     if (context.settings().forcesSpill(size, context.memory().bufferBytes())) {
       return false;
     }
-    // The page comes first: a task that holds pages off the heap never waits for the heap.
+    // Allocate the page before reserving heap. A task that holds off-heap pages never blocks for
+    // heap, which avoids a deadlock between the two pools.
     return (fitsPage(length) || addPage(length)) && (size < capacity || reserveWords());
   }
 
@@ -152,7 +173,7 @@ public final class BinaryBuffer implements SortBuffer<BinaryBatch> {
         records,
         new Directory(),
         keys,
-        sorter -> new BinaryGatherer(context, sorter, addresses, fixedLength, meanLength));
+        sorter -> new BinaryGatherer(context, sorter, addressSpace, fixedLength, meanLength));
     return runs.merge();
   }
 
@@ -160,7 +181,7 @@ public final class BinaryBuffer implements SortBuffer<BinaryBatch> {
   public void drop(long records) {
     List<Page> all = List.copyOf(pages);
     pages.clear();
-    addresses.clear();
+    addressSpace.clear();
     for (Page page : all) {
       if (page.rowsBefore() < records) {
         context.memory().freePage(page.block());
@@ -177,7 +198,7 @@ public final class BinaryBuffer implements SortBuffer<BinaryBatch> {
   @Override
   public void clear() {
     pages.clear();
-    addresses.clear();
+    addressSpace.clear();
     base = null;
     rowsEnd = 0;
     directoryStart = 0;
@@ -197,7 +218,7 @@ public final class BinaryBuffer implements SortBuffer<BinaryBatch> {
   private boolean addPage(long length) {
     long needed =
         Math.max(
-            aligned(length) + bytesBesideRow + LINE_BYTES + BinaryGatherer.MAX_REACH,
+            aligned(length) + bytesBesideRow + CACHE_LINE_BYTES + BinaryGatherer.MAX_PREFETCH_BYTES,
             BinaryPages.SLOT_BYTES - HeapRegions.ARRAY_HEADER_BYTES);
     MemoryBlock block = pages.size() < MAX_PAGES ? context.memory().allocatePage(needed) : null;
     if (block == null) {
@@ -212,13 +233,13 @@ public final class BinaryBuffer implements SortBuffer<BinaryBatch> {
   }
 
   private Page register(MemoryBlock block, long rowsBefore) {
-    long skipped = -block.getBaseOffset() & (LINE_BYTES - 1);
+    long skipped = -block.getBaseOffset() & (CACHE_LINE_BYTES - 1);
     Page page =
         new Page(
             block,
             block.getBaseOffset() + skipped,
-            block.getBaseOffset() + (block.size() & -ALIGNMENT) - BinaryGatherer.MAX_REACH,
-            addresses.add(block) + skipped / ALIGNMENT,
+            block.getBaseOffset() + (block.size() & -ALIGNMENT) - BinaryGatherer.MAX_PREFETCH_BYTES,
+            addressSpace.add(block) + skipped / ALIGNMENT,
             rowsBefore);
     pages.add(page);
     return page;
@@ -227,36 +248,39 @@ public final class BinaryBuffer implements SortBuffer<BinaryBatch> {
   /**
    * One page's place in memory and in the input.
    *
-   * @param start where the rows start, at {@code firstHandle}
+   * @param start where the rows start, at {@code firstAddress}
    * @param end where the directory ends
    * @param rowsBefore the number of rows in earlier pages
    */
-  private record Page(MemoryBlock block, long start, long end, long firstHandle, long rowsBefore) {}
+  private record Page(
+      MemoryBlock block, long start, long end, long firstAddress, long rowsBefore) {}
 
-  /** Lists the rows' handles in input order, an array at a time. */
+  /**
+   * Lists the record addresses in input order. Each call fills one array with the next addresses.
+   */
   private final class Directory implements Consumer<long[]> {
     private int pageIndex;
     private long listed;
 
     @Override
-    public void accept(long[] handles) {
-      for (int filled = 0; filled < handles.length; ) {
+    public void accept(long[] addresses) {
+      for (int filled = 0; filled < addresses.length; ) {
         long pageEnd = pageIndex + 1 < pages.size() ? pages.get(pageIndex + 1).rowsBefore() : size;
-        int count = (int) Math.min(pageEnd - listed, handles.length - filled);
-        list(pages.get(pageIndex), handles, filled, count);
+        int count = (int) Math.min(pageEnd - listed, addresses.length - filled);
+        list(pages.get(pageIndex), addresses, filled, count);
         filled += count;
         listed += count;
         pageIndex += listed == pageEnd ? 1 : 0;
       }
     }
 
-    private void list(Page page, long[] handles, int from, int count) {
+    private void list(Page page, long[] addresses, int from, int count) {
       long first = listed - page.rowsBefore();
-      long firstHandle = page.firstHandle();
+      long firstAddress = page.firstAddress();
       if (fixedLength != BinaryKeys.VARIABLE) {
         long stride = fixedLength / ALIGNMENT;
         for (int i = 0; i < count; i++) {
-          handles[from + i] = firstHandle + (first + i) * stride;
+          addresses[from + i] = firstAddress + (first + i) * stride;
         }
         return;
       }
@@ -264,7 +288,7 @@ public final class BinaryBuffer implements SortBuffer<BinaryBatch> {
       long entry = page.end() - first * Integer.BYTES;
       for (int i = 0; i < count; i++) {
         entry -= Integer.BYTES;
-        handles[from + i] = firstHandle + Platform.getInt(pageBase, entry);
+        addresses[from + i] = firstAddress + Platform.getInt(pageBase, entry);
       }
     }
   }

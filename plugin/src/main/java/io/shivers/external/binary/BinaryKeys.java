@@ -1,24 +1,23 @@
 package io.shivers.external.binary;
 
+import io.shivers.external.buffer.PrefetchSink;
 import io.shivers.sort.key.SortKeys;
 import org.apache.spark.unsafe.Platform;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The keys of rows, read where the rows lie: in a {@link BinaryBuffer} or in one of its batches.
- * This class finds the selected rows; a subclass knows what is in them.
+ * The keys of rows, read in place from a {@link BinaryBuffer} or one of its batches. This class
+ * locates the selected rows, and a subclass decodes them.
  */
 public abstract class BinaryKeys implements SortKeys {
-  /** Stands for the length of rows that each have their own. */
+  /** The {@code fixedLength} of rows whose lengths vary. */
   public static final int VARIABLE = 0;
 
   private final int fixedLength;
   private final BinarySelection selection = new BinarySelection();
-  private BinaryPages pages = new BinaryPages();
+  private final BinaryPages pages = new BinaryPages();
 
-  /** Keeps the compiler from dropping the loads that only warm the cache. */
-  @SuppressWarnings("UnusedVariable")
-  private int touched;
+  private final PrefetchSink prefetched = new PrefetchSink();
 
   /**
    * Creates keys for one buffer.
@@ -30,6 +29,11 @@ public abstract class BinaryKeys implements SortKeys {
     this.fixedLength = fixedLength;
   }
 
+  /** Returns the address space of the one buffer that these keys belong to. */
+  final BinaryPages pages() {
+    return pages;
+  }
+
   final int fixedLength() {
     return fixedLength;
   }
@@ -39,7 +43,7 @@ public abstract class BinaryKeys implements SortKeys {
     return fixedLength == VARIABLE ? Integer.BYTES : 0;
   }
 
-  /** Compares the whole keys of the rows at two addresses. */
+  /** Compares the whole keys of two rows, each given by its base object and offset. */
   protected abstract int compareRows(
       @Nullable Object leftBase, long leftOffset, @Nullable Object rightBase, long rightOffset);
 
@@ -49,7 +53,7 @@ public abstract class BinaryKeys implements SortKeys {
     return compareRows(leftBase, leftOffset, rightBase, rightOffset);
   }
 
-  /** Returns the length of the row at an address. */
+  /** Returns the length of the row at {@code base} and {@code offset}. */
   protected final int lengthAt(@Nullable Object base, long offset) {
     return lengthAt(base, offset, fixedLength);
   }
@@ -64,8 +68,8 @@ public abstract class BinaryKeys implements SortKeys {
   }
 
   @Override
-  public final void select(long[] words, int from, int count, long handleMask) {
-    selection.select(pages, words, from, count, handleMask);
+  public final void select(long[] words, int from, int count, long addressMask) {
+    selection.select(pages, words, from, count, addressMask);
   }
 
   final void select(BinaryBatch batch) {
@@ -80,7 +84,7 @@ public abstract class BinaryKeys implements SortKeys {
       long offset = selection.offset(i);
       sum += Platform.getByte(base, offset + lengthAt(base, offset) - 1);
     }
-    touched = sum;
+    prefetched.consume(sum);
   }
 
   @Override
@@ -93,9 +97,5 @@ public abstract class BinaryKeys implements SortKeys {
   public final int compareRest(long left, long right) {
     return compareRestOfRows(
         pages.base(left), pages.offset(left), pages.base(right), pages.offset(right));
-  }
-
-  final void attach(BinaryPages bufferPages) {
-    pages = bufferPages;
   }
 }

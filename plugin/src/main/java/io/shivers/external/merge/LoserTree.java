@@ -18,39 +18,57 @@ import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Merges runs in one pass through a tree of losers that has the shape of a policy's merge tree. A
- * record plays one match for each merge above its run, so the matches number at most the merge
- * cost. Stable: the earlier run wins a tie.
+ * A k-way merge by a loser tree. Stable: the earlier run wins a tie.
  *
- * <p>Matches compare key words, and look at the records only when those tie. A run that keeps
- * winning is searched for where its lead ends, so runs that do not overlap are joined at a few
- * comparisons for each batch.
+ * <p>The tree has the shape of a policy's {@link MergeTree}, so it need not be balanced and is
+ * stored as parent links. A record is compared once at each node above its run, so the comparisons
+ * number at most the plan's merge cost. Each node holds the run that lost there. For four runs
+ * whose current key words are 40, 25, 10 and 30:
+ *
+ * <pre>
+ *                  winner = 2
+ *                      |
+ *                    node 0           run            0   1   2   3
+ *                   /      \          headWords     40  25  10  30
+ *              node 1      run 3      parentOfRun    2   2   1   0
+ *             /      \
+ *        node 2      run 2            node           0   1   2
+ *       /      \                      parentOfNode  -1   0   1
+ *    run 0    run 1                   losers         3   1   0
+ * </pre>
+ *
+ * <p>After run 2's record is output, {@link #replay} compares its next one with the losers at nodes
+ * 1 and 0.
+ *
+ * <p>Nodes compare key words, which here are normalized key prefixes without an address. The
+ * records themselves are compared only when the words tie. When one run keeps winning, the merge
+ * {@link #gallop gallops}, so runs that do not overlap cost a few comparisons for each batch.
  */
 public final class LoserTree<B extends RecordBatch<B>> implements BatchSource<B> {
-  /** The width of the key words, which leaves room above them for {@link #EXHAUSTED}. */
+  /** The bits in a key word here. This keeps every word below {@link #EXHAUSTED}. */
   public static final int WORD_BITS = 62;
 
   private static final long EXHAUSTED = Long.MAX_VALUE;
-  private static final int NO_MATCH = -1;
+  private static final int NO_NODE = -1;
 
-  /** After this many wins in a row, chance is an unlikely cause and a search is likely to pay. */
-  private static final int STREAK_TO_SEARCH = 8;
+  /** The merge gallops after one run has won this many times in a row, which is rare by chance. */
+  private static final int MIN_GALLOP = 8;
 
-  private record Placement(MergeTree node, int match) {}
+  private record Placement(MergeTree subtree, int parent) {}
 
   private final Cursor<B>[] cursors;
   private final KeyEncoder encoder;
   private final KeyEncoder.Workspace workspace = new KeyEncoder.Workspace();
   private final boolean wordsAreExact;
 
-  /** For each run, the word of its next record, and the first match on its way to the root. */
-  private final long[] heads;
+  /** For each run, the key word of its current record. */
+  private final long[] headWords;
 
-  private final int[] firstMatch;
-  private final RunHeads<B> records;
+  private final int[] parentOfRun;
+  private final RunHeads<B> headRecords;
 
-  /** For each match, the one that its winner goes on to, and the run that lost it. */
-  private final int[] nextMatch;
+  /** For each node, its parent, or {@link #NO_NODE} for the root. */
+  private final int[] parentOfNode;
 
   private final int[] losers;
 
@@ -58,9 +76,10 @@ public final class LoserTree<B extends RecordBatch<B>> implements BatchSource<B>
   private int streak;
 
   /**
-   * Starts to merge the runs of a tree.
+   * Starts to merge the runs of {@code tree}.
    *
-   * @param inputs gives the run that stands for a node, or null if its children are to be merged
+   * @param inputs returns the run that holds a subtree's records, or null if the subtree's two
+   *     children are still to be merged
    */
   public static <B extends RecordBatch<B>> BatchSource<B> of(
       MergeTree tree,
@@ -69,41 +88,41 @@ public final class LoserTree<B extends RecordBatch<B>> implements BatchSource<B>
       KeyEncoder encoder)
       throws IOException {
     List<Cursor<B>> cursors = new ArrayList<>();
-    List<Integer> firstMatch = new ArrayList<>();
-    List<Integer> nextMatch = new ArrayList<>();
-    Deque<Placement> pending = new ArrayDeque<>(List.of(new Placement(tree, NO_MATCH)));
+    List<Integer> parentOfRun = new ArrayList<>();
+    List<Integer> parentOfNode = new ArrayList<>();
+    Deque<Placement> pending = new ArrayDeque<>(List.of(new Placement(tree, NO_NODE)));
     while (!pending.isEmpty()) {
       Placement next = pending.pop();
-      BatchSource<B> input = inputs.apply(next.node());
+      BatchSource<B> input = inputs.apply(next.subtree());
       if (input != null) {
         cursors.add(new Cursor<>(input, newBatch.get()));
-        firstMatch.add(next.match());
+        parentOfRun.add(next.parent());
       } else {
-        pending.push(new Placement(next.node().right(), nextMatch.size()));
-        pending.push(new Placement(next.node().left(), nextMatch.size()));
-        nextMatch.add(next.match());
+        pending.push(new Placement(next.subtree().right(), parentOfNode.size()));
+        pending.push(new Placement(next.subtree().left(), parentOfNode.size()));
+        parentOfNode.add(next.parent());
       }
     }
     return cursors.size() == 1
         ? cursors.get(0).source
-        : new LoserTree<>(cursors, toArray(firstMatch), toArray(nextMatch), encoder);
+        : new LoserTree<>(cursors, toArray(parentOfRun), toArray(parentOfNode), encoder);
   }
 
-  private static int[] toArray(List<Integer> matches) {
-    return matches.stream().mapToInt(match -> match).toArray();
+  private static int[] toArray(List<Integer> nodes) {
+    return nodes.stream().mapToInt(node -> node).toArray();
   }
 
   @SuppressWarnings({"unchecked", "rawtypes"})
-  private LoserTree(List<Cursor<B>> runs, int[] firstMatch, int[] nextMatch, KeyEncoder encoder)
+  private LoserTree(List<Cursor<B>> runs, int[] parentOfRun, int[] parentOfNode, KeyEncoder encoder)
       throws IOException {
     this.cursors = runs.toArray(new Cursor[0]);
     this.encoder = encoder;
-    this.heads = new long[cursors.length];
-    this.firstMatch = firstMatch;
-    this.nextMatch = nextMatch;
-    this.losers = new int[nextMatch.length];
+    this.headWords = new long[cursors.length];
+    this.parentOfRun = parentOfRun;
+    this.parentOfNode = parentOfNode;
+    this.losers = new int[parentOfNode.length];
     this.wordsAreExact = encoder.isExactFor(cursors[0].batch.selectKeys());
-    this.records = cursors[0].batch.newHeads(cursors.length);
+    this.headRecords = cursors[0].batch.newHeads(cursors.length);
     Arrays.fill(losers, -1);
     for (int run = 0; run < cursors.length; run++) {
       refill(run);
@@ -111,32 +130,34 @@ public final class LoserTree<B extends RecordBatch<B>> implements BatchSource<B>
     }
   }
 
-  /** Plays a run's first record up to the first match that still lacks a player. */
+  /**
+   * Builds the tree: moves a run's first record up, until it reaches a node that is still empty.
+   */
   private void enter(int run) {
-    int player = run;
-    for (int match = firstMatch[run]; match != NO_MATCH; match = nextMatch[match]) {
-      int waiting = losers[match];
+    int candidate = run;
+    for (int node = parentOfRun[run]; node != NO_NODE; node = parentOfNode[node]) {
+      int waiting = losers[node];
       if (waiting < 0) {
-        losers[match] = player;
+        losers[node] = candidate;
         return;
       }
-      if (beats(waiting, cursors[waiting].position, player)) {
-        losers[match] = player;
-        player = waiting;
+      if (beats(waiting, cursors[waiting].position, candidate)) {
+        losers[node] = candidate;
+        candidate = waiting;
       }
     }
-    winner = player;
+    winner = candidate;
   }
 
   @Override
   public boolean read(B batch) throws IOException {
     batch.clear();
-    while (heads[winner] != EXHAUSTED && !batch.isFull()) {
+    while (headWords[winner] != EXHAUSTED && !batch.isFull()) {
       int run = winner;
       Cursor<B> cursor = cursors[run];
       batch.append(cursor.batch, cursor.position++);
-      if (streak >= STREAK_TO_SEARCH) {
-        takeLead(run, batch);
+      if (streak >= MIN_GALLOP) {
+        gallop(run, batch);
       }
       if (cursor.position < cursor.size) {
         advance(run);
@@ -149,65 +170,75 @@ public final class LoserTree<B extends RecordBatch<B>> implements BatchSource<B>
     return batch.size() > 0;
   }
 
-  /** Plays a run's new head up to the root, without a branch that depends on who wins. */
+  /**
+   * Finds the new winner, by comparing the new record of {@code run} with each loser up to the
+   * root. No branch depends on which side wins, since the CPU could not predict it.
+   */
   private void replay(int run) {
-    int player = run;
-    long word = heads[run];
-    for (int match = firstMatch[run]; match != NO_MATCH; match = nextMatch[match]) {
-      int rival = losers[match];
-      long difference = heads[rival] - word;
+    int candidate = run;
+    long word = headWords[run];
+    for (int node = parentOfRun[run]; node != NO_NODE; node = parentOfNode[node]) {
+      int rival = losers[node];
+      long difference = headWords[rival] - word;
       long rivalWins = difference >> 63;
       if (difference == 0) {
-        int order = decides(word) ? 0 : records.compare(rival, player);
-        rivalWins = stably(order, rival, player) >> 31;
+        int order = meansEqualKeys(word) ? 0 : headRecords.compare(rival, candidate);
+        rivalWins = breakTie(order, rival, candidate) >> 31;
       }
-      int swap = (player ^ rival) & (int) rivalWins;
-      losers[match] = rival ^ swap;
-      player ^= swap;
+      int swap = (candidate ^ rival) & (int) rivalWins;
+      losers[node] = rival ^ swap;
+      candidate ^= swap;
       word += difference & rivalWins;
     }
-    winner = player;
+    winner = candidate;
   }
 
-  /** Moves all the records of a run's batch that come before the best of the other runs. */
-  private void takeLead(int run, B batch) {
-    int best = losers[firstMatch[run]];
-    for (int match = nextMatch[firstMatch[run]]; match != NO_MATCH; match = nextMatch[match]) {
-      int rival = losers[match];
-      if (heads[rival] != EXHAUSTED && beats(rival, cursors[rival].position, best)) {
+  /**
+   * Outputs the records in the current batch of {@code run} that precede the runner-up's current
+   * record.
+   */
+  private void gallop(int run, B batch) {
+    int best = losers[parentOfRun[run]];
+    for (int node = parentOfNode[parentOfRun[run]]; node != NO_NODE; node = parentOfNode[node]) {
+      int rival = losers[node];
+      if (headWords[rival] != EXHAUSTED && beats(rival, cursors[rival].position, best)) {
         best = rival;
       }
     }
     int runnerUp = best;
     Cursor<B> cursor = cursors[run];
     int last = cursor.size - 1;
-    int leadEnd =
+    int blockEnd =
         cursor.position > last || beats(run, last, runnerUp)
             ? cursor.size
-            : IndexSearch.firstMatch(cursor.position, last, index -> !beats(run, index, runnerUp));
-    while (cursor.position < leadEnd && !batch.isFull()) {
+            : IndexSearch.firstTrue(cursor.position, last, index -> !beats(run, index, runnerUp));
+    while (cursor.position < blockEnd && !batch.isFull()) {
       batch.append(cursor.batch, cursor.position++);
     }
   }
 
-  /** Returns whether a record of one run comes before the head of another. */
+  /**
+   * Returns whether record {@code index} of {@code run} precedes the current record of {@code
+   * other}.
+   */
   private boolean beats(int run, int index, int other) {
     long word = cursors[run].words[index];
-    if (word != heads[other]) {
-      return word < heads[other];
+    if (word != headWords[other]) {
+      return word < headWords[other];
     }
     Cursor<B> rival = cursors[other];
-    int order = decides(word) ? 0 : cursors[run].batch.compare(index, rival.batch, rival.position);
-    return stably(order, run, other) < 0;
+    int order =
+        meansEqualKeys(word) ? 0 : cursors[run].batch.compare(index, rival.batch, rival.position);
+    return breakTie(order, run, other) < 0;
   }
 
   /** Returns whether records that share this word need not be compared. */
-  private boolean decides(long word) {
+  private boolean meansEqualKeys(long word) {
     return wordsAreExact || word == EXHAUSTED;
   }
 
   /** Breaks a tie between two runs' records in favour of the earlier run. */
-  private static int stably(int order, int run, int other) {
+  private static int breakTie(int order, int run, int other) {
     return order != 0 ? order : run - other;
   }
 
@@ -227,13 +258,13 @@ public final class LoserTree<B extends RecordBatch<B>> implements BatchSource<B>
 
   private void advance(int run) {
     Cursor<B> cursor = cursors[run];
-    heads[run] = cursor.words[cursor.position];
+    headWords[run] = cursor.words[cursor.position];
     if (!wordsAreExact && cursor.size > 0) {
-      records.set(run, cursor.batch, cursor.position);
+      headRecords.set(run, cursor.batch, cursor.position);
     }
   }
 
-  /** A run's place in the tournament: its current batch, with a key word for each record. */
+  /** A run's read position: its current batch, with a key word for each record. */
   private static final class Cursor<B> {
     final BatchSource<B> source;
     final B batch;

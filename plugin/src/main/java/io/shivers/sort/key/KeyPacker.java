@@ -3,74 +3,85 @@ package io.shivers.sort.key;
 import static io.shivers.sort.key.SortKeys.MAX_SELECTED;
 
 /**
- * Puts keys into words, above the records' handles.
+ * Builds key words: packs each record's normalized key prefix above its address, in one {@code
+ * long}.
  *
- * <p>How to pack a key depends on what all the others hold. Yet most records are visited only once:
- * they are packed as a sample suggests, and again only if a later one turns out not to fit.
+ * <p>The encoding depends on statistics of all the keys, but most records are read only once. They
+ * are packed with a provisional encoder made from a sample. If a block of records does not fit that
+ * encoder, the statistics are widened, and the earlier blocks are packed again at the end.
  */
 public final class KeyPacker {
-  /** Records that are still in cache for a second visit, and repay the making of an encoder. */
+  /**
+   * The records in one block: few enough to stay in cache for a second pass, and enough to pay for
+   * a new encoder.
+   */
   private static final int BLOCK_RECORDS = 1 << 13;
 
   private final SortKeys keys;
   private final long[] words;
-  private final int handleBits;
-  private final long handleMask;
+  private final int addressBits;
+  private final long addressMask;
   private final KeyEncoder.Workspace space;
 
-  /** The sign bit stays clear, so that words can be compared by subtraction. */
+  /** The bits left for the key. The sign bit stays clear, so that subtraction can compare words. */
   private final int keyBits;
 
-  public KeyPacker(SortKeys keys, long[] words, int handleBits, KeyEncoder.Workspace space) {
+  public KeyPacker(SortKeys keys, long[] words, int addressBits, KeyEncoder.Workspace space) {
     this.keys = keys;
     this.words = words;
-    this.handleBits = handleBits;
-    this.handleMask = (1L << handleBits) - 1;
+    this.addressBits = addressBits;
+    this.addressMask = (1L << addressBits) - 1;
     this.space = space;
-    this.keyBits = Long.SIZE - 1 - handleBits;
+    this.keyBits = Long.SIZE - 1 - addressBits;
   }
 
-  /** Starts a survey of the keys of {@code words[from, to)}, from {@code start} on. */
+  /**
+   * Returns statistics of a sample of {@code words[from, to)}, for the digits from {@code start}
+   * on.
+   */
   public KeyStatistics sample(int from, int to, KeyPosition start) {
-    return KeyStatistics.ofSample(keys, words, from, to, handleMask, start, keyBits, space.digits);
+    return KeyStatistics.ofSample(keys, words, from, to, addressMask, start, keyBits, space.digits);
   }
 
-  /** Packs the keys that were {@link #sample sampled}, and completes their survey. */
-  public KeyEncoder pack(int from, int to, KeyStatistics survey) {
+  /**
+   * Packs the keys of {@code words[from, to)}, and returns the encoder used. It widens the {@link
+   * #sample}'s {@code statistics} to cover every one of these keys.
+   */
+  public KeyEncoder pack(int from, int to, KeyStatistics statistics) {
     if (to - from <= BLOCK_RECORDS) {
       if (to - from > MAX_SELECTED) {
-        survey(from, to, survey);
+        addToStatistics(from, to, statistics);
       }
-      KeyEncoder encoder = survey.encoder(keyBits);
-      packSurveyed(from, to, encoder);
+      KeyEncoder encoder = statistics.encoder(keyBits);
+      packCovered(from, to, encoder);
       return encoder;
     }
 
-    KeyEncoder guess = survey.guess(keyBits);
+    KeyEncoder provisional = statistics.provisionalEncoder(keyBits);
     int staleEnd = from;
     for (int block = from; block < to; block += BLOCK_RECORDS) {
       int end = Math.min(to, block + BLOCK_RECORDS);
-      if (!tryPack(block, end, guess)) {
-        survey(block, end, survey);
-        guess = survey.guess(keyBits);
+      if (!tryPack(block, end, provisional)) {
+        addToStatistics(block, end, statistics);
+        provisional = statistics.provisionalEncoder(keyBits);
         staleEnd = block;
-        packSurveyed(block, end, guess);
+        packCovered(block, end, provisional);
       }
     }
-    packSurveyed(from, staleEnd, guess);
-    return guess;
+    packCovered(from, staleEnd, provisional);
+    return provisional;
   }
 
-  private void survey(int from, int to, KeyStatistics survey) {
+  private void addToStatistics(int from, int to, KeyStatistics statistics) {
     for (int first = from; first < to; first += MAX_SELECTED) {
-      survey.add(keys, select(first, to), space.digits);
+      statistics.add(keys, select(first, to), space.digits);
     }
   }
 
-  private boolean tryPack(int from, int to, KeyEncoder guess) {
+  private boolean tryPack(int from, int to, KeyEncoder provisional) {
     for (int first = from; first < to; first += MAX_SELECTED) {
       int count = select(first, to);
-      long[] packed = guess.tryEncode(keys, count, space);
+      long[] packed = provisional.tryEncode(keys, count, space);
       if (packed == null) {
         return false;
       }
@@ -79,7 +90,7 @@ public final class KeyPacker {
     return true;
   }
 
-  private void packSurveyed(int from, int to, KeyEncoder encoder) {
+  private void packCovered(int from, int to, KeyEncoder encoder) {
     for (int first = from; first < to; first += MAX_SELECTED) {
       int count = select(first, to);
       store(encoder.encode(keys, count, space), first, count);
@@ -88,13 +99,13 @@ public final class KeyPacker {
 
   private int select(int first, int to) {
     int count = Math.min(MAX_SELECTED, to - first);
-    keys.select(words, first, count, handleMask);
+    keys.select(words, first, count, addressMask);
     return count;
   }
 
   private void store(long[] packed, int first, int count) {
     for (int i = 0; i < count; i++) {
-      words[first + i] = packed[i] << handleBits | (words[first + i] & handleMask);
+      words[first + i] = packed[i] << addressBits | (words[first + i] & addressMask);
     }
   }
 }

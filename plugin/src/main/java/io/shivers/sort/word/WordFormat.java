@@ -5,42 +5,49 @@ import io.shivers.sort.run.RunFormat;
 import io.shivers.sort.run.SortStats;
 
 /**
- * Packed key words, as a sort data format. The words are non-negative and their low bits, the
- * handles, ascend through the input. So no two are equal, and any order by value is a stable one.
+ * Finds, builds and merges runs of key words. Long natural runs are kept. In a nearly sorted range,
+ * the out-of-order words are removed and radix-sorted, which leaves two runs to merge. Any other
+ * range is radix-sorted.
+ *
+ * <p>The words are non-negative, and their low bits, the record addresses, ascend through the
+ * input. No two words are equal, so sorting them by value is stable.
  */
 final class WordFormat implements RunFormat {
-  /** Shorter runs than this are common by chance. */
+  /** The shortest natural run that is kept. Shorter ones are common in random input. */
   private static final int MIN_RUN = 32;
 
   /**
-   * A run is kept if it is at least this fraction of the input. Its words then pass through at most
-   * about five merges, which cost as much as sorting them by radix would.
+   * A natural run is kept only if it is at least 1/32 of the input. Its words then pass through at
+   * most about five merges, which cost as much as radix-sorting them.
    */
   private static final int MAX_KEPT_RUNS = 32;
 
-  /** A stretch is nearly sorted while at most one word in this many has to be set aside. */
-  private static final int WORDS_PER_STRAY = 4;
+  /** A range counts as nearly sorted while at most one word in this many is out of order. */
+  private static final int WORDS_PER_OUT_OF_ORDER = 4;
 
   private final long[] words;
   private final long[] scratch;
-  private final int handleBits;
+  private final int addressBits;
   private final int minRun;
   private final RadixSort radixSort;
   private final SortStats stats;
 
-  /** The end of the run of strays that the last call left for the next. */
-  private int straysEnd;
+  /**
+   * The end of the run of out-of-order words that {@link #buildRun} left for the next {@link
+   * #nextRun}.
+   */
+  private int outOfOrderEnd;
 
   WordFormat(
       long[] words,
       long[] scratch,
-      int handleBits,
+      int addressBits,
       int length,
       RadixSort radixSort,
       SortStats stats) {
     this.words = words;
     this.scratch = scratch;
-    this.handleBits = handleBits;
+    this.addressBits = addressBits;
     this.minRun = Math.max(MIN_RUN, length / MAX_KEPT_RUNS);
     this.radixSort = radixSort;
     this.stats = stats;
@@ -49,11 +56,11 @@ final class WordFormat implements RunFormat {
   @Override
   public int nextRun(int from, int to) {
     if (!Ablation.RUN_DETECTION) {
-      radixSort.sort(from, to, handleBits);
+      radixSort.sort(from, to, addressBits);
       return to;
     }
-    if (from < straysEnd) {
-      return straysEnd;
+    if (from < outOfOrderEnd) {
+      return outOfOrderEnd;
     }
     int ascentEnd = ascentEnd(from, to);
     int runEnd = Math.max(ascentEnd, descentEnd(from, to));
@@ -64,7 +71,7 @@ final class WordFormat implements RunFormat {
       stats.addNaturalRun();
       return runEnd;
     }
-    return buildRun(from, stretchEnd(from, to));
+    return buildRun(from, unsortedEnd(from, to));
   }
 
   @Override
@@ -89,30 +96,25 @@ final class WordFormat implements RunFormat {
   }
 
   private long key(int index) {
-    return words[index] >>> handleBits;
+    return words[index] >>> addressBits;
   }
 
   private void reverseKeepingTies(int from, int to) {
-    reverse(words, from, to);
+    LongArrays.reverse(words, from, to);
     int start = from;
     for (int end = from + 1; end <= to; end++) {
       if (end == to || key(end) != key(start)) {
-        reverse(words, start, end);
+        LongArrays.reverse(words, start, end);
         start = end;
       }
     }
   }
 
-  static void reverse(long[] words, int from, int to) {
-    for (int low = from, high = to - 1; low < high; low++, high--) {
-      long word = words[low];
-      words[low] = words[high];
-      words[high] = word;
-    }
-  }
-
-  /** Returns where the next run worth keeping starts. Probing now and then is enough to find it. */
-  private int stretchEnd(int from, int to) {
+  /**
+   * Returns where the next natural run worth keeping starts, or {@code to}. It probes only every
+   * {@code minRun} words, which is enough to find a long run.
+   */
+  private int unsortedEnd(int from, int to) {
     for (int probe = from + minRun; probe <= to - minRun; probe += minRun) {
       int limit = probe + minRun;
       if (ascentEnd(probe, limit) == limit) {
@@ -129,38 +131,41 @@ final class WordFormat implements RunFormat {
     return to;
   }
 
-  /** Turns a stretch into one run or, if it is nearly sorted, two. Returns the end of the first. */
+  /**
+   * Sorts a range into one run, or into two if it is nearly sorted. Returns the end of the first.
+   */
   private int buildRun(int from, int to) {
-    int keptEnd = to - from > MIN_RUN ? setStraysAside(from, to) : from;
+    int keptEnd = to - from > MIN_RUN ? extractOutOfOrder(from, to) : from;
     if (keptEnd == from) {
-      radixSort.sort(from, to, handleBits);
+      radixSort.sort(from, to, addressBits);
       return to;
     }
     System.arraycopy(scratch, from, words, from, to - from);
     radixSort.sort(keptEnd, to, 0);
-    straysEnd = to;
+    outOfOrderEnd = to;
     stats.addNaturalRun();
     return keptEnd;
   }
 
   /**
-   * Splits a stretch, in scratch space, into an ascending run followed by strays. Of two words in
-   * the wrong order it cannot tell which is the stray, so it takes both: at most twice too many.
+   * Copies a range to {@code scratch} as one ascending run followed by the out-of-order words. When
+   * two words are in the wrong order, either may be the misplaced one, so both are removed. That
+   * removes at most twice as many as necessary.
    *
-   * @return the end of the run, or {@code from} if there are too many strays
+   * @return the end of the run, or {@code from} if too many words are out of order
    */
-  private int setStraysAside(int from, int to) {
+  private int extractOutOfOrder(int from, int to) {
     int keptEnd = from;
-    int straysStart = to;
+    int outOfOrderStart = to;
     for (int i = from; i < to; i++) {
       long word = words[i];
       if (keptEnd == from || scratch[keptEnd - 1] < word) {
         scratch[keptEnd++] = word;
-      } else if (to - straysStart > MIN_RUN / 2 + (i - from) / WORDS_PER_STRAY) {
+      } else if (to - outOfOrderStart > MIN_RUN / 2 + (i - from) / WORDS_PER_OUT_OF_ORDER) {
         return from;
       } else {
-        scratch[--straysStart] = scratch[--keptEnd];
-        scratch[--straysStart] = word;
+        scratch[--outOfOrderStart] = scratch[--keptEnd];
+        scratch[--outOfOrderStart] = word;
       }
     }
     return keptEnd;

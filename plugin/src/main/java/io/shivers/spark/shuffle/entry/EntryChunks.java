@@ -1,16 +1,19 @@
 package io.shivers.spark.shuffle.entry;
 
+import io.shivers.external.buffer.PrefetchSink;
 import java.util.Arrays;
 
 /**
- * A list of entries in small arrays. One large array would live in the old generation, where every
- * store costs the collector work, and would be copied as it grew.
+ * A list of entries, stored in small arrays called chunks. One large array would be in the old
+ * generation, where every store costs the GC work, and would be copied whenever it grew.
  */
 final class EntryChunks {
-  /** As many entries as stay in cache, with their keys, while they are sorted. */
+  /**
+   * The entries in a chunk: few enough to stay in cache, with their keys, while they are sorted.
+   */
   static final int CHUNK_SIZE = 8192;
 
-  /** An uncompressed reference. */
+  /** The size of an entry's slot in a chunk, assuming uncompressed references. */
   static final int BYTES_PER_ENTRY = 8;
 
   private static final int CHUNK_SHIFT = Integer.numberOfTrailingZeros(CHUNK_SIZE);
@@ -18,9 +21,7 @@ final class EntryChunks {
   private Entry[][] chunks = new Entry[1][];
   private int size;
 
-  /** Keeps the compiler from dropping the loads that only warm the cache. */
-  @SuppressWarnings("UnusedVariable")
-  private int touched;
+  private final PrefetchSink prefetched = new PrefetchSink();
 
   int size() {
     return size;
@@ -30,13 +31,13 @@ final class EntryChunks {
     return chunks[index >>> CHUNK_SHIFT][index & (CHUNK_SIZE - 1)];
   }
 
-  /** Touches entries in one short loop, in which their cache misses overlap. */
+  /** Prefetches entries in one short loop, so that their cache misses overlap. */
   void prefetch(long[] indexes, int count) {
     int sum = 0;
     for (int i = 0; i < count; i++) {
       sum += get((int) indexes[i]).tag;
     }
-    touched = sum;
+    prefetched.consume(sum);
   }
 
   void add(Entry entry) {

@@ -1,14 +1,23 @@
 package io.shivers.spark.shuffle.entry;
 
+import io.shivers.external.buffer.PrefetchSink;
 import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Finds a key's entry, by open addressing. A slot holds the key's hash above its entry's number, so
- * neither a collision nor growing the table visits any object.
+ * An open-addressing hash table from keys to buffered entries. A slot is one {@code long}: the
+ * key's hash above the entry's index plus 1, or 0 if it is empty. Probing past other hashes and
+ * growing the table therefore touch no objects.
+ *
+ * <p>Spark's {@code AppendOnlyMap} will not do: it stores no hashes, so each collision calls {@code
+ * equals} and each growth calls {@code hashCode} on every key, with a cache miss each time. Nor can
+ * its look-ups be prefetched.
  */
 final class HashIndex {
-  /** The table is at least three eighths full, and is held twice over, half-size, as it grows. */
+  /**
+   * The peak memory per entry, which is reached while the table doubles at 3/4 full. The old and
+   * new tables then have 4 slots of 8 bytes for each entry.
+   */
   static final int BYTES_PER_ENTRY = 32;
 
   private static final int INITIAL_SLOTS = 64;
@@ -19,9 +28,7 @@ final class HashIndex {
   private final EntryChunks entries;
   private long[] slots = new long[INITIAL_SLOTS];
 
-  /** Keeps the compiler from dropping the loads that only warm the cache. */
-  @SuppressWarnings("UnusedVariable")
-  private int touched;
+  private final PrefetchSink prefetched = new PrefetchSink();
 
   HashIndex(EntryChunks entries) {
     this.entries = entries;
@@ -29,7 +36,7 @@ final class HashIndex {
 
   @Nullable Entry find(@Nullable Object key, int hash, int tag) {
     int mask = slots.length - 1;
-    for (int place = home(hash) & mask; slots[place] != 0; place = (place + 1) & mask) {
+    for (int place = mix(hash) & mask; slots[place] != 0; place = (place + 1) & mask) {
       if (hashIn(slots[place]) == hash) {
         Entry entry = entries.get((int) slots[place] - 1);
         if (entry.tag == tag && Objects.equals(key, entry.key)) {
@@ -41,18 +48,19 @@ final class HashIndex {
   }
 
   /**
-   * Warms the cache for look-ups of these hashes. A look-up is a chain of misses, from slot to
-   * entry to key and value; taking each link for many keys at once lets the misses overlap.
+   * Prefetches what {@link #find} will read for these hashes. A look-up is a chain of cache misses:
+   * slot, entry, then key and value. Each loop takes one step for all the hashes, so that its
+   * misses overlap.
    */
   void prefetch(int[] hashes, int count) {
     int mask = slots.length - 1;
     int[] numbers = new int[count];
     for (int i = 0; i < count; i++) {
-      numbers[i] = (int) slots[home(hashes[i]) & mask];
+      numbers[i] = (int) slots[mix(hashes[i]) & mask];
     }
     int found = 0;
     for (int i = 0; i < count; i++) {
-      int place = home(hashes[i]) & mask;
+      int place = mix(hashes[i]) & mask;
       while (slots[place] != 0 && hashIn(slots[place]) != hashes[i]) {
         place = (place + 1) & mask;
       }
@@ -67,7 +75,7 @@ final class HashIndex {
     for (Entry entry : known) {
       sum += (entry.key instanceof String ? 1 : 0) + (entry.value instanceof String ? 1 : 0);
     }
-    touched = sum;
+    prefetched.consume(sum);
   }
 
   void addLastEntry(int hash) {
@@ -89,7 +97,7 @@ final class HashIndex {
 
   private void put(long slot) {
     int mask = slots.length - 1;
-    int place = home(hashIn(slot)) & mask;
+    int place = mix(hashIn(slot)) & mask;
     while (slots[place] != 0) {
       place = (place + 1) & mask;
     }
@@ -101,9 +109,10 @@ final class HashIndex {
   }
 
   /**
-   * Mixes a hash differently from {@link EntryTags}: keys arrive in tag order, and would cluster.
+   * Mixes a hash to choose its first slot. This must differ from the mixing in {@link EntryTags}: a
+   * reducer gets its keys in tag order, and they would cluster.
    */
-  private static int home(int hash) {
+  private static int mix(int hash) {
     long mixed = hash * MIXER;
     mixed = (mixed ^ (mixed >>> Integer.SIZE)) * MIXER;
     return (int) (mixed >>> Integer.SIZE);

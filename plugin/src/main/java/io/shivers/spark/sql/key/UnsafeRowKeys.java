@@ -14,14 +14,18 @@ import org.apache.spark.sql.catalyst.expressions.UnsafeRow;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The keys of a SQL sort. They have digits up to the first key that has no encoding or is not
- * stored, and from there on are compared by Spark's own ordering.
+ * The normalized keys of a SQL sort. Keys have digits up to the first one that has no encoding or
+ * that {@link RowLayout} does not store. Spark's generated ordering compares that key and those
+ * after it.
  */
 public final class UnsafeRowKeys extends BinaryKeys {
-  /** A sort by comparison can take minutes, so it looks for a cancellation this often. */
+  /**
+   * Task cancellation is checked once in this many comparisons, since a comparison sort can take
+   * minutes.
+   */
   private static final int COMPARISONS_PER_CHECK = 1 << 12;
 
-  private record Directed(KeyColumn column, boolean reversed) {}
+  private record DirectedColumn(KeyColumn column, boolean reversed) {}
 
   private final RowLayout layout;
   private final @Nullable KeyRows keyRows;
@@ -33,7 +37,7 @@ public final class UnsafeRowKeys extends BinaryKeys {
   /** How many of the stored keys the digits order completely. */
   private int encodedKeys;
 
-  private Directed[] columns = {};
+  private DirectedColumn[] columns = {};
   private Comparison wholeKeys;
   private Comparison unencodedKeys;
 
@@ -45,15 +49,18 @@ public final class UnsafeRowKeys extends BinaryKeys {
     useStoredKeys(layout.storedOrders().size());
   }
 
-  /** Reads only the first {@code count} keys from the records. The count may only fall. */
+  /**
+   * Reads only the first {@code count} keys from the records, and evaluates the others on demand.
+   * {@code count} must never increase.
+   */
   public void useStoredKeys(int count) {
-    List<Directed> encoded = new ArrayList<>();
+    List<DirectedColumn> encoded = new ArrayList<>();
     storedKeys = count;
     encodedKeys = 0;
     while (encodedKeys < count && encode(layout.storedOrders().get(encodedKeys), encoded)) {
       encodedKeys++;
     }
-    columns = encoded.toArray(new Directed[0]);
+    columns = encoded.toArray(new DirectedColumn[0]);
     wholeKeys = new Comparison(0);
     unencodedKeys = new Comparison(encodedKeys);
   }
@@ -62,16 +69,16 @@ public final class UnsafeRowKeys extends BinaryKeys {
     return storedKeys;
   }
 
-  private boolean encode(SortOrder order, List<Directed> encoded) {
+  private boolean encode(SortOrder order, List<DirectedColumn> encoded) {
     BoundReference reference = (BoundReference) order.child();
     RowField field = new RowField(reference.ordinal(), layout.leadingFieldCount());
     if (reference.nullable()) {
       boolean nullsLast = order.nullOrdering() instanceof NullsLast$;
-      encoded.add(new Directed(new KeyColumns.Presence(field), nullsLast));
+      encoded.add(new DirectedColumn(new KeyColumns.Presence(field), nullsLast));
     }
     List<KeyColumn> values = new ArrayList<>();
     boolean complete = KeyTypes.addColumns(reference.dataType(), field, values);
-    values.forEach(column -> encoded.add(new Directed(column, !order.isAscending())));
+    values.forEach(column -> encoded.add(new DirectedColumn(column, !order.isAscending())));
     return complete;
   }
 
@@ -114,7 +121,10 @@ public final class UnsafeRowKeys extends BinaryKeys {
     return unencodedKeys.compare(leftBase, leftOffset, rightBase, rightOffset);
   }
 
-  /** Compares records from one of their keys on: by the stored keys, and then by the others. */
+  /**
+   * Compares records from {@code firstKey} on: first by the stored keys, then by those evaluated on
+   * demand.
+   */
   private final class Comparison {
     private final LazyOrdering stored;
     private final LazyOrdering evaluated;
@@ -153,7 +163,10 @@ public final class UnsafeRowKeys extends BinaryKeys {
     private final UnsafeRow right;
     private @Nullable BaseOrdering ordering;
 
-    /** Orders the rows that start the records, or else those after the {@code skipped} rows. */
+    /**
+     * Compares the leading row of each record if {@code skipped} is null, and otherwise the input
+     * row after its key row.
+     */
     LazyOrdering(List<SortOrder> orders, int fieldCount, @Nullable KeyRows skipped) {
       this.orders = orders;
       this.isEmpty = orders.isEmpty();
