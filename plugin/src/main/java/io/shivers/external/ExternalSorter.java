@@ -90,7 +90,10 @@ public final class ExternalSorter<B extends RecordBatch<B>> implements AutoClose
     this.buffer = buffer;
     this.spills = new Spills<>(context, buffer);
     context.memory().open(this::spillOnRequest);
-    closeWithTask(context.task(), open);
+    // A cached Scala stream can open further partitions after its task has ended.
+    if (!(buffer.outlivesTask() && context.task().isCompleted())) {
+      closeWithTask(context.task(), open);
+    }
   }
 
   private static <B extends RecordBatch<B>> void closeWithTask(

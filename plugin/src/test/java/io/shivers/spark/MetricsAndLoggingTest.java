@@ -2,10 +2,14 @@ package io.shivers.spark;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import io.shivers.external.task.SortContext;
 import io.shivers.external.task.SortMetric;
+import io.shivers.spark.shuffle.entry.EntrySorter;
 import io.shivers.testing.LocalSpark;
 import io.shivers.testing.LocalSpark.Measured;
+import io.shivers.testing.NumberedRows;
 import java.lang.management.ManagementFactory;
+import java.util.Comparator;
 import java.util.HashMap;
 import java.util.Map;
 import java.util.concurrent.TimeoutException;
@@ -13,6 +17,7 @@ import java.util.stream.IntStream;
 import javax.management.JMException;
 import javax.management.ObjectName;
 import org.apache.spark.SparkContext;
+import org.apache.spark.SparkEnv;
 import org.apache.spark.sql.SparkSession;
 import org.apache.spark.status.api.v1.StageData;
 import org.junit.jupiter.api.AfterAll;
@@ -21,6 +26,7 @@ import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
+import scala.math.Ordering$;
 
 /** The user can see what the plugin did, and why it did not. */
 class MetricsAndLoggingTest {
@@ -79,6 +85,37 @@ class MetricsAndLoggingTest {
     SmallSorts.ofRdd(spark);
     assertThat(gauge("rows") - rows).isEqualTo(SmallSorts.ROWS);
     assertThat(gauge("spills") - spills).isEqualTo(3);
+  }
+
+  @Test
+  void sortTimeCoversTheChunksThatAreSortedWhileRecordsArrive() {
+    spark.inTask(
+        task -> {
+          long[] nanos = new long[2];
+          Comparator<Integer> timed =
+              (a, b) -> {
+                long start = System.nanoTime();
+                int order = Integer.compare(Integer.reverse(a), Integer.reverse(b));
+                for (int i = 0; i < 20; i++) {
+                  Thread.onSpinWait();
+                }
+                nanos[0] += System.nanoTime() - start;
+                return order;
+              };
+          SortContext context =
+              new SortContext(
+                  task,
+                  NumberedRows.settings(64, 1 << 30),
+                  (metric, value) -> nanos[1] += metric == SortMetric.SORT_NANOS ? value : 0);
+          try (EntrySorter sorter =
+              EntrySorter.byKey(
+                  context,
+                  SparkEnv.get().serializer(),
+                  Ordering$.MODULE$.comparatorToOrdering(timed))) {
+            IntStream.range(0, 10_000).forEach(key -> sorter.insert(0, key, null));
+          }
+          assertThat(nanos[0]).as("time in the comparator").isPositive().isLessThan(nanos[1]);
+        });
   }
 
   @Test

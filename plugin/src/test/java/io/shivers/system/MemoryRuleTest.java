@@ -141,8 +141,16 @@ class MemoryRuleTest {
             .mapToPair(n -> new Tuple2<>(n % 2, n))
             .reduceByKey(Integer::sum, 1);
     POOL_IS_TAKEN.await();
+    JavaPairRDD<Integer, byte[]> fewButLarge =
+        sums.flatMapToPair(
+                pair ->
+                    IntStream.range(0, 5)
+                        .mapToObj(n -> new Tuple2<>(n, new byte[2 << 20]))
+                        .iterator())
+            .reduceByKey((a, b) -> a, 1);
     LocalSpark.Measured<List<Integer>> run =
         spark.onShivers(sums.sortByKey(true, 1).values()::collect);
+    assertThat(spark.onShivers(fewButLarge::count).result()).isEqualTo(5);
     SMALL_JOB_IS_DONE.countDown();
 
     assertThat(run.result()).containsExactly(20, 25);
@@ -169,6 +177,28 @@ class MemoryRuleTest {
     assertThat(run.result()).hasSize(60_000).isSorted();
     assertThat(run.count(SortMetric.SPILLS)).isBetween(4L, 20L);
     assertThat(run.count(SortMetric.MERGE_PASSES)).isEqualTo(1);
+  }
+
+  enum Language {
+    A,
+    B,
+    C,
+    D;
+
+    final List<String> words = IntStream.range(0, 2000).mapToObj(n -> name() + n).toList();
+  }
+
+  @Test
+  void objectsThatManyRecordsShareAreCountedOnce() {
+    JavaPairRDD<Integer, Language> sorted =
+        spark
+            .context()
+            .parallelize(IntStream.range(0, 3000).boxed().toList(), 1)
+            .mapToPair(n -> new Tuple2<>(-n, Language.values()[n % 4]))
+            .sortByKey(true, 1);
+    LocalSpark.Measured<Long> run = spark.onShivers(sorted::count);
+    assertThat(run.result()).isEqualTo(3000);
+    assertThat(run.count(SortMetric.SPILLS)).isZero();
   }
 
   private static LocalSpark.Measured<List<Row>> matchesStockWhileSpilling(String query) {

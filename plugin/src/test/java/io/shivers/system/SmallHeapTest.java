@@ -11,6 +11,7 @@ import java.util.List;
 import java.util.function.LongFunction;
 import java.util.function.Supplier;
 import java.util.stream.LongStream;
+import org.apache.spark.HashPartitioner;
 import org.apache.spark.TaskContext;
 import org.apache.spark.api.java.JavaPairRDD;
 import org.apache.spark.api.java.JavaRDD;
@@ -18,6 +19,7 @@ import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
+import scala.Tuple1;
 import scala.Tuple2;
 
 /**
@@ -50,6 +52,37 @@ class SmallHeapTest {
                 830_000,
                 id -> new Tuple2<>(id, new Tuple2<>(new byte[id < 800_000 ? 0 : 20_000], id)));
         assertThat(spilling(spark, pairs.reduceByKey((a, b) -> a, 2)::count)).isEqualTo(830_000);
+      }
+    },
+    /** Old keys get large values after a long stretch of updates that added nothing. */
+    LATE_GROWTH {
+      @Override
+      void run(LocalSpark spark) {
+        JavaPairRDD<Long, Tuple1<byte[]>> pairs =
+            generate(
+                spark,
+                5_400_000,
+                id ->
+                    new Tuple2<>(
+                        id < 400_000 ? id : Math.max(0, id - 5_000_000),
+                        new Tuple1<>(new byte[id < 5_000_000 ? 0 : 2000])));
+        assertThat(spilling(spark, pairs.reduceByKey((a, b) -> b, 1)::count)).isEqualTo(400_000);
+      }
+    },
+    /** Each combiner is far larger in memory than in a spill. */
+    SPARSE_COMBINERS {
+      @Override
+      void run(LocalSpark spark) {
+        JavaPairRDD<Long, Histogram> histograms =
+            generate(spark, 6000, id -> new Tuple2<>(id, id))
+                .combineByKey(
+                    value -> new Histogram(),
+                    (a, value) -> a,
+                    (a, b) -> a,
+                    new HashPartitioner(1),
+                    false,
+                    null);
+        assertThat(spilling(spark, histograms::count)).isEqualTo(6000);
       }
     },
     FEW_HUGE_RECORDS {
@@ -95,13 +128,22 @@ class SmallHeapTest {
 
   private static final int HUGE_FROM = 180;
 
+  static final class Histogram {
+    final transient long[] counts = new long[1 << 15];
+  }
+
   private interface Generator<V> extends LongFunction<Tuple2<Long, V>>, Serializable {}
 
   @Test
   void objectsAreCountedBeforeTheyFillTheHeap() throws Exception {
     assertThat(
             SmallJvm.run(
-                SmallHeapTest.class, "LATE_NEW_KEYS", "LATE_LARGE_OBJECTS", "FEW_HUGE_RECORDS"))
+                SmallHeapTest.class,
+                "LATE_NEW_KEYS",
+                "LATE_LARGE_OBJECTS",
+                "LATE_GROWTH",
+                "SPARSE_COMBINERS",
+                "FEW_HUGE_RECORDS"))
         .contains("FEW_HUGE_RECORDS ok");
   }
 

@@ -12,6 +12,7 @@ import java.util.List;
 import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.stream.IntStream;
+import org.apache.spark.HashPartitioner;
 import org.apache.spark.TaskContext;
 import org.apache.spark.TaskContextImpl;
 import org.apache.spark.api.java.JavaPairRDD;
@@ -67,11 +68,37 @@ class TaskLifeTest {
     }
   }
 
+  @Test
+  void aKilledTaskCombinesNoneOfWhatItHasReadAhead() {
+    SEEN.set(0);
+    JavaPairRDD<Integer, Integer> combined =
+        pairs(250)
+            .combineByKey(
+                value -> {
+                  TaskContextImpl task = (TaskContextImpl) TaskContext.get();
+                  if (task.attemptNumber() == 0 && SEEN.incrementAndGet() == 3) {
+                    task.markInterrupted("killed by the test");
+                  }
+                  return value;
+                },
+                Integer::sum,
+                Integer::sum,
+                new HashPartitioner(1),
+                false,
+                null);
+    assertThat(spark.onShivers(combined::count).result()).isEqualTo(250);
+    assertThat(SEEN).hasValue(3);
+  }
+
   /** A cached Scala stream is such an iterator: a later task reads the rest of it. */
   @Test
   void whatIsInMemoryStaysReadableAfterItsTask() {
     for (JavaPairRDD<Integer, Integer> job :
-        List.of(pairs(2000).reduceByKey(Integer::sum, 1), pairs(2000).sortByKey(true, 1))) {
+        List.of(
+            pairs(2000).reduceByKey(Integer::sum, 1),
+            pairs(2000).sortByKey(true, 1),
+            // Later partitions are opened only after the task has ended.
+            pairs(2000).reduceByKey(Integer::sum, 4).coalesce(1))) {
       List<Integer> keys = new ArrayList<>();
       leaveUnread(job).forEachRemaining(pair -> keys.add(pair._1()));
       assertThat(keys).hasSize(2000).doesNotHaveDuplicates();

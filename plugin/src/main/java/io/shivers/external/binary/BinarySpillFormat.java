@@ -20,7 +20,7 @@ final class BinarySpillFormat implements SpillFormat<BinaryBatch> {
   }
 
   @Override
-  public Reader<BinaryBatch> newReader(DataInputStream in) {
+  public Reader<BinaryBatch> newReader(DataInputStream in, long recordBytes) {
     return (batch, unread) -> {
       int count = in.readInt();
       int bytes = in.readInt();

@@ -33,8 +33,8 @@ public interface SpillFormat<B> {
   /** Starts to write a spill. */
   Writer<B> newWriter(DataOutputStream out);
 
-  /** Starts to read a spill. */
-  Reader<B> newReader(DataInputStream in);
+  /** Starts to read a spill, whose records took a mean of {@code recordBytes} in memory. */
+  Reader<B> newReader(DataInputStream in, long recordBytes);
 
   /** Returns how many earlier records a reader keeps alive, besides its current batch. */
   default int retainedRecords() {

@@ -101,21 +101,21 @@ public final class SorterMemory {
   }
 
   /** Reserves heap for a buffer of objects, from the allowance first: all of it, or none. */
-  public boolean reserveForObjects(long bytes) {
+  public boolean reserveForObjects(long bytes, boolean mayWait) {
     long beyondAllowance = bufferBytes + bytes - allowance - heapGrantedToBuffer;
-    return reserve(bytes, Math.max(0, beyondAllowance));
+    return reserve(bytes, Math.max(0, beyondAllowance), mayWait);
   }
 
   /** Reserves heap for sorting rows that are in pages: all of it, or none. */
   public boolean reserveBesidePages(long bytes) {
-    return reserve(bytes, bytes);
+    return reserve(bytes, bytes, true);
   }
 
-  private boolean reserve(long bytes, long asked) {
+  private boolean reserve(long bytes, long asked, boolean mayWait) {
     boolean holdsPagesElsewhere =
         pageAccount != heapAccount
             && manager.getMemoryConsumptionForThisTask() > heapAccount.getUsed();
-    long granted = holdsPagesElsewhere ? acquireWithoutWaiting(asked) : acquire(asked);
+    long granted = mayWait && !holdsPagesElsewhere ? acquire(asked) : acquireWithoutWaiting(asked);
     if (granted < asked && bufferBytes + bytes > allowance) {
       heapAccount.freeMemory(granted);
       return false;

@@ -106,7 +106,7 @@ final class SpillFile<B extends RecordBatch<B>> implements BatchSource<B> {
     if (reader == null) {
       frames = new CheckedFrames.Reader(file, fileBytes);
       in = new DataInputStream(wrap(frames));
-      reader = format.newReader(in);
+      reader = format.newReader(in, batchBytes / records);
     }
     reader.read(batch, records - recordsRead);
     recordsRead += batch.size();

@@ -59,6 +59,8 @@ class SqlKeysTest {
         "if(id = 1800, 'none', s) DESC, b, string(10000 div (id - 1800)), id",
         "-id, int(s || 'x')",
         "s, id, raise_error('never reached')",
+        "-id, sequence(1, if(id = 5, 2000000000, 1))",
+        "b, s, lpad(s, if(id = 1800, 2000000, 2), 'x') DESC, id",
       })
   void aKeyThatStockNeverReachesMayThrow(String keys) {
     for (String mode : List.of("CODEGEN_ONLY", "NO_CODEGEN")) {

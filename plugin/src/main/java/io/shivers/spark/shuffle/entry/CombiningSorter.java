@@ -78,6 +78,7 @@ final class CombiningSorter extends EntrySorter {
     }
     buffer.prefetch(hashes, count);
     for (int i = 0; i < count; i++) {
+      task.killTaskIfInterrupted();
       insert(0, keys[i], hashes[i], values[i]);
     }
   }

@@ -99,26 +99,22 @@ final class EntryBatch implements RecordBatch<EntryBatch> {
    * Empties the batch, to hold at most {@code limit} buffered entries of the estimated mean size.
    */
   void clear(int limit) {
-    long mean = sizes.bytesPerEntry();
-    clearForReading((int) Math.min(limit, Math.max(1, MAX_BYTES / mean)));
-    bytesPerEntry = mean;
+    clear(limit, sizes.bytesPerEntry());
   }
 
-  /**
-   * Empties the batch, to hold entries from a spill. Call {@link #setBytes} once they are added.
-   */
-  void clearForReading(int limit) {
-    // Allocate a new array: the GC's write barrier is cheaper for a young array than for an old
-    // one.
-    entries = new Entry[limit];
+  /** Empties the batch, to take at most {@code limit} entries of a mean size. */
+  void clear(int limit, long meanBytes) {
+    // Stores into a new array cost the collector less than stores into an old one.
+    entries = new Entry[(int) Math.min(limit, Math.max(1, MAX_BYTES / Math.max(1, meanBytes)))];
     size = 0;
     bytes = 0;
-    bytesPerEntry = 0;
+    bytesPerEntry = meanBytes;
   }
 
-  void setBytes(long total) {
-    bytes = total;
-    bytesPerEntry = total / size;
+  /** Takes note that the entries are at least this large in all, whatever the mean suggests. */
+  void weighAtLeast(long total) {
+    bytes = Math.max(bytes, total);
+    bytesPerEntry = bytes / size;
   }
 
   @Override

@@ -26,6 +26,9 @@ abstract sealed class EntryBuffer implements SortBuffer<EntryBatch>
 
   private static final long MIN_STEP = 64 * 1024;
 
+  /** Spark asks for memory only at every 32nd record, so fewer than that never wait. */
+  private static final int FIRST_RECORDS = 32;
+
   final SortContext context;
   private final EntrySpillFormat format;
 
@@ -42,6 +45,7 @@ abstract sealed class EntryBuffer implements SortBuffer<EntryBatch>
   private long maxInputs;
 
   private long maxBytes;
+  private boolean isPastFirstRecords;
 
   /** Whether the user's ordering or aggregator is running: see {@link #isUpdating}. */
   boolean updating;
@@ -94,7 +98,8 @@ abstract sealed class EntryBuffer implements SortBuffer<EntryBatch>
     }
     SorterMemory memory = context.memory();
     long shortfall = bytes + Math.max(MIN_STEP, bytes / STEP_DIVISOR) - memory.bufferBytes();
-    if (shortfall > 0 && !memory.reserveForObjects(shortfall) && inputs > 0) {
+    isPastFirstRecords |= inputs >= FIRST_RECORDS;
+    if (shortfall > 0 && !memory.reserveForObjects(shortfall, isPastFirstRecords) && inputs > 0) {
       return false;
     }
     maxBytes = Math.min(memory.bufferBytes(), context.settings().spillBytes());

@@ -2,6 +2,7 @@ package io.shivers.spark.shuffle.entry;
 
 import io.shivers.external.ExternalSorter;
 import io.shivers.external.task.SortContext;
+import org.apache.spark.TaskContext;
 import org.apache.spark.serializer.Serializer;
 import org.jspecify.annotations.Nullable;
 import scala.Product2;
@@ -14,6 +15,7 @@ public abstract sealed class EntrySorter implements AutoCloseable
   /** An {@link EntryBuffer} ignores the next record's size, and estimates it once it is added. */
   private static final long UNKNOWN_RECORD_BYTES = 0;
 
+  final TaskContext task;
   private final EntryBuffer buffer;
   private final ExternalSorter<EntryBatch> sorter;
 
@@ -21,6 +23,7 @@ public abstract sealed class EntrySorter implements AutoCloseable
   long entryCount;
 
   EntrySorter(SortContext context, EntryBuffer buffer) {
+    this.task = context.task();
     this.buffer = buffer;
     this.sorter = new ExternalSorter<>(context, buffer);
   }

@@ -49,8 +49,8 @@ final class EntrySpillFormat implements SpillFormat<EntryBatch> {
   }
 
   @Override
-  public Reader<EntryBatch> newReader(DataInputStream in) {
-    return new EntryReader(new SpillPieces.Input(in));
+  public Reader<EntryBatch> newReader(DataInputStream in, long recordBytes) {
+    return new EntryReader(new SpillPieces.Input(in), recordBytes);
   }
 
   @Override
@@ -108,21 +108,20 @@ final class EntrySpillFormat implements SpillFormat<EntryBatch> {
 
   private final class EntryReader implements Reader<EntryBatch> {
     private final SpillPieces.Input pieces;
+    private final long recordBytes;
     private @Nullable DeserializationStream objects;
     private long leftInStream;
 
-    EntryReader(SpillPieces.Input pieces) {
+    EntryReader(SpillPieces.Input pieces, long recordBytes) {
+      this.recordBytes = recordBytes;
       this.pieces = pieces;
     }
 
-    /**
-     * Limits a batch by the bytes actually read, so that a wrong size estimate cannot make it
-     * large.
-     */
+    /** A batch is limited twice: by the mean size in memory, and by the bytes really read. */
     @Override
     public void read(EntryBatch batch, long unread) throws IOException {
       long start = pieces.bytesRead();
-      batch.clearForReading((int) Math.min(unread, RecordBatch.MAX_RECORDS));
+      batch.clear((int) Math.min(unread, RecordBatch.MAX_RECORDS), recordBytes);
       do {
         DeserializationStream in = objects != null && leftInStream > 0 ? objects : nextStream();
         Object key = in.readKey(Scala.ANY);
@@ -130,7 +129,7 @@ final class EntrySpillFormat implements SpillFormat<EntryBatch> {
         batch.add(new Entry(key, value, tagged ? pieces.nextTag() : 0));
         leftInStream--;
       } while (!batch.isFull() && pieces.bytesRead() - start < RecordBatch.TARGET_BYTES);
-      batch.setBytes(pieces.bytesRead() - start);
+      batch.weighAtLeast(pieces.bytesRead() - start);
     }
 
     private DeserializationStream nextStream() throws IOException {

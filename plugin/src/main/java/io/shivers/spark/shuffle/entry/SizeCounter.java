@@ -2,7 +2,8 @@ package io.shivers.spark.shuffle.entry;
 
 import io.shivers.external.memory.HeapRegions;
 import java.lang.reflect.Array;
-import java.util.Arrays;
+import java.util.ArrayList;
+import java.util.List;
 import java.util.SplittableRandom;
 import org.apache.spark.util.SizeEstimator;
 import org.jspecify.annotations.Nullable;
@@ -13,8 +14,8 @@ import org.jspecify.annotations.Nullable;
  * <p>Every key or value that is an array or a string is counted by its length, so a large one is
  * never missed. Other objects need Spark's {@code SizeEstimator}, which is too slow to run on every
  * record. It runs on the last record of each sampling interval of about 1 MB, and the result is
- * applied to the whole interval. Objects that the record shares with the previous one, such as a
- * schema, are not counted.
+ * applied to the whole interval. Objects that the record shares with the previous one or with
+ * earlier samples, such as a schema or an enum's tables, are not counted.
  */
 final class SizeCounter {
   private static final long INTERVAL_BYTES = 1 << 20;
@@ -32,11 +33,13 @@ final class SizeCounter {
    */
   private static final int GROWTH_DIVISOR = 16;
 
-  /**
-   * An interval has at least one record per 16 shared bytes. That amortizes the cost of the shared
-   * objects, which each measurement walks twice.
-   */
-  private static final int SHARED_BYTES_PER_RECORD = 16;
+  /** An interval has at least one record for every 20 ns that its measurement took. */
+  private static final int MEASURING_NANOS_PER_RECORD = 20;
+
+  /** A sample with this many bytes behind its key and value may share them with later records. */
+  private static final int MIN_SHAREABLE_BYTES = 1024;
+
+  private static final int MAX_KEPT_SAMPLES = 128;
 
   private final SplittableRandom random = new SplittableRandom(0);
 
@@ -57,6 +60,9 @@ final class SizeCounter {
   /** The key and value of the record before the one that will be measured. */
   private @Nullable Object[] previous = {};
 
+  /** The keys and values of earlier samples, whose objects have been counted. */
+  private final List<@Nullable Object[]> keptSamples = new ArrayList<>();
+
   long bytes() {
     return bytes;
   }
@@ -72,6 +78,11 @@ final class SizeCounter {
       }
       previous = new Object[] {key, value};
     }
+  }
+
+  /** Lets go of the earlier samples, because their records have been spilled. */
+  void forgetSamples() {
+    keptSamples.clear();
   }
 
   /** Returns the size of an array's or a string's elements, and 0 for any other object. */
@@ -90,17 +101,25 @@ final class SizeCounter {
   }
 
   private void endInterval(@Nullable Object key, @Nullable Object value, long flat) {
-    @Nullable Object[] both = Arrays.copyOf(previous, 4);
-    long before = SizeEstimator.estimate(both);
-    both[2] = key;
-    both[3] = value;
-    long own = Math.max(0, SizeEstimator.estimate(both) - before);
+    long start = System.nanoTime();
+    @Nullable Object[] all = {keptSamples.toArray(), previous, null, null};
+    long before = SizeEstimator.estimate(all);
+    all[2] = key;
+    all[3] = value;
+    long own = Math.max(0, SizeEstimator.estimate(all) - before);
+    long nanos = System.nanoTime() - start;
     correction = own - flat;
+    if (correction >= MIN_SHAREABLE_BYTES) {
+      if (keptSamples.size() == MAX_KEPT_SAMPLES) {
+        keptSamples.remove(random.nextInt(MAX_KEPT_SAMPLES));
+      }
+      keptSamples.add(new Object[] {key, value});
+    }
     bytes = bytesBeforeInterval + Math.max(0, flatBytesOfInterval + correction * interval);
     records += interval;
 
     long wanted = Math.max(MIN_INTERVAL, Math.min(MAX_INTERVAL, INTERVAL_BYTES / Math.max(1, own)));
-    wanted = Math.max(wanted, (before - own) / SHARED_BYTES_PER_RECORD);
+    wanted = Math.max(wanted, nanos / MEASURING_NANOS_PER_RECORD);
     wanted = Math.min(wanted, records / GROWTH_DIVISOR + 1);
     // Randomize the interval, so that periodic input cannot hide one kind of record from the
     // sample.

@@ -14,7 +14,7 @@ import org.jspecify.annotations.Nullable;
  *
  * <p>Growth from combining is measured on a sample of the entries, and extrapolated in between. A
  * new sample is taken whenever the number of updates, or the bytes of their arrays and strings, has
- * grown by a tenth.
+ * grown by a tenth, and at least every 16,384 updates if samples are quick to measure.
  */
 final class SizeModel {
   private static final long ENTRY_BYTES = SizeEstimator.estimate(new Entry(null, null, 0));
@@ -23,6 +23,9 @@ final class SizeModel {
 
   /** The fewest new bytes of updates that trigger a measurement. */
   private static final long MIN_UPDATE_BYTES = 256 * 1024;
+
+  /** Beyond this, the updates between measurements number at most the bytes of the last sample. */
+  private static final long MAX_CHEAP_INTERVAL = 1 << 14;
 
   private final EntryChunks entries;
   private final long bytesBesideRecord;
@@ -38,6 +41,11 @@ final class SizeModel {
   private long updateBytes;
   private long updatesAtNextMeasurement;
   private long updateBytesAtNextMeasurement;
+  private long updatesAtMeasurement;
+  private long growthAtMeasurement;
+  private long sampleBytes;
+
+  /** The growth for each update between the last two measurements. */
   private double growthPerUpdate;
 
   SizeModel(EntryChunks entries, int bytesBesideEntry) {
@@ -46,7 +54,9 @@ final class SizeModel {
   }
 
   long bytes() {
-    return addedBytes() + (long) (growthPerUpdate * (double) updates);
+    return addedBytes()
+        + growthAtMeasurement
+        + (long) (growthPerUpdate * (double) (updates - updatesAtMeasurement));
   }
 
   /** Returns the mean size of an entry, which is at least 1. */
@@ -66,9 +76,15 @@ final class SizeModel {
   void entryUpdated(@Nullable Object value) {
     updateBytes += SizeCounter.flatBytes(value);
     if (++updates >= updatesAtNextMeasurement || updateBytes >= updateBytesAtNextMeasurement) {
-      long growth = measure() - entries.size() * ENTRY_BYTES - added.bytes();
-      growthPerUpdate = (double) Math.max(0, growth) / (double) updates;
-      updatesAtNextMeasurement = updates + updates / GROWTH_DIVISOR + 1;
+      long growth = Math.max(0, measure() - entries.size() * ENTRY_BYTES - added.bytes());
+      growthPerUpdate =
+          (double) Math.max(0, growth - growthAtMeasurement)
+              / (double) (updates - updatesAtMeasurement);
+      growthAtMeasurement = growth;
+      updatesAtMeasurement = updates;
+      updatesAtNextMeasurement =
+          updates
+              + Math.min(updates / GROWTH_DIVISOR + 1, Math.max(MAX_CHEAP_INTERVAL, sampleBytes));
       updateBytesAtNextMeasurement =
           updateBytes + Math.max(MIN_UPDATE_BYTES, updateBytes / GROWTH_DIVISOR);
     }
@@ -81,6 +97,7 @@ final class SizeModel {
   void chunksDropped(int count) {
     long bytes = bytesThroughChunk.get(count - 1);
     droppedBytes += bytes - (long) count * EntryChunks.CHUNK_SIZE * bytesBesideRecord;
+    added.forgetSamples();
     bytesThroughChunk.subList(0, count).clear();
     bytesThroughChunk.replaceAll(through -> Math.max(0, through - bytes));
   }
@@ -92,6 +109,8 @@ final class SizeModel {
     updates = 0;
     updateBytes = 0;
     updatesAtNextMeasurement = 0;
+    updatesAtMeasurement = 0;
+    growthAtMeasurement = 0;
     growthPerUpdate = 0;
   }
 
@@ -116,6 +135,7 @@ final class SizeModel {
       sample[place] = entries.get(random.nextInt(from, to));
     }
     long both = SizeEstimator.estimate(sample);
+    sampleBytes = both;
     if (size == sample.length) {
       return both;
     }

@@ -19,8 +19,12 @@ import org.slf4j.LoggerFactory;
 public final class KeyRows {
   private static final Logger LOG = LoggerFactory.getLogger(KeyRows.class);
 
+  /** Later keys are not worth storing once a key row is this large. */
+  private static final int MAX_KEY_ROW_BYTES = 1 << 20;
+
   private final RowLayout layout;
   private final int partition;
+  private final int safeKeys;
   private final int fixedLength;
   private final int lengthField;
   private final int lengthOffset;
@@ -31,6 +35,7 @@ public final class KeyRows {
   public KeyRows(RowLayout layout, int partition) {
     this.layout = layout;
     this.partition = partition;
+    this.safeKeys = layout.safeKeys();
     this.fixedLength = layout.fixedKeyRowLength();
     this.lengthField = layout.leadingFieldCount() - 1;
     this.lengthOffset =
@@ -63,18 +68,23 @@ public final class KeyRows {
   }
 
   private UnsafeRow evaluate(UnsafeRow input) {
-    try {
-      return projection.apply(input);
-    } catch (Exception | StackOverflowError e) {
-      if (storedKeys == layout.safeKeys()) {
-        throw e;
-      }
-      LOG.info(
-          "Later sort keys are now evaluated only to break ties, because one threw {}",
-          e.getClass().getName());
-      storedKeys = layout.safeKeys();
-      projection = layout.newKeyProjection(storedKeys, partition);
+    if (storedKeys == safeKeys) {
       return projection.apply(input);
     }
+    String reason = "the input has a very large row";
+    try {
+      boolean mayBeLarge =
+          fixedLength == BinaryKeys.VARIABLE && input.getSizeInBytes() > MAX_KEY_ROW_BYTES;
+      UnsafeRow keys = mayBeLarge ? null : projection.apply(input);
+      if (keys != null && keys.getSizeInBytes() <= MAX_KEY_ROW_BYTES) {
+        return keys;
+      }
+    } catch (Exception | StackOverflowError e) {
+      reason = "a key threw " + e.getClass().getName();
+    }
+    LOG.info("Later sort keys are now evaluated only to break ties, because {}", reason);
+    storedKeys = safeKeys;
+    projection = layout.newKeyProjection(storedKeys, partition);
+    return projection.apply(input);
   }
 }

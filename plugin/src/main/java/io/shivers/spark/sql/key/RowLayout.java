@@ -6,13 +6,19 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.function.Predicate;
 import org.apache.spark.sql.catalyst.expressions.ApplyFunctionExpression;
+import org.apache.spark.sql.catalyst.expressions.ArrayRepeat;
 import org.apache.spark.sql.catalyst.expressions.Attribute;
 import org.apache.spark.sql.catalyst.expressions.BindReferences;
 import org.apache.spark.sql.catalyst.expressions.BoundReference;
 import org.apache.spark.sql.catalyst.expressions.CallMethodViaReflection;
 import org.apache.spark.sql.catalyst.expressions.Expression;
+import org.apache.spark.sql.catalyst.expressions.HigherOrderFunction;
+import org.apache.spark.sql.catalyst.expressions.Levenshtein;
 import org.apache.spark.sql.catalyst.expressions.Literal;
+import org.apache.spark.sql.catalyst.expressions.Sequence;
 import org.apache.spark.sql.catalyst.expressions.SortOrder;
+import org.apache.spark.sql.catalyst.expressions.StringRepeat;
+import org.apache.spark.sql.catalyst.expressions.StringSpace;
 import org.apache.spark.sql.catalyst.expressions.UnsafeProjection;
 import org.apache.spark.sql.catalyst.expressions.UnsafeRow;
 import org.apache.spark.sql.catalyst.expressions.UserDefinedExpression;
@@ -34,7 +40,7 @@ import org.apache.spark.sql.types.DataTypes;
  *
  * <p>Spark evaluates the first key for every row, but a later key only to break a tie. A key that
  * is not stored is treated the same way: it is evaluated on the input rows, by Spark's ordering. A
- * later key that calls user code is never stored, nor is any key after it.
+ * later key whose cost has no bound, such as user code, is never stored, nor is any key after it.
  */
 public final class RowLayout {
   private final List<Expression> inputFields = new ArrayList<>();
@@ -57,7 +63,7 @@ public final class RowLayout {
               order.child(), expressions.AttributeSeq(Scala.seq(input)), false);
       ordersOnInput.add(withKey(order, key));
     }
-    List<SortOrder> stored = ordersOnInput.subList(0, keysBefore(RowLayout::callsUserCode));
+    List<SortOrder> stored = ordersOnInput.subList(0, keysBefore(RowLayout::hasUnboundedCost));
     if (stored.stream().allMatch(order -> order.child() instanceof BoundReference)) {
       storedOrders.addAll(stored);
       return;
@@ -152,15 +158,21 @@ public final class RowLayout {
   }
 
   /**
-   * Returns whether {@code key} calls user code. That must not run more often than in Spark, since
-   * it may be slow or have side effects.
+   * Returns whether a key calls user code, or may take far more time or space than its input does.
+   * Such a key must not run more often than in Spark.
    */
-  private static boolean callsUserCode(Expression key) {
+  private static boolean hasUnboundedCost(Expression key) {
     return key.exists(
         part ->
             part instanceof UserDefinedExpression
                 || part instanceof ApplyFunctionExpression
-                || part instanceof CallMethodViaReflection);
+                || part instanceof CallMethodViaReflection
+                || part instanceof HigherOrderFunction
+                || part instanceof Levenshtein
+                || part instanceof Sequence
+                || part instanceof ArrayRepeat
+                || part instanceof StringRepeat
+                || part instanceof StringSpace);
   }
 
   private static int fixedLength(List<Expression> fields) {
