@@ -48,6 +48,7 @@ class BenchmarksTest {
 
     assertThat(outcome.status()).as(outcome.err()).isZero();
     assertThat(firstRun("shivers").at("/shivers/rows").asLong()).isGreaterThanOrEqualTo(20_000);
+    assertThat(firstRun("shivers").at("/shuffleBytes").asLong()).isGreaterThan(2_000_000);
     assertThat(folder.resolve("v1/terasort-0.002").toFile().list()).containsExactly("records");
   }
 

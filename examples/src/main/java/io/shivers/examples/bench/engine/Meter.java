@@ -43,6 +43,7 @@ public final class Meter extends SparkListener implements QueryExecutionListener
   private final Map<Long, AccumulableInfo> accumulators = new HashMap<>();
 
   private long taskMillis;
+  private long shuffleBytes;
   private long spillBytes;
   private long peakMemory;
 
@@ -91,6 +92,7 @@ public final class Meter extends SparkListener implements QueryExecutionListener
     TaskMetrics metrics = task.taskMetrics();
     if (metrics != null) {
       taskMillis += metrics.executorRunTime();
+      shuffleBytes += metrics.shuffleWriteMetrics().bytesWritten();
       spillBytes += metrics.diskBytesSpilled();
       peakMemory = Math.max(peakMemory, metrics.peakExecutionMemory());
     }
@@ -135,6 +137,7 @@ public final class Meter extends SparkListener implements QueryExecutionListener
         nanos / 1e9,
         taskMillis / 1e3,
         sortSeconds,
+        shuffleBytes,
         spillBytes,
         peakMemory,
         shuffleManager,

@@ -7,6 +7,7 @@ import io.shivers.examples.bench.data.Cache;
 import io.shivers.examples.bench.data.Events;
 import io.shivers.examples.bench.data.Table;
 import io.shivers.examples.bench.data.TpchTables;
+import io.shivers.examples.bench.data.WideRows;
 import java.util.List;
 import java.util.stream.Stream;
 
@@ -21,7 +22,10 @@ final class SqlJobs {
         List.of(
             Events.table(cache),
             TpchTables.narrowLineitem(cache),
-            TpchTables.named("orders", cache));
+            TpchTables.named("orders", cache),
+            WideRows.features(cache),
+            WideRows.documents(cache),
+            WideRows.tokens(cache));
   }
 
   /** The sort operator alone: a scan, and a sort of each partition. */
@@ -60,6 +64,45 @@ final class SqlJobs {
         sorting("job-cluster", "job-*", cluster),
         sorting("job-join", "job-*", join),
         Job.of("job-wide", "job-*", wide.sql(), wide, SQL));
+  }
+
+  /** Everyday queries, in which the exchange costs as much as the sort, or more. */
+  List<Job> queries() {
+    String group = "queries";
+    SqlWork derived = orderBy("ts, sha2(url, 256) FROM events WHERE tenant < 500", "ts");
+    SqlWork latest =
+        select(
+            "url, ts, id FROM (SELECT url, ts, id,"
+                + " row_number() OVER (PARTITION BY url ORDER BY ts DESC) AS n FROM events)"
+                + " WHERE n = 1",
+            Order.ANY);
+    // Round robin promises no partition to any row.
+    SqlWork repartition = select("/*+ REPARTITION(64) */ * FROM lineitem", Order.ANY);
+    return List.of(
+        sorting("order-narrow", group, orderBy("ts, id, amount FROM events", "ts")),
+        sorting("order-derived", group, derived),
+        sorting("join-random", group, selfJoin("rnd")),
+        sorting("latest", group, latest),
+        Job.of("repartition", group, repartition.sql(), repartition, SQL));
+  }
+
+  /** Rows and partitionings on which a faster exchange could gain nothing, or backfire. */
+  List<Job> exchanges() {
+    String group = "exchange-*";
+    SqlWork sparse =
+        select(
+            "/*+ REPARTITION(2000, rnd) */ xxhash64(id) AS rnd, id FROM range(0, 8000, 1, 2)",
+            Order.PARTITIONED);
+    return Stream.of(
+            sorting("exchange-order-url", group, orderBy("url, id FROM events", "url")),
+            sorting("exchange-join-url", group, selfJoin("url")),
+            sorting("exchange-order-late", group, orderBy("late, id, amount FROM events", "late")),
+            Job.of("exchange-sparse", group, sparse.sql(), sparse, SQL),
+            sorting("exchange-columns", group, orderBy("* FROM features", "rnd")),
+            sorting("exchange-huge-rows", group, orderBy("* FROM documents", "rnd")),
+            sorting("exchange-incompressible", group, orderBy("* FROM tokens", "rnd")))
+        .map(job -> job.optIn(group))
+        .toList();
   }
 
   /** Inputs on which a sorter's tricks gain nothing, or could backfire. */
@@ -124,6 +167,14 @@ final class SqlJobs {
 
   private static Job sorting(String name, String group, SqlWork work) {
     return Job.of(name, group, work.sql(), work, SQL, SORTS);
+  }
+
+  /** A sort-merge join of {@code events} with half of its own rows. */
+  private SqlWork selfJoin(String key) {
+    return select(
+        "/*+ MERGE(b) */ a.id, b.amount FROM events a"
+            + " JOIN (SELECT * FROM events WHERE tenant < 500) b USING (%s)".formatted(key),
+        Order.ANY);
   }
 
   private SqlWork sortBy(String rows, String... keys) {

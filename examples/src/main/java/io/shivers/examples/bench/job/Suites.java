@@ -29,8 +29,11 @@ public final class Suites {
     SqlJobs sql = new SqlJobs(cache);
     RddJobs rdd = new RddJobs(cache);
     List<Job> standard =
-        Stream.of(sql.operators(), sql.wholeJobs(), rdd.sorts()).flatMap(List::stream).toList();
+        Stream.of(sql.operators(), sql.wholeJobs(), sql.queries(), rdd.sorts())
+            .flatMap(List::stream)
+            .toList();
     List<Job> jobs = new ArrayList<>(standard);
+    jobs.addAll(sql.exchanges());
     jobs.addAll(sql.shapes());
     jobs.addAll(sql.edges());
     jobs.addAll(rdd.edges());

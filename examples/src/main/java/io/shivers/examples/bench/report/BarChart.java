@@ -21,7 +21,7 @@ final class BarChart {
   private record Group(String label, String tooltip, List<Bar> bars) {}
 
   private static final int WIDTH = 900;
-  private static final int LABEL_WIDTH = 140;
+  private static final int LABEL_WIDTH = 170;
   private static final int PLOT_WIDTH = 590;
   private static final int BAR_PITCH = 15;
   private static final int GROUP_GAP = 7;

@@ -20,7 +20,7 @@ public final class Grids {
         heading.add("ratio");
       }
     }
-    heading.addAll(List.of("spilled MB", "peak MB"));
+    heading.addAll(List.of("shuffled MB", "spilled MB", "peak MB"));
 
     List<List<String>> rows = new ArrayList<>(List.of(heading));
     for (JobResult job : report.jobs()) {
@@ -32,6 +32,7 @@ public final class Grids {
           row.add(ratio == null ? "" : Figures.ratio(ratio.median()));
         }
       }
+      row.add(megabytes(job, report.shuffling(), Measurement::shuffleBytes));
       row.add(megabytes(job, metered, Measurement::spillBytes));
       row.add(megabytes(job, metered, Measurement::peakMemory));
       rows.add(row);
@@ -69,8 +70,9 @@ public final class Grids {
 
   /** What the cells of {@link #jobs} mean. */
   public static String legend(Report report) {
-    return "Times are medians; a ratio is stock's time over the engine's. Bytes spilled, and one"
-        + " task's peak execution memory, are for "
+    return "Times are medians; a ratio is stock's time over the engine's. Bytes shuffled are for "
+        + String.join(" / ", report.shuffling())
+        + ". Bytes spilled, and one task's peak execution memory, are for "
         + String.join(" / ", report.metered())
         + ".";
   }

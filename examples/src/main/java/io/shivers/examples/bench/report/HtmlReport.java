@@ -9,6 +9,7 @@ import java.io.IOException;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.function.BiFunction;
+import java.util.function.ToLongFunction;
 import org.apache.commons.io.IOUtils;
 import org.jspecify.annotations.Nullable;
 
@@ -41,7 +42,8 @@ public final class HtmlReport {
       table(Grids.summaries(report));
     }
     ratios();
-    spills();
+    bytes("shuffled", report.shuffling(), Measurement::shuffleBytes);
+    bytes("spilled", report.metered(), Measurement::spillBytes);
     sortShares();
     element("h2", "All figures");
     element("p", Grids.legend(report));
@@ -69,14 +71,15 @@ public final class HtmlReport {
     }
   }
 
-  private void spills() {
-    element("h2", "Bytes spilled to disk");
-    BarChart chart = chart(report.metered(), this::spillBar);
+  private void bytes(String verb, List<String> engines, ToLongFunction<Measurement> bytes) {
+    element("h2", "Bytes " + verb);
+    BarChart chart =
+        chart(engines, (job, engine) -> bytesBar(engine, bytes.applyAsLong(typical(job, engine))));
     if (chart.isBlank()) {
-      element("p", "Nothing spilled.");
+      element("p", "Nothing was " + verb + ".");
     } else {
-      element("p", "Jobs that spilled nothing are left out.");
-      legend(report.metered());
+      element("p", "Jobs that " + verb + " nothing are left out.");
+      legend(engines);
       page.append(chart.toSvg(0, ""));
     }
   }
@@ -107,8 +110,7 @@ public final class HtmlReport {
             Figures.ratio(ratio.median()));
   }
 
-  private Bar spillBar(JobResult job, String engine) {
-    long bytes = typical(job, engine).spillBytes();
+  private Bar bytesBar(String engine, long bytes) {
     return new Bar(series(engine), (double) bytes, Figures.megabytes(bytes) + " MB");
   }
 

@@ -8,6 +8,7 @@ import java.io.Serializable;
  * @param seconds by the clock
  * @param taskSeconds summed over the tasks
  * @param sortSeconds the part of that which SQL's sort operators report as their sort time
+ * @param shuffleBytes written by map tasks, after compression
  * @param spillBytes written to disk by spills
  * @param peakMemory the most execution memory that one task reported
  */
@@ -15,6 +16,7 @@ public record Measurement(
     double seconds,
     double taskSeconds,
     double sortSeconds,
+    long shuffleBytes,
     long spillBytes,
     long peakMemory,
     String shuffleManager,

@@ -68,6 +68,17 @@ public record Report(
         group, engine, jobs.size(), Math.exp(logs / jobs.size()), lowest, stockTotal, total);
   }
 
+  /** The engines whose shuffles have a size: the metered ones, and any other that wrote one. */
+  List<String> shuffling() {
+    return engines.stream().filter(engine -> metered.contains(engine) || shuffled(engine)).toList();
+  }
+
+  private boolean shuffled(String engine) {
+    return jobs.stream()
+        .map(job -> job.timings().get(engine))
+        .anyMatch(runs -> runs != null && runs.typical().shuffleBytes() > 0);
+  }
+
   /** One line for each engine that failed a job. */
   public List<String> failures() {
     List<String> lines = new ArrayList<>();

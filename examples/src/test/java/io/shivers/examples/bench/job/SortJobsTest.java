@@ -23,10 +23,10 @@ import org.junit.jupiter.params.provider.MethodSource;
 class SortJobsTest {
   private static final SparkSession SPARK = Fixtures.spark();
 
-  /** The spilling jobs are the same work, and job-wide's 2,000 tasks take seconds at any scale. */
+  /** The spilling jobs are the same work, and 2,000 tasks take seconds at any scale. */
   static Stream<Named<Job>> jobs() {
     return Suites.sort(CACHE).stream()
-        .filter(job -> !job.is(Job.Trait.SPILLS) && !job.name().equals("job-wide"))
+        .filter(job -> !job.is(Job.Trait.SPILLS) && !job.description().contains("REPARTITION(2000"))
         .map(job -> Named.of(job.name(), job));
   }
 
@@ -35,7 +35,7 @@ class SortJobsTest {
   void aJobPassesItsCheckAndItsLimitHasTheSameRecords(Job job) throws Exception {
     Digest digest = check(job);
 
-    assertThat(digest.records()).isGreaterThan(500);
+    assertThat(digest.records()).isGreaterThan(hasFewRows(job) ? 7 : 500);
     if (job.withoutSort() != null) {
       assertThat(job.withoutSort().check(SPARK)).isEqualTo(digest);
     }
@@ -73,6 +73,10 @@ class SortJobsTest {
         .hasMessageContaining("but the input has");
     records[7] = records[9];
     assertThatThrownBy(() -> validate(sort, records, output)).hasMessageContaining("out of order");
+  }
+
+  private static boolean hasFewRows(Job job) {
+    return List.of("exchange-columns", "exchange-huge-rows").contains(job.name());
   }
 
   private static Digest check(Job job) throws Exception {

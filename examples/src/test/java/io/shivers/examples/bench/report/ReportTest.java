@@ -34,15 +34,28 @@ class ReportTest {
   }
 
   @Test
-  void thePageHasItsThreeChartsAndKeepsTextAsText() throws IOException {
+  void thePageHasItsFourChartsAndKeepsTextAsText() throws IOException {
     JobResult job = job("<script>", timings(2), timings(1));
     job.failures().put("<img>", "<img src=x>");
 
     String page = HtmlReport.render(report(job, new JobResult("not run yet", "group", "")));
-    assertThat(page.split("<svg")).hasSize(4);
+    assertThat(page.split("<svg")).hasSize(5);
     assertThat(page)
-        .contains("2.00x", "5 MB", "25.0%", "&lt;script&gt;")
+        .contains("2.00x", "7 MB", "5 MB", "25.0%", "&lt;script&gt;")
         .doesNotContain("<script", "<img", "<link", "NaN");
+  }
+
+  @Test
+  void bytesShuffledCoverAPeerThoughItsSpillsAreUnknown() throws IOException {
+    JobResult job = job("a", timings(2), timings(1));
+    job.timings().put("comet", timings(1));
+    List<String> engines = List.of("stock", "shivers", "comet", "duckdb");
+    Report report =
+        new Report("test", List.of(), Map.of(), engines, engines.subList(0, 2), List.of(job));
+
+    assertThat(Grids.jobs(report).toText()).containsPattern(" 7 / 7 / 7 +5 / 5 ");
+    assertThat(Grids.legend(report)).contains("shuffled are for stock / shivers / comet.");
+    assertThat(report.toJson()).contains("\"shuffleBytes\" : 7000000");
   }
 
   private static Report report(JobResult... jobs) {
@@ -62,7 +75,7 @@ class ReportTest {
     Measurement.Shivers counts = new Measurement.Shivers(0, 0, 0, 0, 0);
     return new Timings(
         Arrays.stream(seconds)
-            .mapToObj(time -> new Measurement(time, 4, 1, 5_000_000, 0, "", 0, counts))
+            .mapToObj(time -> new Measurement(time, 4, 1, 7_000_000, 5_000_000, 0, "", 0, counts))
             .toList());
   }
 }
