@@ -8,7 +8,7 @@ import java.util.Map;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Option;
 
-/** {@code examples/run bench}, and its four benchmarks. */
+/** {@code examples/run bench}: four benchmarks, and a report on their saved figures. */
 @Command(
     name = "bench",
     description = "Measure Shivers against stock Spark, each in a JVM of its own.",
@@ -16,7 +16,8 @@ import picocli.CommandLine.Option;
       BenchCommand.Sort.class,
       BenchCommand.TeraSort.class,
       BenchCommand.Tpch.class,
-      BenchCommand.Tpcds.class
+      BenchCommand.Tpcds.class,
+      ReportCommand.class
     })
 public final class BenchCommand {
   private BenchCommand() {}

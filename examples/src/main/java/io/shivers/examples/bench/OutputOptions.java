@@ -1,12 +1,15 @@
 package io.shivers.examples.bench;
 
 import io.shivers.examples.UserError;
+import io.shivers.examples.bench.report.Comparison;
 import io.shivers.examples.bench.report.HtmlReport;
 import io.shivers.examples.bench.report.Report;
+import io.shivers.examples.bench.report.Workload;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.nio.file.StandardCopyOption;
+import java.util.List;
 import org.apache.commons.io.FilenameUtils;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Option;
@@ -25,15 +28,28 @@ final class OutputOptions {
       description = "Write every run's figures (default: beside the page, if there is one).")
   private @Nullable Path json;
 
+  @Option(
+      names = "--chart",
+      paramLabel = "FILE.svg",
+      description = "Draw the ratios of Shivers and Comet. See also: bench report.")
+  private @Nullable Path chart;
+
   /** Finds out before the work, not after it, that its figures have nowhere to go. */
   void requireNewFiles() {
-    for (Path file : new Path[] {page, json()}) {
-      if (file != null && Files.exists(file)) {
-        throw new UserError(file + " exists; delete it, or choose another name");
-      }
+    requireNew(page);
+    requireNew(json());
+    requireNew(chart);
+    if (chart != null && (chart.equals(page) || chart.equals(json()))) {
+      throw new UserError(chart + " is named twice; end --chart in .svg");
     }
     if (page != null && page.equals(json())) {
       throw new UserError("the page and the JSON are both " + page + "; end --report in .html");
+    }
+  }
+
+  static void requireNew(@Nullable Path file) {
+    if (file != null && Files.exists(file)) {
+      throw new UserError(file + " exists; delete it, or choose another name");
     }
   }
 
@@ -46,6 +62,10 @@ final class OutputOptions {
     if (page != null) {
       replace(page, HtmlReport.render(report));
     }
+    if (chart != null) {
+      List<Workload> workloads = report.jobs().stream().map(Workload::of).toList();
+      replace(chart, new Comparison(workloads, Comparison.USUAL_ENGINES).toSvg());
+    }
   }
 
   private @Nullable Path json() {
@@ -55,7 +75,7 @@ final class OutputOptions {
     return Path.of(FilenameUtils.removeExtension(page.toString()) + ".json");
   }
 
-  private static void replace(Path file, String text) {
+  static void replace(Path file, String text) {
     Path draft = file.resolveSibling("." + file.getFileName() + ".draft");
     try {
       Files.createDirectories(file.toAbsolutePath().getParent());

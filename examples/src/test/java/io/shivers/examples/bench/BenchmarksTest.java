@@ -1,6 +1,7 @@
 package io.shivers.examples.bench;
 
 import static io.shivers.examples.bench.Fixtures.CACHE;
+import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import com.fasterxml.jackson.databind.JsonNode;
@@ -72,12 +73,14 @@ class BenchmarksTest {
   void tpcdsSortsItsJoinsWhenBroadcastsAreOff() throws Exception {
     Fixtures.generate(List.of(Fixtures.named("q52", Suites.tpcds(CACHE, Fixtures.queryTexts()))));
 
-    Outcome outcome = bench("tpcds", "--only=q52", "--no-broadcast");
+    Path chart = folder.resolve("chart.svg");
+    Outcome outcome = bench("tpcds", "--only=q52", "--no-broadcast", "--chart=" + chart);
 
     assertThat(outcome.status()).as(outcome.err()).isZero();
     assertThat(outcome.out())
         .contains("Broadcast joins are off")
         .containsPattern("q52 +[\\d.]+ s +[\\d.]+ s +[\\d.]+x");
+    assertThat(chart).content(UTF_8).contains(">q52<", "×");
     assertThat(firstRun("stock").at("/shuffleManager").asText()).startsWith("org.apache.spark.");
     assertThat(firstRun("shivers").at("/shivers/rows").asLong()).isPositive();
   }

@@ -1,10 +1,14 @@
 package io.shivers.examples.bench.report;
 
-import static org.apache.commons.text.StringEscapeUtils.escapeHtml4;
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static java.util.Objects.requireNonNull;
+import static org.apache.commons.text.StringEscapeUtils.escapeXml10;
 
+import java.io.IOException;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Locale;
+import org.apache.commons.io.IOUtils;
 
 /** Horizontal bars from zero on one scale, in labelled groups, as SVG. */
 final class BarChart {
@@ -21,11 +25,15 @@ final class BarChart {
   private record Group(String label, String tooltip, List<Bar> bars) {}
 
   private static final int WIDTH = 900;
-  private static final int LABEL_WIDTH = 170;
-  private static final int PLOT_WIDTH = 590;
+  private static final int MIN_LABEL_WIDTH = 140;
+  private static final int FIGURE_WIDTH = 80;
   private static final int BAR_PITCH = 15;
   private static final int GROUP_GAP = 7;
   private static final int TOP = 22;
+  private static final int HEADING_HEIGHT = 56;
+
+  /** A generous mean, since the font is the reader's. */
+  private static final int CHARACTER_WIDTH = 7;
 
   /** As many as the style sheet has. */
   private static final int COLOURS = 8;
@@ -36,9 +44,9 @@ final class BarChart {
     return "series" + series % COLOURS;
   }
 
-  void add(JobResult job, List<Bar> bars) {
+  void add(String label, String tooltip, List<Bar> bars) {
     if (!bars.isEmpty()) {
-      groups.add(new Group(job.name(), job.description(), bars));
+      groups.add(new Group(label, tooltip, bars));
     }
   }
 
@@ -47,44 +55,97 @@ final class BarChart {
     return largest() == 0;
   }
 
-  /** Draws the chart, with a labelled line across it at {@code mark} unless that is zero. */
+  /** The chart for a page, with a labelled line across it at {@code mark} unless that is zero. */
   String toSvg(double mark, String markLabel) {
-    double scale = PLOT_WIDTH / Math.max(mark, largest());
+    return format(
+        "<svg role='img' viewBox='0 0 %d %d'>\n%s</svg>\n", WIDTH, height(), body(mark, markLabel));
+  }
+
+  /** A chart of ratios as a file of its own, with its style, a title and a name for each series. */
+  String toSvgFile(String title, List<String> series) throws IOException {
+    StringBuilder heading = new StringBuilder();
+    int x = labelWidth();
+    heading.append(format("<text class='title' x='%d' y='24'>%s</text>\n", x, escapeXml10(title)));
+    for (int i = 0; i < series.size(); i++) {
+      heading.append(
+          format(
+              "<rect class='%s' x='%d' y='35' width='13' height='13'/><text x='%d' y='46'>%s</text>\n",
+              colourClass(i), x, x + 18, escapeXml10(series.get(i))));
+      x += 36 + CHARACTER_WIDTH * series.get(i).length();
+    }
+    int height = HEADING_HEIGHT + height() + GROUP_GAP;
+    return format(
+        """
+        <svg xmlns='http://www.w3.org/2000/svg' role='img' width='%d' height='%d' viewBox='0 0 %1$d %2$d'>
+        <title>%s</title>
+        <style>
+        %s</style>
+        <rect class='ground' width='100%%' height='100%%' rx='6'/>
+        %s<g transform='translate(0 %d)'>
+        %s</g>
+        </svg>
+        """,
+        WIDTH,
+        height,
+        escapeXml10(title),
+        IOUtils.toString(requireNonNull(BarChart.class.getResource("chart.css")), UTF_8),
+        heading,
+        HEADING_HEIGHT,
+        body(1, "stock"));
+  }
+
+  private String body(double mark, String markLabel) {
+    int left = labelWidth();
+    double scale = (WIDTH - left - FIGURE_WIDTH) / Math.max(mark, largest());
     StringBuilder body = new StringBuilder();
     int y = TOP;
     for (Group group : groups) {
+      String tooltip =
+          group.tooltip().isEmpty() ? "" : "<title>" + escapeXml10(group.tooltip()) + "</title>";
+      int middle = y + (group.bars().size() - 1) * BAR_PITCH / 2;
       body.append(
           format(
-              "<text class='label' x='%d' y='%d'>%s<title>%s</title></text>\n",
-              LABEL_WIDTH - 8, y + 11, escapeHtml4(group.label()), escapeHtml4(group.tooltip())));
+              "<text class='label' x='%d' y='%d'>%s%s</text>\n",
+              left - 8, middle + 11, escapeXml10(group.label()), tooltip));
       for (Bar bar : group.bars()) {
-        body.append(draw(bar, y, scale));
+        body.append(draw(bar, left, y, scale, mark));
         y += BAR_PITCH;
       }
       y += GROUP_GAP;
     }
     if (mark > 0) {
-      double x = LABEL_WIDTH + mark * scale;
+      double x = left + mark * scale;
       body.append(format("<path class='mark' d='M%.1f 16V%d'/>", x, y));
       body.append(format("<text class='mark' x='%.1f' y='12'>%s</text>\n", x, markLabel));
     }
-    return format("<svg role='img' viewBox='0 0 %d %d'>\n%s</svg>\n", WIDTH, y, body);
+    return body.toString();
   }
 
-  private static String draw(Bar bar, int y, double scale) {
+  /** A bar that stops short of the mark has its text beyond it, so that the two never cross. */
+  private static String draw(Bar bar, int left, int y, double scale, double mark) {
     String shapes =
         format(
             "<rect class='%s' x='%d' y='%d' width='%.1f' height='13'/>",
-            colourClass(bar.series()), LABEL_WIDTH, y, bar.value() * scale);
-    double end = LABEL_WIDTH + bar.high() * scale;
+            colourClass(bar.series()), left, y, bar.value() * scale);
     if (bar.high() > bar.low()) {
       shapes +=
           format(
               "<path class='whisker' d='M%.1f %dv7m0-3.5H%.1fm0-3.5v7'/>",
-              LABEL_WIDTH + bar.low() * scale, y + 3, end);
+              left + bar.low() * scale, y + 3, left + bar.high() * scale);
     }
+    double end = left + Math.max(mark, bar.high()) * scale;
     return shapes
-        + format("<text x='%.1f' y='%d'>%s</text>\n", end + 6, y + 11, escapeHtml4(bar.text()));
+        + format("<text x='%.1f' y='%d'>%s</text>\n", end + 6, y + 11, escapeXml10(bar.text()));
+  }
+
+  private int labelWidth() {
+    int longest = groups.stream().mapToInt(group -> group.label().length()).max().orElse(0);
+    return Math.min(WIDTH / 2, Math.max(MIN_LABEL_WIDTH, 24 + CHARACTER_WIDTH * longest));
+  }
+
+  private int height() {
+    return TOP
+        + groups.stream().mapToInt(group -> group.bars().size() * BAR_PITCH + GROUP_GAP).sum();
   }
 
   private double largest() {

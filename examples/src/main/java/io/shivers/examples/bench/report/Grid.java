@@ -1,5 +1,8 @@
 package io.shivers.examples.bench.report;
 
+import static java.util.stream.Collectors.joining;
+
+import java.util.ArrayList;
 import java.util.List;
 import java.util.stream.IntStream;
 import org.apache.commons.lang3.StringUtils;
@@ -18,6 +21,19 @@ public record Grid(List<List<String>> rows) {
       text.append(line.toString().stripTrailing()).append(System.lineSeparator());
     }
     return text.toString();
+  }
+
+  /** The table for a document. */
+  public String toMarkdown() {
+    List<String> lines = new ArrayList<>(rows.stream().map(Grid::markdownRow).toList());
+    lines.add(1, "|---|" + "--:|".repeat(rows.get(0).size() - 1));
+    return String.join(System.lineSeparator(), lines) + System.lineSeparator();
+  }
+
+  private static String markdownRow(List<String> cells) {
+    return cells.stream()
+        .map(cell -> cell.isEmpty() ? " |" : " " + cell.replace("|", "\\|") + " |")
+        .collect(joining("", "|", ""));
   }
 
   private int width(int column) {

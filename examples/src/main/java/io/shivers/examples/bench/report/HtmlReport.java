@@ -131,7 +131,7 @@ public final class HtmlReport {
         }
       }
       if (bars.stream().anyMatch(bar -> bar.value() > 0)) {
-        chart.add(job, bars);
+        chart.add(job.name(), job.description(), bars);
       }
     }
     return chart;

@@ -4,7 +4,12 @@ import static java.util.Objects.requireNonNull;
 
 import com.fasterxml.jackson.annotation.JsonProperty;
 import com.fasterxml.jackson.core.JsonProcessingException;
+import com.fasterxml.jackson.databind.DeserializationFeature;
+import com.fasterxml.jackson.databind.JsonMappingException;
+import com.fasterxml.jackson.databind.MapperFeature;
 import com.fasterxml.jackson.databind.ObjectMapper;
+import com.fasterxml.jackson.databind.json.JsonMapper;
+import java.io.IOException;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
@@ -86,6 +91,26 @@ public record Report(
       job.failures().forEach((engine, why) -> lines.add(job.name() + " on " + engine + ": " + why));
     }
     return lines;
+  }
+
+  /**
+   * Reads what {@link #toJson} wrote, in this release or an earlier one.
+   *
+   * @throws JsonProcessingException if it is anything else
+   */
+  public static Report fromJson(byte[] json) throws IOException {
+    // The ratios, medians and summaries are computed again from the runs.
+    Report report =
+        JsonMapper.builder()
+            .disable(DeserializationFeature.FAIL_ON_UNKNOWN_PROPERTIES)
+            .disable(MapperFeature.USE_GETTERS_AS_SETTERS)
+            .enable(DeserializationFeature.FAIL_ON_NULL_CREATOR_PROPERTIES)
+            .build()
+            .readValue(json, Report.class);
+    if (report == null) {
+      throw new JsonMappingException(null, "null is not a report");
+    }
+    return report;
   }
 
   public String toJson() throws JsonProcessingException {

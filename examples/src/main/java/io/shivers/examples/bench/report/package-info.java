@@ -1,4 +1,6 @@
-/** A benchmark's figures, as a table, as JSON and as a page. Nothing here runs Spark. */
+/**
+ * A benchmark's figures, as a table, as JSON, as a page and as a chart. Nothing here runs Spark.
+ */
 @NullMarked
 package io.shivers.examples.bench.report;
 
