@@ -116,7 +116,7 @@ final class BarChart {
     if (mark > 0) {
       double x = left + mark * scale;
       body.append(format("<path class='mark' d='M%.1f 16V%d'/>", x, y));
-      body.append(format("<text class='mark' x='%.1f' y='12'>%s</text>\n", x, markLabel));
+      body.append(format("<text class='caption' x='%.1f' y='12'>%s</text>\n", x, markLabel));
     }
     return body.toString();
   }
