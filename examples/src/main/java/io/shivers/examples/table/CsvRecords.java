@@ -7,8 +7,23 @@ import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Cuts delimited text into records. Unlike Spark's CSV reader, it keeps each record's text as it
- * was written, and it stops at a stray quote rather than run the following rows into one cell.
+ * Cuts delimited text into records. It keeps each record's text as it was written, and it stops at
+ * a stray quote rather than run the following rows into one cell.
+ *
+ * <p>Spark's CSV parser, univocity 2.9.1, cannot take its place. No {@code UnescapedQuoteHandling}
+ * reads all three of these inputs rightly, where ⏎ is a line break:
+ *
+ * <ul>
+ *   <li>{@code "1,x⏎2,y⏎} has a quote that is never closed. Every mode, {@code RAISE_ERROR} too,
+ *       returns one cell that has swallowed the rest of the file, and reports nothing.
+ *   <li>{@code "Big" Jo,x} is a sound row. {@code RAISE_ERROR} rejects it, {@code SKIP_VALUE} drops
+ *       the cell, and {@code STOP_AT_CLOSING_QUOTE} runs it into the next row.
+ *   <li>{@code "1,x⏎2,"y"} is two rows and a stray quote. The two remaining modes, {@code
+ *       STOP_AT_DELIMITER} and {@code BACK_TO_DELIMITER}, raise no error for that quote.
+ * </ul>
+ *
+ * <p>Telling these apart from outside the parser means scanning the quotes again, which is all that
+ * this class does. {@code TableTest} has an input of each kind.
  */
 final class CsvRecords implements Cursor<CsvRecords.CsvRecord> {
   /** A record that starts on {@code line}: its text without the line ending, and its cells. */
