@@ -1,5 +1,7 @@
 package io.shivers.sort;
 
+import io.shivers.policy.PaperRuns;
+import io.shivers.testing.InputShape;
 import java.util.Arrays;
 import java.util.Comparator;
 import java.util.HexFormat;

@@ -25,6 +25,7 @@ public final class SortReport {
   public static void main(String[] args) throws Exception {
     OptionsBuilder options = new OptionsBuilder();
     options.parent(new CommandLineOptions(args)).shouldFailOnError(true);
+    options.include(SortBenchmark.class.getName());
     Collection<RunResult> results = new Runner(options.build()).run();
 
     System.out.printf("%n%39s%-25s%s%n", "", "ns per element", "comparisons per element");
