@@ -6,11 +6,11 @@
 
   <groupId>io.shivers</groupId>
   <artifactId>spark-shivers-parent</artifactId>
-  <version>0.1.0</version>
+  <version>0.2.0</version>
   <packaging>pom</packaging>
 
   <name>Spark Shivers (parent)</name>
-  <description>Faster sorting for Apache Spark, by adaptive ShiversSort and the κ-stack merge policy.</description>
+  <description>A plugin for Apache Spark that replaces its sorters, and the shuffle code around them, with faster ones.</description>
 
   <modules>
     <module>plugin</module>
@@ -19,6 +19,8 @@
 
   <properties>
     <project.build.sourceEncoding>UTF-8</project.build.sourceEncoding>
+    <!-- The time of every entry in a jar, so that a build can be repeated byte for byte. -->
+    <project.build.outputTimestamp>2026-12-20T00:00:00Z</project.build.outputTimestamp>
     <maven.compiler.release>17</maven.compiler.release>
     <!-- Spark names a plan node's fields after its constructor's parameters. -->
     <maven.compiler.parameters>true</maven.compiler.parameters>
@@ -51,6 +53,7 @@
     </spark.jvm.options>
 
     <test.jvm.options/>
+    <coverage.agent/>
 
     <!-- JUnit tags that run only on request: mvn verify -Dgroups=TAG -DexcludedGroups= -->
     <excludedGroups>parity,size,soak</excludedGroups>
@@ -76,6 +79,18 @@
       <scope>provided</scope>
     </dependency>
     <dependency>
+      <groupId>org.apache.spark</groupId>
+      <artifactId>spark-core_${scala.binary.version}</artifactId>
+      <version>${spark.version}</version>
+      <scope>provided</scope>
+    </dependency>
+    <dependency>
+      <groupId>org.apache.spark</groupId>
+      <artifactId>spark-catalyst_${scala.binary.version}</artifactId>
+      <version>${spark.version}</version>
+      <scope>provided</scope>
+    </dependency>
+    <dependency>
       <groupId>org.jspecify</groupId>
       <artifactId>jspecify</artifactId>
       <version>1.0.1</version>
@@ -83,7 +98,17 @@
     </dependency>
     <dependency>
       <groupId>org.junit.jupiter</groupId>
-      <artifactId>junit-jupiter</artifactId>
+      <artifactId>junit-jupiter-api</artifactId>
+      <scope>test</scope>
+    </dependency>
+    <dependency>
+      <groupId>org.junit.jupiter</groupId>
+      <artifactId>junit-jupiter-params</artifactId>
+      <scope>test</scope>
+    </dependency>
+    <dependency>
+      <groupId>org.junit.jupiter</groupId>
+      <artifactId>junit-jupiter-engine</artifactId>
       <scope>test</scope>
     </dependency>
     <dependency>
@@ -95,7 +120,7 @@
   </dependencies>
 
   <build>
-    <!-- A folder for each Spark line, so that switching profiles never mixes their classes. -->
+    <!-- A folder for each Spark version, so that switching profiles never mixes their classes. -->
     <outputDirectory>${project.build.directory}/spark-${spark.line}/classes</outputDirectory>
     <testOutputDirectory>${project.build.directory}/spark-${spark.line}/test-classes</testOutputDirectory>
 
@@ -117,7 +142,7 @@
           <artifactId>maven-surefire-plugin</artifactId>
           <version>3.5.6</version>
           <configuration>
-            <argLine>-Xmx3g ${spark.jvm.options} ${test.jvm.options}</argLine>
+            <argLine>@{coverage.agent} -Xmx3g ${spark.jvm.options} ${test.jvm.options}</argLine>
             <failIfNoSpecifiedTests>false</failIfNoSpecifiedTests>
             <environmentVariables>
               <SPARK_LOCAL_IP>127.0.0.1</SPARK_LOCAL_IP>
@@ -172,6 +197,32 @@
         </plugin>
       </plugins>
     </pluginManagement>
+
+    <plugins>
+      <plugin>
+        <artifactId>maven-enforcer-plugin</artifactId>
+        <version>3.6.3</version>
+        <executions>
+          <execution>
+            <goals>
+              <goal>enforce</goal>
+            </goals>
+            <configuration>
+              <rules>
+                <requireJavaVersion>
+                  <version>[17,)</version>
+                  <message>Maven runs on Java ${java.version}; set JAVA_HOME to JDK 17 or later.</message>
+                </requireJavaVersion>
+                <requireMavenVersion>
+                  <version>[3.8,)</version>
+                  <message>This is Maven ${maven.version}; install Maven 3.8 or later.</message>
+                </requireMavenVersion>
+              </rules>
+            </configuration>
+          </execution>
+        </executions>
+      </plugin>
+    </plugins>
   </build>
 
   <profiles>
@@ -211,7 +262,35 @@
       </properties>
     </profile>
 
-    <!-- mvn -Plint clean compile: format and style of all code, type checks of the source. -->
+    <!-- mvn -Pcoverage verify: writes target/site/jacoco/index.html in each module. -->
+    <profile>
+      <id>coverage</id>
+      <build>
+        <plugins>
+          <plugin>
+            <groupId>org.jacoco</groupId>
+            <artifactId>jacoco-maven-plugin</artifactId>
+            <version>0.8.14</version>
+            <configuration>
+              <propertyName>coverage.agent</propertyName>
+              <includes>
+                <include>io/shivers/**</include>
+              </includes>
+            </configuration>
+            <executions>
+              <execution>
+                <goals>
+                  <goal>prepare-agent</goal>
+                  <goal>report</goal>
+                </goals>
+              </execution>
+            </executions>
+          </plugin>
+        </plugins>
+      </build>
+    </profile>
+
+    <!-- mvn -Plint clean compile: format and style of all code; the source's types and dependencies. -->
     <profile>
       <id>lint</id>
       <build>
@@ -236,6 +315,44 @@
                 <goals>
                   <goal>check</goal>
                 </goals>
+              </execution>
+            </executions>
+          </plugin>
+          <plugin>
+            <artifactId>maven-dependency-plugin</artifactId>
+            <executions>
+              <execution>
+                <id>analyze</id>
+                <phase>compile</phase>
+                <goals>
+                  <goal>analyze-only</goal>
+                </goals>
+                <configuration>
+                  <failOnWarning>true</failOnWarning>
+                  <!-- The tests are not compiled yet, so their libraries look unused. -->
+                  <ignoreNonCompile>true</ignoreNonCompile>
+                  <!-- What the code may use of all that Spark brings. A <dependency> would need a
+                       version, and that would displace the one which each Spark release ships. -->
+                  <ignoredUsedUndeclaredDependencies>
+                    <ignore>org.apache.spark:spark-common-utils*</ignore>
+                    <ignore>org.apache.spark:spark-network-*</ignore>
+                    <ignore>org.apache.spark:spark-sql-api_*</ignore>
+                    <ignore>org.apache.spark:spark-unsafe_*</ignore>
+                    <ignore>com.esotericsoftware:kryo-shaded</ignore>
+                    <ignore>com.fasterxml.jackson.core</ignore>
+                    <ignore>commons-io:commons-io</ignore>
+                    <ignore>io.dropwizard.metrics:metrics-core</ignore>
+                    <ignore>org.apache.commons:commons-collections4</ignore>
+                    <ignore>org.apache.commons:commons-lang3</ignore>
+                    <ignore>org.apache.commons:commons-text</ignore>
+                    <ignore>org.apache.hadoop:hadoop-client-api</ignore>
+                    <ignore>org.apache.logging.log4j</ignore>
+                    <ignore>org.apache.parquet</ignore>
+                    <ignore>org.apache.xbean:xbean-asm9-shaded</ignore>
+                    <ignore>org.scala-lang:scala-library</ignore>
+                    <ignore>org.slf4j:slf4j-api</ignore>
+                  </ignoredUsedUndeclaredDependencies>
+                </configuration>
               </execution>
             </executions>
           </plugin>

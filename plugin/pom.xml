@@ -7,7 +7,7 @@
   <parent>
     <groupId>io.shivers</groupId>
     <artifactId>spark-shivers-parent</artifactId>
-    <version>0.1.0</version>
+    <version>0.2.0</version>
   </parent>
 
   <artifactId>spark-shivers-${spark.line}_${scala.binary.version}</artifactId>
@@ -73,7 +73,7 @@
           </archive>
         </configuration>
       </plugin>
-      <!-- Whoever reads the published POM knows no profiles, so it spells out its Spark line. -->
+      <!-- Whoever reads the published POM knows no profiles, so it spells out its Spark version. -->
       <plugin>
         <groupId>org.codehaus.mojo</groupId>
         <artifactId>flatten-maven-plugin</artifactId>
@@ -114,7 +114,16 @@
               <goal>jar</goal>
             </goals>
             <configuration>
-              <excludePackageNames>io.shivers.external,io.shivers.spark.*</excludePackageNames>
+              <!-- The API. Every other public type is internal. -->
+              <sourceFileIncludes>
+                <include>io/shivers/sort/ShiversSort.java</include>
+                <include>io/shivers/policy/MergePolicies.java</include>
+                <include>io/shivers/policy/MergePolicy.java</include>
+                <include>io/shivers/policy/MergePlan.java</include>
+                <include>io/shivers/policy/MergeTree.java</include>
+                <include>io/shivers/spark/ShiversPlugin.java</include>
+                <include>io/shivers/spark/ShiversShuffleManager.java</include>
+              </sourceFileIncludes>
               <doclint>all,-missing</doclint>
               <quiet>true</quiet>
               <outputDirectory>${project.build.directory}/spark-${spark.line}</outputDirectory>
@@ -134,10 +143,12 @@
       </properties>
     </profile>
 
-    <!-- ShiversSort against Arrays.sort: mvn -q -Pjmh -pl plugin test-compile exec:exec -->
+    <!-- ShiversSort against Arrays.sort: mvn -q -Pjmh -pl plugin test-compile exec:exec
+         The hot loops: add -Djmh.main=org.openjdk.jmh.Main -Djmh.args=RadixSort -->
     <profile>
       <id>jmh</id>
       <properties>
+        <jmh.main>io.shivers.sort.SortReport</jmh.main>
         <jmh.args/>
       </properties>
       <dependencies>
@@ -174,7 +185,7 @@
             <configuration>
               <executable>${java.home}/bin/java</executable>
               <classpathScope>test</classpathScope>
-              <commandlineArgs>-cp %classpath io.shivers.sort.SortReport ${jmh.args}</commandlineArgs>
+              <commandlineArgs>-cp %classpath ${jmh.main} ${jmh.args}</commandlineArgs>
             </configuration>
           </plugin>
         </plugins>
