@@ -84,6 +84,9 @@ class PressureTest {
 
   /** Fills one sorter while reading another, as a chain of operators does. */
   private static long sortTwiceUnderPressure(TaskContext task) {
+    // Spark fails a thread that waits for memory if its task's holding drops to nothing meanwhile.
+    MemoryHog anchor = new MemoryHog(task);
+    long anchorBytes = anchor.acquireMemory(1);
     AtomicBoolean done = new AtomicBoolean();
     CompletableFuture<Void> rival =
         CompletableFuture.runAsync(
@@ -112,6 +115,7 @@ class PressureTest {
     } finally {
       done.set(true);
       rival.join();
+      anchor.freeMemory(anchorBytes);
     }
   }
 
@@ -179,7 +183,7 @@ class PressureTest {
             rows.finish();
             rows.readBatch(
                 () -> {
-                  assertThat(rows.isBorrowing()).isTrue();
+                  assertThat(rows.isZeroCopy()).isTrue();
                   new MemoryHog(task).squeeze();
                   assertThat(task.taskMemoryManager().getMemoryConsumptionForThisTask())
                       .isBetween(1L << 19, 3L << 19);

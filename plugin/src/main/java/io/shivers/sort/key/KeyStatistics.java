@@ -6,16 +6,20 @@ import java.util.ArrayList;
 import java.util.List;
 
 /**
- * What a set of records holds in a stretch of consecutive digits of their keys: enough to pack that
- * stretch into a word.
- *
- * <p>Internal: this type may change in any release.
+ * Statistics of consecutive digits of some records' keys, with one {@link DigitStatistics} for
+ * each. They show which bits vary among the records, so that a {@link KeyEncoder} can pack only
+ * those.
  */
 public final class KeyStatistics {
-  /** Bounds a survey's size where keys share a very long prefix: the sorter then takes another. */
+  /**
+   * The most digits covered at once. If keys share a longer prefix, the sorter gathers new
+   * statistics for the digits after it.
+   */
   private static final int MAX_DIGITS = 32;
 
-  /** An alphabet's tables have 2,048 entries, which fewer records than this do not repay. */
+  /**
+   * With fewer records than this, an {@link Alphabet} does not pay for its tables of 2,048 entries.
+   */
   private static final int MIN_RECORDS_FOR_ALPHABET = 4096;
 
   private final KeyPosition start;
@@ -25,21 +29,22 @@ public final class KeyStatistics {
     this.start = start;
   }
 
-  /** Returns the survey of records whose keys have no digits. */
+  /** Returns the statistics of records whose keys have no digits. */
   public static KeyStatistics withoutDigits() {
     return new KeyStatistics(KeyPosition.START);
   }
 
   /**
-   * Starts a survey of {@code words[from, to)} with an even sample, which is all of them if they
-   * can be selected at once. It reaches from {@code start} to as far as should fill {@code bits}.
+   * Returns statistics of an evenly spaced sample of {@code words[from, to)}, or of all the records
+   * if they fit in one selection. Digits are added from {@code start} on, until their codes fill
+   * {@code bits}.
    */
   static KeyStatistics ofSample(
       SortKeys keys,
       long[] words,
       int from,
       int to,
-      long handleMask,
+      long addressMask,
       KeyPosition start,
       int bits,
       long[] scratch) {
@@ -48,24 +53,24 @@ public final class KeyStatistics {
     for (int i = 0; i < sampled; i++) {
       scratch[i] = words[from + (int) ((long) i * count / sampled)];
     }
-    keys.select(scratch, 0, sampled, handleMask);
+    keys.select(scratch, 0, sampled, addressMask);
 
-    KeyStatistics survey = new KeyStatistics(start);
+    KeyStatistics statistics = new KeyStatistics(start);
     int filled = 0;
     while (filled < bits
-        && survey.end().column() < keys.columns()
-        && survey.digits.size() < MAX_DIGITS) {
-      KeyPosition position = survey.end();
+        && statistics.end().column() < keys.columns()
+        && statistics.digits.size() < MAX_DIGITS) {
+      KeyPosition position = statistics.end();
       boolean withAlphabet = count >= MIN_RECORDS_FOR_ALPHABET && keys.isText(position.column());
       DigitStatistics digit = new DigitStatistics(position, withAlphabet);
       digit.add(keys, sampled, scratch);
-      survey.digits.add(digit);
+      statistics.digits.add(digit);
       filled += digit.bits();
     }
-    return survey;
+    return statistics;
   }
 
-  /** Takes in the {@code count} selected records. */
+  /** Adds the {@code count} selected records. */
   void add(SortKeys keys, int count, long[] scratch) {
     for (DigitStatistics digit : digits) {
       digit.add(keys, count, scratch);
@@ -74,37 +79,41 @@ public final class KeyStatistics {
   }
 
   /**
-   * Returns an encoder for records that have not been surveyed. The survey grows to cover all that
-   * {@link KeyEncoder#tryEncode} accepts.
+   * Returns an encoder to try on records that have not been added. It widens these statistics to
+   * cover everything that {@link KeyEncoder#tryEncode} will accept.
    */
-  KeyEncoder guess(int bits) {
+  KeyEncoder provisionalEncoder(int bits) {
     digits.forEach(DigitStatistics::widenToCode);
     return encoder(bits);
   }
 
-  /** Widens this survey to cover the records of another too, as far as both reach. */
-  public void addAll(KeyStatistics other) {
-    int shared = 0;
-    while (shared < Math.min(digits.size(), other.digits.size())
-        && digits.get(shared).position().equals(other.digits.get(shared).position())) {
-      digits.get(shared).addAll(other.digits.get(shared));
-      shared++;
+  /** Returns new statistics that cover the records of both, for the digits that both have. */
+  public KeyStatistics union(KeyStatistics other) {
+    KeyStatistics union = new KeyStatistics(start);
+    for (int i = 0; i < Math.min(digits.size(), other.digits.size()); i++) {
+      if (!digits.get(i).position().equals(other.digits.get(i).position())) {
+        break;
+      }
+      union.digits.add(digits.get(i).union(other.digits.get(i)));
     }
-    digits.subList(shared, digits.size()).clear();
-    cutAtFirstGap();
+    union.cutAtFirstGap();
+    return union;
   }
 
-  /** Returns an encoder that packs the surveyed records' keys into at most {@code bits} bits. */
+  /** Returns an encoder that packs the covered records' keys into at most {@code bits} bits. */
   public KeyEncoder encoder(int bits) {
     return new KeyEncoder(digits, end(), bits);
   }
 
-  /** Returns how many digits into any one column the survey reaches. */
+  /** Returns the greatest number of digits that are covered in any one column. */
   public int depth() {
     return digits.stream().mapToInt(digit -> digit.position().depth() + 1).max().orElse(0);
   }
 
-  /** A column may prove longer than it first seemed. What was surveyed after it is then useless. */
+  /**
+   * Drops the digits after a column that proved longer than in the sample. That column's further
+   * digits are missing, and later columns say nothing about the order without them.
+   */
   private void cutAtFirstGap() {
     for (int i = 1; i < digits.size(); i++) {
       if (!digits.get(i - 1).nextPosition().equals(digits.get(i).position())) {

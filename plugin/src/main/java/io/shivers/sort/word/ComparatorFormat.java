@@ -2,43 +2,41 @@ package io.shivers.sort.word;
 
 import io.shivers.sort.key.SortKeys;
 import io.shivers.sort.run.IndexSearch;
+import io.shivers.sort.run.MergeTuning;
 import io.shivers.sort.run.RunFormat;
 import io.shivers.sort.run.SortStats;
 
 /**
- * Records that only a comparator can order, named by handles, as a sort data format. Comparisons
- * are taken to be dear and moves cheap.
+ * Finds, builds and merges runs of record addresses, using a comparator. This is the fallback for
+ * keys that digits cannot order. It assumes that comparisons are expensive and moves are cheap.
  */
 final class ComparatorFormat implements RunFormat {
-  /** The order of the records behind two handles. */
+  /** Compares the records at two addresses. */
   interface Order {
     int compare(long left, long right);
   }
 
-  /** Binary insertion wastes fewer comparisons than merging, and up to here its moves are cheap. */
-  private static final int MAX_BUILT_RUN = 32;
+  /**
+   * After this many records were already in place, the next is first compared with its predecessor.
+   * Such a streak is rare in random input.
+   */
+  private static final int MIN_IN_PLACE_STREAK = 4;
 
-  /** A merge starts to gallop once one run has won this many times in a row. */
-  private static final int INITIAL_STREAK = 7;
-
-  /** So many records in place are rare by chance. */
-  private static final int STAYS_TO_EXPECT_ANOTHER = 4;
-
-  /** The records of a shorter merge are still in cache from the merges below it. */
+  /** Shorter merges do not prefetch: their records are still in cache from the previous merges. */
   private static final int MIN_MERGE_TO_PREFETCH = 4096;
 
   private static final int PREFETCHED_RECORDS = 64;
 
-  private final long[] handles;
+  private final long[] addresses;
   private final long[] scratch;
   private final SortKeys keys;
   private final Order order;
   private final SortStats stats;
-  private int builtRun;
-  private int streakToGallop = INITIAL_STREAK;
+  private int minRun;
+  private int minGallop = MergeTuning.MIN_GALLOP;
 
-  ComparatorFormat(long[] handles, long[] scratch, SortKeys keys, Order order, SortStats stats) {
-    this.handles = handles;
+  ComparatorFormat(long[] addresses, long[] scratch, SortKeys keys, Order order, SortStats stats) {
+    this.addresses = addresses;
     this.scratch = scratch;
     this.keys = keys;
     this.order = order;
@@ -47,76 +45,75 @@ final class ComparatorFormat implements RunFormat {
 
   @Override
   public int nextRun(int from, int to) {
-    if (builtRun == 0) {
-      // Halving the whole length gives a power of two of equal runs, whose merges are balanced.
-      builtRun = to - from;
-      while (builtRun > MAX_BUILT_RUN) {
-        builtRun = (builtRun + 1) >>> 1;
-      }
+    if (minRun == 0) {
+      minRun = MergeTuning.minRun(to - from);
     }
     int end = naturalRunEnd(from, to);
-    int wanted = from + Math.min(builtRun, to - from);
+    int wanted = from + Math.min(minRun, to - from);
     if (end >= wanted) {
       stats.addNaturalRun();
     }
-    for (int stayed = end - from; end < wanted; end++) {
+    for (int inPlaceStreak = end - from; end < wanted; end++) {
       // After several records that were in place, the next one probably is too.
       boolean inPlace =
-          stayed >= STAYS_TO_EXPECT_ANOTHER && !precedes(handles[end], handles[end - 1]);
-      stayed = inPlace || !insert(from, end) ? stayed + 1 : stayed / 2;
+          inPlaceStreak >= MIN_IN_PLACE_STREAK && !precedes(addresses[end], addresses[end - 1]);
+      inPlaceStreak = inPlace || !insert(from, end) ? inPlaceStreak + 1 : inPlaceStreak / 2;
     }
     return end;
   }
 
-  /** Takes a run that ascends, or one that descends and is then reversed except for its ties. */
+  /**
+   * Returns the end of the natural run at {@code from}. A descending run is reversed, with equal
+   * records kept in input order.
+   */
   private int naturalRunEnd(int from, int to) {
     int direction = 0;
     int tiesStart = from;
     int end = from + 1;
     for (; end < to; end++) {
-      int step = Integer.signum(order.compare(handles[end], handles[end - 1]));
+      int step = Integer.signum(order.compare(addresses[end], addresses[end - 1]));
       if (step != 0) {
         if (step == -direction) {
           break;
         }
         direction = step;
         if (direction < 0) {
-          WordFormat.reverse(handles, tiesStart, end);
+          LongArrays.reverse(addresses, tiesStart, end);
           tiesStart = end;
         }
       }
     }
     if (direction < 0) {
-      WordFormat.reverse(handles, tiesStart, end);
-      WordFormat.reverse(handles, from, end);
+      LongArrays.reverse(addresses, tiesStart, end);
+      LongArrays.reverse(addresses, from, end);
     }
     return end;
   }
 
   /** Inserts a record into the sorted range before it, and returns whether it moved. */
   private boolean insert(int from, int index) {
-    long handle = handles[index];
+    long address = addresses[index];
     int low = from;
     int high = index;
     while (low < high) {
       int probe = (low + high) >>> 1;
-      if (precedes(handle, handles[probe])) {
+      if (precedes(address, addresses[probe])) {
         high = probe;
       } else {
         low = probe + 1;
       }
     }
-    System.arraycopy(handles, low, handles, low + 1, index - low);
-    handles[low] = handle;
+    System.arraycopy(addresses, low, addresses, low + 1, index - low);
+    addresses[low] = address;
     return low < index;
   }
 
   @Override
   public void merge(int start, int middle, int end) {
-    if (!precedes(handles[middle], handles[middle - 1])) {
+    if (!precedes(addresses[middle], addresses[middle - 1])) {
       return;
     }
-    System.arraycopy(handles, start, scratch, start, middle - start);
+    System.arraycopy(addresses, start, scratch, start, middle - start);
     int left = start;
     int right = middle;
     int out = start;
@@ -124,43 +121,45 @@ final class ComparatorFormat implements RunFormat {
     int leftCached = end - start < MIN_MERGE_TO_PREFETCH ? middle : start;
     int rightCached = end - start < MIN_MERGE_TO_PREFETCH ? end : middle;
     while (left < middle && right < end) {
-      if (Math.abs(streak) < streakToGallop) {
+      if (Math.abs(streak) < minGallop) {
         leftCached = left < leftCached ? leftCached : prefetch(scratch, left, middle);
-        rightCached = right < rightCached ? rightCached : prefetch(handles, right, end);
-        if (precedes(handles[right], scratch[left])) {
-          handles[out++] = handles[right++];
+        rightCached = right < rightCached ? rightCached : prefetch(addresses, right, end);
+        if (precedes(addresses[right], scratch[left])) {
+          addresses[out++] = addresses[right++];
           streak = Math.min(streak, 0) - 1;
         } else {
-          handles[out++] = scratch[left++];
+          addresses[out++] = scratch[left++];
           streak = Math.max(streak, 0) + 1;
         }
         continue;
       }
-      // Each search also tells that the other run's head comes next.
+      // Gallop. The other run's head follows the block, so it needs no further comparison.
       int block;
       if (streak > 0) {
-        long head = handles[right];
-        block = IndexSearch.firstMatch(left, middle, i -> precedes(head, scratch[i])) - left;
-        System.arraycopy(scratch, left, handles, out, block);
+        long head = addresses[right];
+        block = IndexSearch.firstTrue(left, middle, i -> precedes(head, scratch[i])) - left;
+        System.arraycopy(scratch, left, addresses, out, block);
         left += block;
         right++;
-        handles[out + block] = head;
+        addresses[out + block] = head;
       } else {
         long head = scratch[left];
-        block = IndexSearch.firstMatch(right, end, i -> !precedes(handles[i], head)) - right;
-        System.arraycopy(handles, right, handles, out, block);
+        block = IndexSearch.firstTrue(right, end, i -> !precedes(addresses[i], head)) - right;
+        System.arraycopy(addresses, right, addresses, out, block);
         right += block;
         left++;
-        handles[out + block] = head;
+        addresses[out + block] = head;
       }
       out += block + 1;
-      streakToGallop = Math.max(1, streakToGallop + (block >= INITIAL_STREAK ? -2 : 1));
+      minGallop = Math.max(1, minGallop + (block >= MergeTuning.MIN_GALLOP ? -2 : 1));
       streak = streak > 0 ? -1 : 1;
     }
-    System.arraycopy(scratch, left, handles, out, middle - left);
+    System.arraycopy(scratch, left, addresses, out, middle - left);
   }
 
-  /** Takes the cache misses of a run's next records together, and returns where they end. */
+  /**
+   * Prefetches a run's next records, so that their cache misses overlap. Returns where they end.
+   */
   private int prefetch(long[] run, int from, int to) {
     int count = Math.min(PREFETCHED_RECORDS, to - from);
     keys.select(run, from, count, -1);

@@ -3,7 +3,9 @@ package io.shivers.spark.shuffle.entry;
 import io.shivers.sort.key.SortKeys;
 import org.jspecify.annotations.Nullable;
 
-/** The keys of entries, whose handles are their places in the buffer. */
+/**
+ * The normalized keys of entries. An entry's record address is its index in {@link EntryChunks}.
+ */
 final class EntryKeys implements SortKeys {
   private final EntryOrder order;
   private final EntryChunks entries;
@@ -34,10 +36,10 @@ final class EntryKeys implements SortKeys {
   }
 
   @Override
-  public void select(long[] words, int from, int count, long handleMask) {
+  public void select(long[] words, int from, int count, long addressMask) {
     @Nullable Object[] chosen = new Object[count];
     for (int i = 0; i < count; i++) {
-      chosen[i] = order.keyOf(entries.get((int) (words[from + i] & handleMask)));
+      chosen[i] = order.keyOf(entries.get((int) (words[from + i] & addressMask)));
     }
     selected = chosen;
   }

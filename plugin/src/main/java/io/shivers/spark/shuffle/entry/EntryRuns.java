@@ -19,12 +19,21 @@ import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /**
- * Turns buffered entries into a sorted run, stably. If their keys have digits, they are sorted by
- * key words. If not, each chunk is sorted with the comparator as it fills, while its objects are
- * still in cache, and a tournament merges the chunks.
+ * Sorts buffered entries into one run, stably.
+ *
+ * <ul>
+ *   <li>If the keys' digits are certain, the entries are sorted by key words.
+ *   <li>If the digits are a guess, the entries are sorted by key words and then verified with the
+ *       comparator. A failed check falls back to the next case.
+ *   <li>Otherwise each chunk is sorted with the comparator as soon as it is full, while its objects
+ *       are still in cache. A loser tree merges the chunks.
+ * </ul>
  */
 final class EntryRuns {
-  /** Entries that each chunk brings to the merge at once. Hundreds of such lots fit in cache. */
+  /**
+   * The batch size of each chunk in the merge. It is small, so that hundreds of chunks' batches fit
+   * in cache.
+   */
   private static final int MERGE_STEP = 24;
 
   private static final Logger LOG = LoggerFactory.getLogger(EntryRuns.class);
@@ -52,7 +61,9 @@ final class EntryRuns {
     order.observeSorted(entries.chunk(0));
   }
 
-  /** Sorts the first {@code count} entries, which are all of them or else whole chunks. */
+  /**
+   * Sorts the first {@code count} entries. That must be all of them, or a whole number of chunks.
+   */
   SortedRun<EntryBatch> sort(int count) throws IOException {
     confirmed = false;
     if (order.isCertain()) {
@@ -62,7 +73,8 @@ final class EntryRuns {
       EntryChunks sorted = confirm(sortByWords(count).records());
       if (sorted != null) {
         confirmed = true;
-        // The guess holds within this run, but says nothing of how the run compares with others.
+        // Return no key statistics, so that the merge uses the comparator. The guess was verified
+        // only within this run, not between runs.
         return new SortedRun<>(
             new Scanner(sorted, 0, count, RecordBatch.MAX_RECORDS), KeyStatistics.withoutDigits());
       }
@@ -98,20 +110,23 @@ final class EntryRuns {
   }
 
   private BatchSource<EntryBatch> gatherer(KeySorter sorter) {
-    long[] handles = new long[RecordBatch.MAX_RECORDS];
+    long[] addresses = new long[RecordBatch.MAX_RECORDS];
     return batch -> {
       batch.clear();
-      int count = sorter.read(handles, batch.capacity());
-      entries.prefetch(handles, count);
+      int count = sorter.read(addresses, batch.capacity());
+      entries.prefetch(addresses, count);
       for (int i = 0; i < count; i++) {
-        batch.add(entries.get((int) handles[i]));
+        batch.add(entries.get((int) addresses[i]));
       }
       batch.prefetch();
       return count > 0;
     };
   }
 
-  /** Returns the entries if they are in the comparator's order, with ties in the input's. */
+  /**
+   * Returns the entries if they are in the comparator's order with ties in input order, or else
+   * null.
+   */
   private @Nullable EntryChunks confirm(BatchSource<EntryBatch> guessed) throws IOException {
     Comparator<Entry> comparator = order.comparator();
     EntryChunks sorted = new EntryChunks();
@@ -122,8 +137,7 @@ final class EntryRuns {
       for (int i = 0; i < batch.size(); i++) {
         Entry entry = batch.get(i);
         int step = previous == null ? -1 : comparator.compare(previous, entry);
-        // Tags are places in the input modulo 2^32, so their difference gives their order.
-        if (step > 0 || (step == 0 && previous != null && previous.tag - entry.tag > 0)) {
+        if (step > 0 || (step == 0 && previous != null && previous.wasInsertedAfter(entry))) {
           return null;
         }
         sorted.add(entry);
@@ -146,7 +160,7 @@ final class EntryRuns {
     }
   }
 
-  /** Merges sorted chunks. Those that follow on from one another make one run. */
+  /** Sorts and merges the chunks. Consecutive chunks that are already in order form one run. */
   private SortedRun<EntryBatch> mergeChunks(int count) throws IOException {
     sortChunks((count + CHUNK_SIZE - 1) / CHUNK_SIZE);
     MemoryRuns<EntryBatch> runs = new MemoryRuns<>(context, newBatch);
@@ -164,7 +178,10 @@ final class EntryRuns {
     return runs.merge();
   }
 
-  /** Comparing also brings into cache the parts of a key that touching it does not reach. */
+  /**
+   * Checks the order of each batch. That also prefetches the parts of each key that {@link
+   * EntryBatch#prefetch} does not reach.
+   */
   private static BatchSource<EntryBatch> checked(BatchSource<EntryBatch> run) {
     return batch -> {
       boolean found = run.read(batch);
