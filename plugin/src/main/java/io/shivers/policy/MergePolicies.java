@@ -48,14 +48,8 @@ public final class MergePolicies {
     return find(name, MergePolicy.class);
   }
 
-  /**
-   * Returns the policy with this name, for use by a sorter.
-   *
-   * <p>Internal: this method may change in any release.
-   *
-   * @throws IllegalArgumentException if no policy has this name, or if that policy is not stable
-   */
-  public static StablePolicy stable(String name) {
+  /** Implements {@link StablePolicy#named}. */
+  static StablePolicy stable(String name) {
     if (find(name, StablePolicy.class) instanceof StablePolicy policy) {
       return policy;
     }

@@ -9,6 +9,14 @@ public interface MergePolicy {
   String name();
 
   /**
+   * Returns whether this policy merges only neighbouring runs, which keeps equal elements in their
+   * input order. Of the built-in policies, only {@code minimal} does not. The default is false.
+   */
+  default boolean isStable() {
+    return false;
+  }
+
+  /**
    * Returns the merges that this policy makes on runs of the given lengths, from left to right.
    *
    * @throws IllegalArgumentException if there is no run, if a length is below one, or if the total

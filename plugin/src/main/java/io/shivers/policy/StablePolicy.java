@@ -6,8 +6,22 @@ package io.shivers.policy;
  * <p>Internal: this type may change in any release.
  */
 public interface StablePolicy extends MergePolicy {
+  /**
+   * Returns the policy with this name, for use by a sorter.
+   *
+   * @throws IllegalArgumentException if no policy has this name, or if that policy is not stable
+   */
+  static StablePolicy named(String name) {
+    return MergePolicies.stable(name);
+  }
+
   /** Takes every run of {@code runs} and merges them into one. */
   void mergeAll(Runs runs);
+
+  @Override
+  default boolean isStable() {
+    return true;
+  }
 
   @Override
   default MergePlan plan(long... runLengths) {

@@ -1,6 +1,5 @@
 package io.shivers.sort;
 
-import io.shivers.policy.MergePolicies;
 import io.shivers.policy.StablePolicy;
 import io.shivers.sort.object.ObjectSorter;
 import java.util.Arrays;
@@ -19,7 +18,7 @@ import org.jspecify.annotations.Nullable;
  * comparator contradicts itself, no element is lost or repeated.
  */
 public final class ShiversSort {
-  private static final StablePolicy ADAPTIVE = MergePolicies.stable("adaptive");
+  private static final StablePolicy ADAPTIVE = StablePolicy.named("adaptive");
 
   @SuppressWarnings("unchecked") // An element that is not comparable fails here, as specified.
   private static final Comparator<Object> NATURAL_ORDER =

@@ -68,7 +68,7 @@ class MergePoliciesTest {
         .withMessageContainingAll("\"" + name + "\"", "adaptive:C", "kappa-stack:K")
         .withMessageContainingAll(MergePolicies.names().toArray(String[]::new));
     assertThatIllegalArgumentException()
-        .isThrownBy(() -> MergePolicies.stable(name))
+        .isThrownBy(() -> StablePolicy.named(name))
         .withMessageContaining("minimal-stable, ")
         .withMessageNotContaining("minimal, ");
   }
@@ -83,9 +83,16 @@ class MergePoliciesTest {
   }
 
   @Test
+  void onlyMinimalIsNotStable() {
+    assertThat(MergePolicies.names())
+        .filteredOn(name -> !MergePolicies.named(name).isStable())
+        .containsExactly("minimal");
+  }
+
+  @Test
   void aSorterRefusesMinimal() {
     assertThatIllegalArgumentException()
-        .isThrownBy(() -> MergePolicies.stable("minimal"))
+        .isThrownBy(() -> StablePolicy.named("minimal"))
         .withMessageContaining("\"minimal\" is not stable");
   }
 

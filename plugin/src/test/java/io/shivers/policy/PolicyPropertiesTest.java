@@ -235,7 +235,7 @@ class PolicyPropertiesTest {
             height--;
           }
         };
-    MergePolicies.stable(name).mergeAll(watcher);
+    StablePolicy.named(name).mergeAll(watcher);
     return watcher.greatest;
   }
 

@@ -6,7 +6,6 @@ import static org.assertj.core.api.Assertions.assertThat;
 import io.shivers.external.task.SortMetric;
 import io.shivers.external.task.SorterSettings;
 import io.shivers.policy.MergePolicies;
-import io.shivers.policy.StablePolicy;
 import io.shivers.testing.LocalSpark;
 import java.io.IOException;
 import java.io.Reader;
@@ -56,7 +55,7 @@ class DocsConsistencyTest {
     for (String name : MergePolicies.names()) {
       assertThat(page.contains("`" + name + "`"))
           .as(name)
-          .isEqualTo(MergePolicies.named(name) instanceof StablePolicy);
+          .isEqualTo(MergePolicies.named(name).isStable());
     }
   }
 

@@ -9,7 +9,7 @@ import io.shivers.external.binary.BinaryKeys;
 import io.shivers.external.task.SortContext;
 import io.shivers.external.task.SortMetric;
 import io.shivers.external.task.SorterSettings;
-import io.shivers.policy.MergePolicies;
+import io.shivers.policy.StablePolicy;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.BitSet;
@@ -46,8 +46,8 @@ public final class NumberedRows implements AutoCloseable {
 
   public static SorterSettings settings(int fanIn, long spillRecords) {
     return new SorterSettings(
-        MergePolicies.stable("adaptive"),
-        MergePolicies.stable("kappa-stack"),
+        StablePolicy.named("adaptive"),
+        StablePolicy.named("kappa-stack"),
         fanIn,
         spillRecords,
         Long.MAX_VALUE,

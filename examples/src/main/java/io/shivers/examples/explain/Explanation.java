@@ -4,7 +4,6 @@ import io.shivers.examples.bench.report.Grid;
 import io.shivers.policy.MergePlan;
 import io.shivers.policy.MergePolicies;
 import io.shivers.policy.MergePolicy;
-import io.shivers.policy.StablePolicy;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Locale;
@@ -110,7 +109,7 @@ final class Explanation {
   }
 
   private static String label(MergePolicy policy) {
-    return policy instanceof StablePolicy ? policy.name() : policy.name() + " (not stable)";
+    return policy.isStable() ? policy.name() : policy.name() + " (not stable)";
   }
 
   @SuppressWarnings("AnnotateFormatMethod")

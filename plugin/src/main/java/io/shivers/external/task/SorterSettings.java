@@ -1,7 +1,6 @@
 package io.shivers.external.task;
 
 import io.shivers.external.memory.SorterMemory;
-import io.shivers.policy.MergePolicies;
 import io.shivers.policy.StablePolicy;
 import java.util.List;
 import org.apache.spark.SparkConf;
@@ -55,7 +54,7 @@ public record SorterSettings(
 
   private static StablePolicy policy(SparkConf conf, String key, String defaultName) {
     try {
-      return MergePolicies.stable(conf.get(key, defaultName).trim());
+      return StablePolicy.named(conf.get(key, defaultName).trim());
     } catch (IllegalArgumentException e) {
       throw new IllegalArgumentException(key + ": " + e.getMessage(), e);
     }

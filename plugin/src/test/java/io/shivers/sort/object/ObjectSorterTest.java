@@ -24,7 +24,7 @@ import org.junit.jupiter.params.provider.EnumSource;
 import org.junit.jupiter.params.provider.MethodSource;
 
 class ObjectSorterTest {
-  private static final StablePolicy ADAPTIVE = MergePolicies.stable("adaptive");
+  private static final StablePolicy ADAPTIVE = StablePolicy.named("adaptive");
   private static final Comparator<Item> BY_KEY = comparingLong(Item::key);
 
   private final Random random = Seeds.random(7);
@@ -50,7 +50,7 @@ class ObjectSorterTest {
   void everyStablePolicySortsARangeAndLeavesTheRest(String name) {
     for (InputShape shape : InputShape.values()) {
       Item[] items = items(shape.generate(3_000, random));
-      assertSorts(items, random.nextInt(100), 2_900, MergePolicies.stable(name));
+      assertSorts(items, random.nextInt(100), 2_900, StablePolicy.named(name));
     }
   }
 
@@ -59,7 +59,7 @@ class ObjectSorterTest {
   void aSortMakesTheMergesOfThePlan(String name) {
     long[] lengths = random.longs(100, 64, 400).toArray();
     Item[] items = items(LongStream.of(lengths).flatMap(n -> LongStream.range(0, n)).toArray());
-    SortStats stats = assertSorts(items, 0, items.length, MergePolicies.stable(name));
+    SortStats stats = assertSorts(items, 0, items.length, StablePolicy.named(name));
     assertThat(stats.naturalRuns()).isEqualTo(lengths.length);
     assertThat(stats.mergeCost()).isEqualTo(MergePolicies.named(name).plan(lengths).cost());
   }

@@ -3,6 +3,7 @@ package io.shivers.sort.word;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.shivers.policy.MergePolicies;
+import io.shivers.policy.StablePolicy;
 import io.shivers.sort.key.KeyEncoder;
 import io.shivers.sort.key.KeyEncoders;
 import io.shivers.sort.key.KeyStatistics;
@@ -265,7 +266,7 @@ class KeySorterTest {
   private static KeySorter newSorter(ArrayKeys keys, SortStats stats) {
     int size = keys.keys.length;
     long[] addresses = LongStream.range(0, size).toArray();
-    return KeySorter.sort(keys, addresses, new long[size], MergePolicies.stable("adaptive"), stats);
+    return KeySorter.sort(keys, addresses, new long[size], StablePolicy.named("adaptive"), stats);
   }
 
   private static long[] readAll(KeySorter sorter) {

@@ -2,7 +2,7 @@ package io.shivers.sort.word;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import io.shivers.policy.MergePolicies;
+import io.shivers.policy.StablePolicy;
 import io.shivers.sort.key.SortKeys;
 import io.shivers.sort.run.SortStats;
 import java.util.Arrays;
@@ -50,7 +50,7 @@ class LongKeysTest {
             keys,
             LongStream.range(0, count).toArray(),
             new long[count],
-            MergePolicies.stable("adaptive"),
+            StablePolicy.named("adaptive"),
             new SortStats())
         .read(sorted, count);
     assertThat(sorted)
