@@ -30,6 +30,7 @@ final class ExecutorTotals implements ExecutorPlugin {
     // In local mode, leave this to Installer.registerMetrics. The executor starts before the
     // application has the id that prefixes its metrics, and Spark would log a warning.
     if (!context.executorID().equals("driver")) {
+      StartUpChecks.checkAblation();
       register(context);
     }
   }

@@ -1,12 +1,14 @@
 package io.shivers.spark;
 
 import io.shivers.external.task.SorterSettings;
+import io.shivers.sort.run.Ablation;
 import io.shivers.spark.interop.SparkInternals;
 import java.lang.invoke.MethodHandles;
 import java.util.List;
 import java.util.regex.Pattern;
 import java.util.stream.Stream;
 import org.apache.spark.SparkConf;
+import org.slf4j.LoggerFactory;
 import scala.Tuple2;
 
 /**
@@ -38,6 +40,23 @@ final class StartUpChecks {
     }
     SortSwitch.isOnForApplication(conf);
     SorterSettings.from(conf);
+    checkAblation();
+  }
+
+  /**
+   * Warns if this JVM has the benchmark's {@link Ablation} property.
+   *
+   * @throws IllegalArgumentException if its value is wrong
+   */
+  static void checkAblation() {
+    Ablation.disabled()
+        .ifPresent(
+            technique ->
+                LoggerFactory.getLogger(ShiversPlugin.class)
+                    .warn(
+                        "Spark Shivers is slowed down for a benchmark, because the system property {} is \"{}\"; unset it for real work",
+                        Ablation.PROPERTY,
+                        technique));
   }
 
   /** Returns the keys that look meant for this plugin, apart from the switch. */
