@@ -8,6 +8,7 @@ import com.tngtech.archunit.ArchConfiguration;
 import com.tngtech.archunit.core.domain.JavaClasses;
 import com.tngtech.archunit.core.importer.ClassFileImporter;
 import com.tngtech.archunit.library.dependencies.SlicesRuleDefinition;
+import io.shivers.annotation.Internal;
 import io.shivers.sort.ShiversSort;
 import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.Test;
@@ -29,6 +30,8 @@ class ArchitectureTest {
     layeredArchitecture()
         .consideringOnlyDependenciesInLayers()
         .ensureAllClassesAreContainedInArchitecture()
+        .layer("annotation")
+        .definedBy("io.shivers.annotation")
         .layer("entry")
         .definedBy("io.shivers.spark")
         .layer("adapters")
@@ -42,15 +45,42 @@ class ArchitectureTest {
         .layer("policy")
         .definedBy("io.shivers.policy..")
         .whereLayer("adapters")
-        .mayOnlyAccessLayers("interop", "external", "sort", "policy")
+        .mayOnlyAccessLayers("interop", "external", "sort", "policy", "annotation")
         .whereLayer("interop")
-        .mayNotAccessAnyLayer()
+        .mayOnlyAccessLayers("annotation")
         .whereLayer("external")
-        .mayOnlyAccessLayers("sort", "policy")
+        .mayOnlyAccessLayers("sort", "policy", "annotation")
         .whereLayer("sort")
-        .mayOnlyAccessLayers("policy")
+        .mayOnlyAccessLayers("policy", "annotation")
         .whereLayer("policy")
+        .mayOnlyAccessLayers("annotation")
+        .whereLayer("annotation")
         .mayNotAccessAnyLayer()
+        .check(plugin);
+  }
+
+  @Test
+  void everyPublicTypeIsApiOrMarkedInternal() {
+    classes()
+        .that()
+        .areTopLevelClasses()
+        .and()
+        .arePublic()
+        .and()
+        .doNotBelongToAnyOf(PublicApiTest.API.toArray(Class<?>[]::new))
+        .should()
+        .beAnnotatedWith(Internal.class)
+        .because("users must be able to tell what may change")
+        .check(plugin);
+  }
+
+  @Test
+  void noApiTypeIsMarkedInternal() {
+    noClasses()
+        .that()
+        .belongToAnyOf(PublicApiTest.API.toArray(Class<?>[]::new))
+        .should()
+        .beAnnotatedWith(Internal.class)
         .check(plugin);
   }
 
@@ -76,7 +106,7 @@ class ArchitectureTest {
   void policiesAndTheInMemorySortNeedOnlyTheJdk() {
     classes()
         .that()
-        .resideInAnyPackage("io.shivers.policy..", "io.shivers.sort..")
+        .resideInAnyPackage("io.shivers.annotation", "io.shivers.policy..", "io.shivers.sort..")
         .should()
         .onlyDependOnClassesThat()
         .resideInAnyPackage("io.shivers..", "java..", "org.jspecify..")

@@ -1,5 +1,6 @@
 package io.shivers.external;
 
+import io.shivers.annotation.Internal;
 import io.shivers.external.buffer.BatchSource;
 import io.shivers.external.buffer.RecordBatch;
 import io.shivers.external.buffer.SortBuffer;
@@ -35,6 +36,7 @@ import org.slf4j.LoggerFactory;
  * monitor. A spill request from another thread takes them in the opposite order. To avoid deadlock,
  * that request waits only 200 ms for {@code lock}, and frees nothing if it times out.
  */
+@Internal
 public final class ExternalSorter<B extends RecordBatch<B>> implements AutoCloseable {
   /**
    * How long a spill request waits for {@code lock}: long enough for the reader to finish a batch,

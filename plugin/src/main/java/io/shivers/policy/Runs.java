@@ -1,11 +1,12 @@
 package io.shivers.policy;
 
+import io.shivers.annotation.Internal;
+
 /**
  * A sequence that a {@link StablePolicy} splits into runs and merges. Positions count elements from
  * the start of the sequence.
- *
- * <p>Internal: this type may change in any release.
  */
+@Internal
 public interface Runs {
   /** Returns the number of elements in the whole sequence. */
   long length();

@@ -1,10 +1,9 @@
 package io.shivers.policy;
 
-/**
- * A policy that merges only neighbouring runs, and so can drive a stable sort.
- *
- * <p>Internal: this type may change in any release.
- */
+import io.shivers.annotation.Internal;
+
+/** A policy that merges only neighbouring runs, and so can drive a stable sort. */
+@Internal
 public interface StablePolicy extends MergePolicy {
   /**
    * Returns the policy with this name, for use by a sorter.

@@ -1,5 +1,6 @@
 package io.shivers.spark;
 
+import io.shivers.annotation.Internal;
 import org.apache.spark.SparkConf;
 import org.apache.spark.SparkEnv;
 import org.apache.spark.sql.SparkSessionExtensions;
@@ -12,6 +13,7 @@ import scala.runtime.BoxedUnit;
  * rule. It is a {@code ServiceLoader} provider because that is the only way Spark runs a class just
  * for being on the class path.
  */
+@Internal
 public final class MissingPluginWarning implements SparkSessionExtensionsProvider {
   /** Called by Spark. */
   public MissingPluginWarning() {}

@@ -1,5 +1,6 @@
 package io.shivers.spark;
 
+import io.shivers.annotation.Internal;
 import io.shivers.external.task.SorterSettings;
 import io.shivers.spark.sql.ShiversSortExec;
 import org.apache.spark.sql.SparkSession;
@@ -13,11 +14,8 @@ import scala.Function1;
 import scala.runtime.AbstractPartialFunction;
 import scala.runtime.BoxedUnit;
 
-/**
- * Replaces Spark's sort operator in SQL plans. {@link ShiversPlugin} installs it.
- *
- * <p>Internal: this type may change in any release.
- */
+/** Replaces Spark's sort operator in SQL plans. {@link ShiversPlugin} installs it. */
+@Internal
 public final class ShiversSqlExtension implements Function1<SparkSessionExtensions, BoxedUnit> {
   /** Called by Spark. */
   public ShiversSqlExtension() {}

@@ -1,5 +1,6 @@
 package io.shivers.external.binary;
 
+import io.shivers.annotation.Internal;
 import io.shivers.external.buffer.RecordBatch;
 import io.shivers.sort.key.SortKeys;
 import java.io.DataInputStream;
@@ -16,6 +17,7 @@ import org.jspecify.annotations.Nullable;
  * <p>A batch from {@link BinaryBuffer#newBorrowingBatch} can instead be <em>zero-copy</em>: it then
  * holds one wide row, which stays in its pinned page.
  */
+@Internal
 public final class BinaryBatch implements RecordBatch<BinaryBatch> {
   private static final int MAX_ARRAY_BYTES = ByteArrayMethods.MAX_ROUNDED_ARRAY_LENGTH;
 

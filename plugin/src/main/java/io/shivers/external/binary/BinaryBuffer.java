@@ -3,6 +3,7 @@ package io.shivers.external.binary;
 import static io.shivers.external.binary.BinaryPages.ALIGNMENT;
 import static io.shivers.external.binary.BinarySelection.CACHE_LINE_BYTES;
 
+import io.shivers.annotation.Internal;
 import io.shivers.external.buffer.SortBuffer;
 import io.shivers.external.buffer.SortedRun;
 import io.shivers.external.buffer.SpillFormat;
@@ -38,6 +39,7 @@ import org.jspecify.annotations.Nullable;
  * <p>Fixed-length rows need neither lengths nor a directory. {@code Page.start} is aligned to a
  * cache line, so that reading such a row touches as few cache lines as possible.
  */
+@Internal
 public final class BinaryBuffer implements SortBuffer<BinaryBatch> {
   /** Heap for the key words is reserved for size / 16 more rows at a time. */
   private static final int STEP_DIVISOR = 16;

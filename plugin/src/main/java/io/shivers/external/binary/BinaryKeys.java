@@ -1,5 +1,6 @@
 package io.shivers.external.binary;
 
+import io.shivers.annotation.Internal;
 import io.shivers.external.buffer.PrefetchSink;
 import io.shivers.sort.key.SortKeys;
 import org.apache.spark.unsafe.Platform;
@@ -9,6 +10,7 @@ import org.jspecify.annotations.Nullable;
  * The keys of rows, read in place from a {@link BinaryBuffer} or one of its batches. This class
  * locates the selected rows, and a subclass decodes them.
  */
+@Internal
 public abstract class BinaryKeys implements SortKeys {
   /** The {@code fixedLength} of rows whose lengths vary. */
   public static final int VARIABLE = 0;

@@ -2,6 +2,7 @@ package io.shivers.external.binary;
 
 import static io.shivers.sort.key.SortKeys.MAX_SELECTED;
 
+import io.shivers.annotation.Internal;
 import org.apache.spark.unsafe.Platform;
 import org.jspecify.annotations.Nullable;
 
@@ -13,6 +14,7 @@ import org.jspecify.annotations.Nullable;
  * <p>The hot loops in this package must work on local copies of fields. The JIT reloads a field
  * after each Unsafe access, which more than doubles their time.
  */
+@Internal
 public final class BinarySelection {
   /** The size of a cache line. */
   static final int CACHE_LINE_BYTES = 64;

@@ -1,5 +1,6 @@
 package io.shivers.external.binary;
 
+import io.shivers.annotation.Internal;
 import org.apache.spark.unsafe.Platform;
 import org.jspecify.annotations.Nullable;
 
@@ -7,6 +8,7 @@ import org.jspecify.annotations.Nullable;
  * Copies rows between arrays and pages, on or off the heap. {@code Platform.copyMemory} alone will
  * not do: its fixed cost per call is most of the time for a short row.
  */
+@Internal
 public final class Bytes {
   /** Up to this length, copying longs in a loop is faster than {@code Platform.copyMemory}. */
   private static final int MAX_SHORT_COPY = 256;

@@ -1,5 +1,6 @@
 package io.shivers.external.buffer;
 
+import io.shivers.annotation.Internal;
 import io.shivers.sort.key.SortKeys;
 
 /**
@@ -8,6 +9,7 @@ import io.shivers.sort.key.SortKeys;
  *
  * @param <B> the implementing class
  */
+@Internal
 public interface RecordBatch<B extends RecordBatch<B>> {
   /** The most records in a batch. */
   int MAX_RECORDS = SortKeys.MAX_SELECTED;

@@ -1,5 +1,6 @@
 package io.shivers.external.buffer;
 
+import io.shivers.annotation.Internal;
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.List;
@@ -9,6 +10,7 @@ import java.util.List;
  * Following batch → entry → key takes half of each comparison's time, so an implementation can
  * cache each run's current key to avoid that.
  */
+@Internal
 public interface RunHeads<B> {
   /** Sets the current record of {@code run}. */
   void set(int run, B batch, int index);

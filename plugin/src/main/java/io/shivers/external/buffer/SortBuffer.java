@@ -1,5 +1,6 @@
 package io.shivers.external.buffer;
 
+import io.shivers.annotation.Internal;
 import java.io.IOException;
 
 /**
@@ -7,6 +8,7 @@ import java.io.IOException;
  * insert a record, which take no lock and acquire no memory. When the buffer has no room, the
  * caller must first call {@code ExternalSorter.makeRoom}.
  */
+@Internal
 public interface SortBuffer<B extends RecordBatch<B>> {
   /** Returns an empty batch for this kind of record. */
   B newBatch();

@@ -1,11 +1,13 @@
 package io.shivers.external.buffer;
 
+import io.shivers.annotation.Internal;
 import java.io.Closeable;
 import java.io.DataInputStream;
 import java.io.DataOutputStream;
 import java.io.IOException;
 
 /** How one kind of record is written to a spill, before compression and encryption. */
+@Internal
 public interface SpillFormat<B> {
   /**
    * Writes the batches of one spill. Closing it flushes, but does not close, the underlying stream.

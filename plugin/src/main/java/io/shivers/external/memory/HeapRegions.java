@@ -1,12 +1,14 @@
 package io.shivers.external.memory;
 
 import com.sun.management.HotSpotDiagnosticMXBean;
+import io.shivers.annotation.Internal;
 import java.lang.management.ManagementFactory;
 
 /**
  * What a large array really takes on the heap. G1 gives an array of more than half a region whole
  * regions of its own, so one that is just over a region takes two.
  */
+@Internal
 public final class HeapRegions {
   /** Room for an array's header, rounded up to a cache line. */
   public static final int ARRAY_HEADER_BYTES = 64;

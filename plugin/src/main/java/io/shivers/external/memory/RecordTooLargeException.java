@@ -1,10 +1,12 @@
 package io.shivers.external.memory;
 
+import io.shivers.annotation.Internal;
 import org.apache.spark.SparkEnv;
 import org.apache.spark.memory.MemoryManager;
 import org.apache.spark.memory.MemoryMode;
 
 /** A single record is larger than all of the executor's memory for execution. */
+@Internal
 public final class RecordTooLargeException extends RuntimeException {
   private static final long serialVersionUID = 1L;
 

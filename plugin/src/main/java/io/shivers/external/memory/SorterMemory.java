@@ -2,6 +2,7 @@ package io.shivers.external.memory;
 
 import static java.util.Objects.requireNonNull;
 
+import io.shivers.annotation.Internal;
 import java.util.ArrayList;
 import java.util.List;
 import org.apache.spark.memory.MemoryConsumer;
@@ -28,6 +29,7 @@ import org.jspecify.annotations.Nullable;
  * <p>Pages are on or off the heap as Spark is configured. All else is on the heap, and is counted
  * there. Only the holder of the sorter's lock may change this account.
  */
+@Internal
 public final class SorterMemory {
   /** Spark reuses freed pages of 1 MB or more, which spares the collector after a spill. */
   private static final long MIN_FULL_PAGE_BYTES = 2 << 20;

@@ -1,5 +1,6 @@
 package io.shivers.external.merge;
 
+import io.shivers.annotation.Internal;
 import io.shivers.external.buffer.BatchSource;
 import io.shivers.external.buffer.RecordBatch;
 import io.shivers.external.buffer.RunHeads;
@@ -44,6 +45,7 @@ import org.jspecify.annotations.Nullable;
  * records themselves are compared only when the words tie. When one run keeps winning, the merge
  * {@link #gallop gallops}, so runs that do not overlap cost a few comparisons for each batch.
  */
+@Internal
 public final class LoserTree<B extends RecordBatch<B>> implements BatchSource<B> {
   /** The bits in a key word here. This keeps every word below {@link #EXHAUSTED}. */
   public static final int WORD_BITS = 62;

@@ -1,5 +1,6 @@
 package io.shivers.external.merge;
 
+import io.shivers.annotation.Internal;
 import io.shivers.external.buffer.BatchSource;
 import io.shivers.external.buffer.RecordBatch;
 import io.shivers.external.buffer.SortedRun;
@@ -18,6 +19,7 @@ import java.util.function.Supplier;
 /**
  * The sorted segments of one buffer. A {@link LoserTree} merges them into one run as they are read.
  */
+@Internal
 public final class MemoryRuns<B extends RecordBatch<B>> {
   /** The heap that sorting by key words takes for each record: its word and its scratch space. */
   public static final int WORD_BYTES_PER_RECORD = 2 * Long.BYTES;

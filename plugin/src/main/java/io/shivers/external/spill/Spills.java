@@ -2,6 +2,7 @@ package io.shivers.external.spill;
 
 import static java.util.Objects.requireNonNull;
 
+import io.shivers.annotation.Internal;
 import io.shivers.external.buffer.BatchSource;
 import io.shivers.external.buffer.RecordBatch;
 import io.shivers.external.buffer.SortBuffer;
@@ -30,6 +31,7 @@ import org.slf4j.LoggerFactory;
  * LoserTree} of that shape merges all the runs in a single pass. If there are more runs than the
  * fan-in, {@link MergeSchedule} chooses subtrees to merge to disk first.
  */
+@Internal
 public final class Spills<B extends RecordBatch<B>> {
   private static final Logger LOG = LoggerFactory.getLogger(Spills.class);
 

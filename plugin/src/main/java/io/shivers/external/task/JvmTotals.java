@@ -2,12 +2,14 @@ package io.shivers.external.task;
 
 import static java.util.Objects.requireNonNull;
 
+import io.shivers.annotation.Internal;
 import java.util.Map;
 import java.util.concurrent.atomic.LongAdder;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 
 /** The sum of each metric over all the sorters that have finished in this JVM. Thread-safe. */
+@Internal
 public final class JvmTotals {
   private static final Map<SortMetric, LongAdder> TOTALS =
       Stream.of(SortMetric.values())

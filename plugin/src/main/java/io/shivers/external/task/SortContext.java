@@ -1,5 +1,6 @@
 package io.shivers.external.task;
 
+import io.shivers.annotation.Internal;
 import io.shivers.external.memory.SorterMemory;
 import io.shivers.sort.run.SortStats;
 import java.util.function.ObjLongConsumer;
@@ -7,6 +8,7 @@ import org.apache.spark.TaskContext;
 
 /** What one sorter and its buffer share: their task, settings, memory and metrics. */
 @SuppressWarnings("EnumOrdinal") // Counts are updated for every batch, so they are not boxed.
+@Internal
 public final class SortContext {
   private final TaskContext task;
   private final SorterSettings settings;

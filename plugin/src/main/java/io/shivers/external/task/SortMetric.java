@@ -1,6 +1,9 @@
 package io.shivers.external.task;
 
+import io.shivers.annotation.Internal;
+
 /** The metrics of a sorter. */
+@Internal
 public enum SortMetric {
   /** Records sorted. Records that were combined into one entry of a buffer count once. */
   ROWS,

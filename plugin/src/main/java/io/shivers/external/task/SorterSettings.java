@@ -1,5 +1,6 @@
 package io.shivers.external.task;
 
+import io.shivers.annotation.Internal;
 import io.shivers.external.memory.SorterMemory;
 import io.shivers.policy.StablePolicy;
 import java.util.List;
@@ -16,6 +17,7 @@ import org.apache.spark.SparkConf;
  * @param allowanceBytes a sorter may hold this much without acquiring it from Spark: see {@link
  *     SorterMemory}
  */
+@Internal
 public record SorterSettings(
     StablePolicy sortPolicy,
     StablePolicy mergePolicy,

@@ -1,5 +1,6 @@
 package io.shivers.sort.key;
 
+import io.shivers.annotation.Internal;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
@@ -10,6 +11,7 @@ import org.jspecify.annotations.Nullable;
  * long}. For records that its {@link KeyStatistics} cover, a smaller prefix means a smaller key.
  * Equal prefixes mean equal keys only if the encoder {@link #isExactFor is exact}.
  */
+@Internal
 public final class KeyEncoder {
   /**
    * One digit's bits in the prefix. Only the top {@code width} bits of its code are kept; that may

@@ -2,6 +2,8 @@ package io.shivers.sort.key;
 
 import static io.shivers.sort.key.SortKeys.MAX_SELECTED;
 
+import io.shivers.annotation.Internal;
+
 /**
  * Builds key words: packs each record's normalized key prefix above its address, in one {@code
  * long}.
@@ -10,6 +12,7 @@ import static io.shivers.sort.key.SortKeys.MAX_SELECTED;
  * are packed with a provisional encoder made from a sample. If a block of records does not fit that
  * encoder, the statistics are widened, and the earlier blocks are packed again at the end.
  */
+@Internal
 public final class KeyPacker {
   /**
    * The records in one block: few enough to stay in cache for a second pass, and enough to pay for

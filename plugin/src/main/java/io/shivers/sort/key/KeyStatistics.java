@@ -2,6 +2,7 @@ package io.shivers.sort.key;
 
 import static io.shivers.sort.key.SortKeys.MAX_SELECTED;
 
+import io.shivers.annotation.Internal;
 import java.util.ArrayList;
 import java.util.List;
 
@@ -10,6 +11,7 @@ import java.util.List;
  * each. They show which bits vary among the records, so that a {@link KeyEncoder} can pack only
  * those.
  */
+@Internal
 public final class KeyStatistics {
   /**
    * The most digits covered at once. If keys share a longer prefix, the sorter gathers new

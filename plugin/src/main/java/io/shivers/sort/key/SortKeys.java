@@ -1,5 +1,6 @@
 package io.shivers.sort.key;
 
+import io.shivers.annotation.Internal;
 
 /**
  * The normalized keys of a set of records: keys in a form that sorts as plain numbers.
@@ -18,6 +19,7 @@ package io.shivers.sort.key;
  *
  * <p>Records are read in groups: {@link #select} some, then {@link #read} one digit of all of them.
  */
+@Internal
 public interface SortKeys {
   /** The most records in one selection. That many stay in cache between calls of {@link #read}. */
   int MAX_SELECTED = 256;

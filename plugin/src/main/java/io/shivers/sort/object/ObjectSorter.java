@@ -1,5 +1,6 @@
 package io.shivers.sort.object;
 
+import io.shivers.annotation.Internal;
 import io.shivers.policy.StablePolicy;
 import io.shivers.sort.run.MergeTuning;
 import io.shivers.sort.run.RunSorter;
@@ -7,11 +8,8 @@ import io.shivers.sort.run.SortStats;
 import java.util.Comparator;
 import org.jspecify.annotations.Nullable;
 
-/**
- * Sorts objects with a comparator, stably, using extra space for at most half of them.
- *
- * <p>Internal: this type may change in any release.
- */
+/** Sorts objects with a comparator, stably, using extra space for at most half of them. */
+@Internal
 public final class ObjectSorter {
   private ObjectSorter() {}
 

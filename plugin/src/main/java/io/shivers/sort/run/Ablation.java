@@ -1,5 +1,6 @@
 package io.shivers.sort.run;
 
+import io.shivers.annotation.Internal;
 import java.util.Optional;
 
 /**
@@ -7,6 +8,7 @@ import java.util.Optional;
  * effect. Set the system property {@code shivers.internal.without} to {@code words} or {@code
  * runs}. Sorting gets slower, but its results are the same. The property may change in any release.
  */
+@Internal
 public final class Ablation {
   /** The system property that names the technique. */
   public static final String PROPERTY = "shivers.internal.without";

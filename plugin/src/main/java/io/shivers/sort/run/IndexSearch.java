@@ -1,12 +1,10 @@
 package io.shivers.sort.run;
 
+import io.shivers.annotation.Internal;
 import java.util.function.IntPredicate;
 
-/**
- * Exponential search: finds a boundary {@code d} places away with about 2 log d tests.
- *
- * <p>Internal: this type may change in any release.
- */
+/** Exponential search: finds a boundary {@code d} places away with about 2 log d tests. */
+@Internal
 public final class IndexSearch {
   private IndexSearch() {}
 

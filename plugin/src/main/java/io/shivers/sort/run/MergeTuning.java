@@ -1,6 +1,9 @@
 package io.shivers.sort.run;
 
+import io.shivers.annotation.Internal;
+
 /** The thresholds that the two comparison sorts share. They are TimSort's. */
+@Internal
 public final class MergeTuning {
   /**
    * The longest run that is built by binary insertion. Insertion takes fewer comparisons than

@@ -1,9 +1,12 @@
 package io.shivers.sort.run;
 
+import io.shivers.annotation.Internal;
+
 /**
  * How {@link RunSorter} finds and merges runs in one kind of array. Each operation works on a whole
  * run, so that the inner loops make no virtual calls.
  */
+@Internal
 public interface RunFormat {
   /**
    * Puts a non-empty prefix of {@code [from, to)} in order, stably, and returns its end. The prefix

@@ -1,5 +1,6 @@
 package io.shivers.sort.run;
 
+import io.shivers.annotation.Internal;
 import io.shivers.policy.Runs;
 import io.shivers.policy.StablePolicy;
 
@@ -7,6 +8,7 @@ import io.shivers.policy.StablePolicy;
  * A stable natural merge sort: the format supplies runs and merges them, and the policy decides
  * which to merge and when. With the {@code adaptive} policy this is adaptive ShiversSort.
  */
+@Internal
 public final class RunSorter implements Runs {
   private final RunFormat data;
   private final int from;

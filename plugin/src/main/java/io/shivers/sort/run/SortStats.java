@@ -1,6 +1,9 @@
 package io.shivers.sort.run;
 
+import io.shivers.annotation.Internal;
+
 /** The metrics of an in-memory sort: natural runs and merge cost. Not thread-safe. */
+@Internal
 public final class SortStats {
   private long naturalRuns;
   private long mergeCost;

@@ -1,5 +1,6 @@
 package io.shivers.sort.word;
 
+import io.shivers.annotation.Internal;
 import io.shivers.policy.StablePolicy;
 import io.shivers.sort.key.KeyEncoder;
 import io.shivers.sort.key.KeyPosition;
@@ -33,6 +34,7 @@ import java.util.stream.IntStream;
  * That is deferred until they are {@link #read}, so that one cache miss on a record serves both the
  * tie breaking and the reader.
  */
+@Internal
 public final class KeySorter {
   private final long[] words;
   private final long addressMask;

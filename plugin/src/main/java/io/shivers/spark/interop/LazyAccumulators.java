@@ -2,6 +2,7 @@ package io.shivers.spark.interop;
 
 import static java.util.Objects.requireNonNull;
 
+import io.shivers.annotation.Internal;
 import java.io.ByteArrayInputStream;
 import java.io.ByteArrayOutputStream;
 import java.io.IOException;
@@ -20,6 +21,7 @@ import org.jspecify.annotations.Nullable;
  * result. Every task of a union deserializes all of the union's branches. These accumulators
  * therefore travel as bytes, which a task deserializes when it first calls {@link #get}.
  */
+@Internal
 public final class LazyAccumulators<A extends AccumulatorV2<?, ?>>
     implements Supplier<List<A>>, Serializable {
   private static final long serialVersionUID = 1L;

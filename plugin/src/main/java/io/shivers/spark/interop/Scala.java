@@ -1,5 +1,6 @@
 package io.shivers.spark.interop;
 
+import io.shivers.annotation.Internal;
 import java.io.Serializable;
 import java.util.ArrayList;
 import java.util.List;
@@ -14,6 +15,7 @@ import scala.reflect.ClassTag;
 import scala.reflect.ClassTag$;
 
 /** Conversions between Java's and Scala's types. */
+@Internal
 public final class Scala {
   /** A function that can be sent to executors. */
   public interface TaskFunction<T, R> extends Function1<T, R>, Serializable {}

@@ -2,6 +2,7 @@ package io.shivers.spark.interop;
 
 import static java.util.Objects.requireNonNull;
 
+import io.shivers.annotation.Internal;
 import java.lang.reflect.Field;
 import java.lang.reflect.Method;
 import java.lang.reflect.Modifier;
@@ -18,6 +19,7 @@ import org.jspecify.annotations.Nullable;
 import scala.Option;
 
 /** The private parts of Spark that the shuffle reaches by reflection. */
+@Internal
 public final class SparkInternals {
   private static final Object UNSAFE;
   private static final Method ALLOCATE_INSTANCE;

@@ -1,11 +1,13 @@
 package io.shivers.spark.interop;
 
+import io.shivers.annotation.Internal;
 import org.apache.spark.SparkEnv;
 
 /**
  * Tells whether the plugin sees Spark's copy of a library. Under {@code userClassPathFirst}, a copy
  * in the application's jars comes first, and its objects cannot be passed to or from Spark.
  */
+@Internal
 public final class SparksLibraries {
   private SparksLibraries() {}
 

@@ -1,5 +1,6 @@
 package io.shivers.spark.shuffle;
 
+import io.shivers.annotation.Internal;
 import io.shivers.external.task.SortContext;
 import io.shivers.external.task.SorterSettings;
 import io.shivers.spark.interop.SparkInternals;
@@ -26,6 +27,7 @@ import org.apache.spark.shuffle.sort.SerializedShuffleHandle;
 import org.apache.spark.util.LongAccumulator;
 
 /** Makes a task's writer or reader, as the shuffle's {@link ShuffleRoute} says. */
+@Internal
 public final class RoutedShuffle<K, V, C> {
   private final ShuffleHandle stock;
   private final ShuffleDependency<K, V, C> dependency;

@@ -1,5 +1,6 @@
 package io.shivers.spark.shuffle;
 
+import io.shivers.annotation.Internal;
 import io.shivers.spark.interop.LazyAccumulators;
 import java.util.List;
 import java.util.function.Supplier;
@@ -18,6 +19,7 @@ import scala.Tuple2;
  * so the manager cannot cast to it. The handle therefore gives its parts through the JDK's {@link
  * Supplier}, which every class loader shares.
  */
+@Internal
 public final class ShiversShuffleHandle<K, V, C> extends BaseShuffleHandle<K, V, C>
     implements Supplier<Tuple2<ShuffleHandle, Supplier<List<LongAccumulator>>>> {
   private static final long serialVersionUID = 1L;

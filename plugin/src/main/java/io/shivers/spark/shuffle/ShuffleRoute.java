@@ -1,5 +1,6 @@
 package io.shivers.spark.shuffle;
 
+import io.shivers.annotation.Internal;
 import io.shivers.spark.interop.SparkInternals;
 import io.shivers.spark.shuffle.serializer.QuickKryoSerializer;
 import io.shivers.spark.shuffle.serializer.RowSerializer;
@@ -15,6 +16,7 @@ import org.apache.spark.shuffle.sort.SerializedShuffleHandle;
  * Who writes, serializes and reads a shuffle. {@link #of} is the whole decision, and {@code
  * docs/architecture.md} has it as a table.
  */
+@Internal
 public record ShuffleRoute(Writer writer, Codec codec, Reader reader) {
   /** The writer that stock Spark would use, which its handle tells. */
   enum StockWriter {

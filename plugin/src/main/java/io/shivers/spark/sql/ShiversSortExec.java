@@ -2,6 +2,7 @@ package io.shivers.spark.sql;
 
 import static java.util.Objects.requireNonNull;
 
+import io.shivers.annotation.Internal;
 import io.shivers.external.task.SortContext;
 import io.shivers.external.task.SorterSettings;
 import io.shivers.spark.interop.Scala;
@@ -40,6 +41,7 @@ import scala.reflect.ClassTag$;
  * constructor and lists its arguments as a product's elements.
  */
 @SuppressWarnings("serial") // Scala's collections are serializable, though their traits are not.
+@Internal
 public final class ShiversSortExec extends CodegenNode implements UnaryExecNode {
   private final Seq<SortOrder> sortOrder;
   private final boolean global;

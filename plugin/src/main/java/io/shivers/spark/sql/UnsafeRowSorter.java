@@ -1,5 +1,6 @@
 package io.shivers.spark.sql;
 
+import io.shivers.annotation.Internal;
 import io.shivers.external.ExternalSorter;
 import io.shivers.external.binary.BinaryBatch;
 import io.shivers.external.binary.BinaryBuffer;
@@ -26,6 +27,7 @@ import scala.collection.AbstractIterator;
  * rows. So a string, array or struct that is read from a row stays valid for as long as it would
  * there, and the current row stays valid even if the sorter spills.
  */
+@Internal
 public final class UnsafeRowSorter extends AbstractIterator<InternalRow> {
   private final TaskContext task;
   private final int fixedInputLength;

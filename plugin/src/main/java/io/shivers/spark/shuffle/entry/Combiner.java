@@ -1,5 +1,6 @@
 package io.shivers.spark.shuffle.entry;
 
+import io.shivers.annotation.Internal;
 import org.apache.spark.Aggregator;
 import org.jspecify.annotations.Nullable;
 import scala.Function1;
@@ -12,6 +13,7 @@ import scala.Function2;
  * @param add folds a further input into a combined value
  * @param merge joins two combined values
  */
+@Internal
 public record Combiner(
     Function1<@Nullable Object, @Nullable Object> create,
     Function2<@Nullable Object, @Nullable Object, @Nullable Object> add,

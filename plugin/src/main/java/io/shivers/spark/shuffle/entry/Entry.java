@@ -1,8 +1,10 @@
 package io.shivers.spark.shuffle.entry;
 
+import io.shivers.annotation.Internal;
 import org.jspecify.annotations.Nullable;
 
 /** One record of a shuffle, held as objects. */
+@Internal
 public final class Entry {
   public final @Nullable Object key;
   public @Nullable Object value;

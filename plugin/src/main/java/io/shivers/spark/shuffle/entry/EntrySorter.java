@@ -1,5 +1,6 @@
 package io.shivers.spark.shuffle.entry;
 
+import io.shivers.annotation.Internal;
 import io.shivers.external.ExternalSorter;
 import io.shivers.external.task.SortContext;
 import org.apache.spark.serializer.Serializer;
@@ -9,6 +10,7 @@ import scala.collection.Iterator;
 import scala.math.Ordering;
 
 /** Sorts, or combines, records that are held as objects, spilling when memory runs out. */
+@Internal
 public abstract sealed class EntrySorter implements AutoCloseable
     permits AppendingSorter, CombiningSorter {
   /** An {@link EntryBuffer} ignores the next record's size, and estimates it once it is added. */

@@ -1,5 +1,7 @@
 package io.shivers.spark.shuffle.entry;
 
+import io.shivers.annotation.Internal;
+
 /**
  * Packs a partition id, and as much of a key's hash as fits below it, into an int: see {@link
  * Entry#tag}. Sorting tags as unsigned numbers groups entries by partition, and brings equal keys
@@ -10,6 +12,7 @@ package io.shivers.spark.shuffle.entry;
  * not interleave in the merge, so records that share objects stay next to each other in the map
  * output.
  */
+@Internal
 public final class EntryTags {
   /** 2^32 divided by the golden ratio, which spreads every bit of a hash into the top ones. */
   private static final int SPREADER = 0x9E3779B9;

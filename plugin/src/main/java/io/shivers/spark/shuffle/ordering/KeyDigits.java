@@ -1,11 +1,13 @@
 package io.shivers.spark.shuffle.ordering;
 
+import io.shivers.annotation.Internal;
 import org.jspecify.annotations.Nullable;
 
 /**
  * Normalizes RDD keys: reads their digits, eight bytes at a time, as {@link
  * io.shivers.sort.key.SortKeys} defines them. {@code KeyColumn} does the same for SQL rows.
  */
+@Internal
 public interface KeyDigits {
   /**
    * Stores the digit at {@code column} and {@code depth} of each key. Returns whether that column

@@ -1,5 +1,6 @@
 package io.shivers.spark.shuffle.ordering;
 
+import io.shivers.annotation.Internal;
 import java.lang.reflect.Field;
 import java.util.Collections;
 import java.util.Comparator;
@@ -16,6 +17,7 @@ import scala.math.Ordering$;
  * ordering itself must be checked, because a user can sort any key class by any ordering. An
  * unrecognised ordering still sorts correctly, only more slowly.
  */
+@Internal
 public final class KnownOrderings {
   /**
    * Scala's built-in orderings and their key classes. They are listed by name, because the classes

@@ -2,6 +2,7 @@ package io.shivers.spark.shuffle.ordering;
 
 import static java.util.Objects.requireNonNull;
 
+import io.shivers.annotation.Internal;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Comparator;
@@ -17,6 +18,7 @@ import scala.Product;
  * <p>A wrong guess cannot give a wrong result: every buffer that is sorted by these digits is then
  * verified with the ordering itself.
  */
+@Internal
 public final class OrderGuess implements KeyDigits {
   /** The field index that means the whole key. */
   private static final int WHOLE = -1;

@@ -1,5 +1,6 @@
 package io.shivers.spark.shuffle.serializer;
 
+import io.shivers.annotation.Internal;
 import java.io.FilterOutputStream;
 import java.io.IOException;
 import java.io.OutputStream;
@@ -11,6 +12,7 @@ import org.apache.spark.serializer.SerializerInstance;
  * that. Kryo ignores a failure to close, and a codec writes its last block on close, so a full disk
  * would otherwise lose records silently.
  */
+@Internal
 public final class ObjectStreams {
   private ObjectStreams() {}
 

@@ -7,6 +7,7 @@ import com.esotericsoftware.kryo.io.Input;
 import com.esotericsoftware.kryo.io.Output;
 import com.esotericsoftware.kryo.io.UnsafeInput;
 import com.esotericsoftware.kryo.io.UnsafeOutput;
+import io.shivers.annotation.Internal;
 import io.shivers.spark.interop.SparkInternals;
 import io.shivers.spark.interop.SparksLibraries;
 import java.io.Closeable;
@@ -32,6 +33,7 @@ import scala.reflect.ClassTag;
  * A faster replacement for Spark's {@code KryoSerializer} that writes the same bytes, using {@link
  * KryoFastPath}. Unlike Spark's, it throws if a stream ends inside a record or fails to close.
  */
+@Internal
 public final class QuickKryoSerializer extends Serializer {
   private static final boolean SHARES_SPARKS_KRYO =
       SparksLibraries.isShared("com.esotericsoftware.kryo.Kryo");

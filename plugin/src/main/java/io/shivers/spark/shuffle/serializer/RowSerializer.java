@@ -1,5 +1,6 @@
 package io.shivers.spark.shuffle.serializer;
 
+import io.shivers.annotation.Internal;
 import io.shivers.spark.interop.SparkInternals;
 import java.io.InputStream;
 import java.io.OutputStream;
@@ -17,6 +18,7 @@ import scala.reflect.ClassTag;
  * length as a big-endian int, then the row. Spark's takes about ten locks per row, which is a
  * quarter of the time of a sort of narrow rows. Like Spark's, it supports only key-value streams.
  */
+@Internal
 public final class RowSerializer extends Serializer {
   private final int fieldCount;
   private final @Nullable SQLMetric dataSize;

@@ -2,6 +2,7 @@ package io.shivers.spark.shuffle.write;
 
 import static java.util.Objects.requireNonNull;
 
+import io.shivers.annotation.Internal;
 import java.io.IOException;
 import java.io.OutputStream;
 import java.util.zip.Checksum;
@@ -17,6 +18,7 @@ import org.apache.spark.storage.ShuffleBlockId;
 import org.jspecify.annotations.Nullable;
 
 /** One map task's output, in Spark's format and with Spark's checksums and metrics. */
+@Internal
 public final class MapOutput implements ShuffleChecksumSupport {
   private final SparkEnv env = SparkEnv.get();
   private final int shuffleId;

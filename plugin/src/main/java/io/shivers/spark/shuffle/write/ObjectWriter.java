@@ -2,6 +2,7 @@ package io.shivers.spark.shuffle.write;
 
 import static io.shivers.spark.interop.Scala.ANY;
 
+import io.shivers.annotation.Internal;
 import io.shivers.external.task.SortContext;
 import io.shivers.spark.shuffle.entry.Combiner;
 import io.shivers.spark.shuffle.entry.Entries;
@@ -22,6 +23,7 @@ import scala.collection.Iterator;
  * Sorts map output by partition while it is still objects: because values are combined on the map
  * side, or because the serializer's records cannot be moved about.
  */
+@Internal
 public final class ObjectWriter<K, V> extends MapWriter<K, V> {
   public ObjectWriter(
       ShuffleDependency<K, V, ?> dependency, MapOutput output, SortContext context) {

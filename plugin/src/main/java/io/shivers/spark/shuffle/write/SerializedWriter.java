@@ -3,6 +3,7 @@ package io.shivers.spark.shuffle.write;
 import static io.shivers.spark.interop.Scala.ANY;
 import static io.shivers.spark.shuffle.write.PartitionKeys.KEY_BYTES;
 
+import io.shivers.annotation.Internal;
 import io.shivers.external.ExternalSorter;
 import io.shivers.external.binary.BinaryBatch;
 import io.shivers.external.binary.BinaryBuffer;
@@ -21,6 +22,7 @@ import scala.Product2;
 import scala.collection.Iterator;
 
 /** Serializes each record as it arrives, and sorts the bytes by partition. */
+@Internal
 public final class SerializedWriter<K, V> extends MapWriter<K, V> {
   public SerializedWriter(
       ShuffleDependency<K, V, ?> dependency, MapOutput output, SortContext context) {

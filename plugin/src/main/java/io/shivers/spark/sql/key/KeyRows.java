@@ -1,5 +1,6 @@
 package io.shivers.spark.sql.key;
 
+import io.shivers.annotation.Internal;
 import io.shivers.external.binary.BinaryKeys;
 import org.apache.spark.sql.catalyst.expressions.UnsafeProjection;
 import org.apache.spark.sql.catalyst.expressions.UnsafeRow;
@@ -16,6 +17,7 @@ import org.slf4j.LoggerFactory;
  * mode. That exception is not reported. From then on, later keys are evaluated only to break ties,
  * as in Spark.
  */
+@Internal
 public final class KeyRows {
   private static final Logger LOG = LoggerFactory.getLogger(KeyRows.class);
 

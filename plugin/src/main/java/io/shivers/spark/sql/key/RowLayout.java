@@ -1,5 +1,6 @@
 package io.shivers.spark.sql.key;
 
+import io.shivers.annotation.Internal;
 import io.shivers.external.binary.BinaryKeys;
 import io.shivers.spark.interop.Scala;
 import java.util.ArrayList;
@@ -36,6 +37,7 @@ import org.apache.spark.sql.types.DataTypes;
  * is not stored is treated the same way: it is evaluated on the input rows, by Spark's ordering. A
  * later key that calls user code is never stored, nor is any key after it.
  */
+@Internal
 public final class RowLayout {
   private final List<Expression> inputFields = new ArrayList<>();
   private final List<SortOrder> ordersOnInput = new ArrayList<>();

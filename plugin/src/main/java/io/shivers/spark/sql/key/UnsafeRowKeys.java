@@ -1,5 +1,6 @@
 package io.shivers.spark.sql.key;
 
+import io.shivers.annotation.Internal;
 import io.shivers.external.binary.BinaryKeys;
 import io.shivers.spark.interop.Scala;
 import java.util.ArrayList;
@@ -18,6 +19,7 @@ import org.jspecify.annotations.Nullable;
  * that {@link RowLayout} does not store. Spark's generated ordering compares that key and those
  * after it.
  */
+@Internal
 public final class UnsafeRowKeys extends BinaryKeys {
   /**
    * Task cancellation is checked once in this many comparisons, since a comparison sort can take
