@@ -197,7 +197,7 @@ class ExternalSorterTest {
             assertThat(manager.getMemoryConsumptionForThisTask()).isGreaterThan(500 * 100);
             assertThatThrownBy(filler.submit(fill)::get)
                 .hasCauseInstanceOf(IllegalStateException.class)
-                .hasMessageContaining("CLOSED");
+                .hasMessageContaining("their task has ended");
           } finally {
             filler.shutdown();
             // Spark does this when the task ends, but LocalSpark would take that for a leak.
