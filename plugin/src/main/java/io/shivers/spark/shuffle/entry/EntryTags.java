@@ -26,8 +26,8 @@ public final class EntryTags {
   int of(int partition, int hash) {
     int hashBits = Integer.SIZE - partitionBits;
     int overflow = (int) (Integer.toUnsignedLong(hash) >>> hashBits);
-    int folded = hash + (overflow * SPREADER >>> partitionBits);
-    return (int) ((long) partition << hashBits) | (folded & -1 >>> partitionBits);
+    int folded = hash + ((overflow * SPREADER) >>> partitionBits);
+    return (int) ((long) partition << hashBits) | (folded & (-1 >>> partitionBits));
   }
 
   public int partition(int tag) {
