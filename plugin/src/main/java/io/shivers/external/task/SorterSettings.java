@@ -1,7 +1,7 @@
 package io.shivers.external.task;
 
+import io.shivers.annotation.Internal;
 import io.shivers.external.memory.SorterMemory;
-import io.shivers.policy.MergePolicies;
 import io.shivers.policy.StablePolicy;
 import java.util.List;
 import org.apache.spark.SparkConf;
@@ -17,6 +17,7 @@ import org.apache.spark.SparkConf;
  * @param allowanceBytes a sorter may hold this much without acquiring it from Spark: see {@link
  *     SorterMemory}
  */
+@Internal
 public record SorterSettings(
     StablePolicy sortPolicy,
     StablePolicy mergePolicy,
@@ -55,7 +56,7 @@ public record SorterSettings(
 
   private static StablePolicy policy(SparkConf conf, String key, String defaultName) {
     try {
-      return MergePolicies.stable(conf.get(key, defaultName).trim());
+      return StablePolicy.named(conf.get(key, defaultName).trim());
     } catch (IllegalArgumentException e) {
       throw new IllegalArgumentException(key + ": " + e.getMessage(), e);
     }
