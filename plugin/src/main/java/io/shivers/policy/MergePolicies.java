@@ -48,8 +48,13 @@ public final class MergePolicies {
     return find(name, MergePolicy.class);
   }
 
-  /** Implements {@link StablePolicy#named}. */
-  static StablePolicy stable(String name) {
+  /**
+   * Does what {@link StablePolicy#named} does. It is not API, and is public only because it was so
+   * in 0.1.0.
+   *
+   * @hidden
+   */
+  public static StablePolicy stable(String name) {
     if (find(name, StablePolicy.class) instanceof StablePolicy policy) {
       return policy;
     }

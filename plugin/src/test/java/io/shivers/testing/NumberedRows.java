@@ -41,7 +41,7 @@ public final class NumberedRows implements AutoCloseable {
     SortContext context = new SortContext(task, settings, counts::put);
     this.buffer = new BinaryBuffer(context, new Keys(encoded));
     this.sorter = new ExternalSorter<>(context, buffer);
-    this.batch = buffer.newBorrowingBatch();
+    this.batch = buffer.newZeroCopyBatch();
   }
 
   public static SorterSettings settings(int fanIn, long spillRecords) {

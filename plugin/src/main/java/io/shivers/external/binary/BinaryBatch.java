@@ -14,7 +14,7 @@ import org.jspecify.annotations.Nullable;
  * A batch of rows, copied end to end into one array. Each row is preceded by its length, unless all
  * rows have a fixed length.
  *
- * <p>A batch from {@link BinaryBuffer#newBorrowingBatch} can instead be <em>zero-copy</em>: it then
+ * <p>A batch from {@link BinaryBuffer#newZeroCopyBatch} can instead be <em>zero-copy</em>: it then
  * holds one wide row, which stays in its pinned page.
  */
 @Internal

@@ -123,7 +123,7 @@ public final class BinaryBuffer implements SortBuffer<BinaryBatch> {
    * Such a row is at {@link BinaryBatch#base}, and stays valid until the sorter is next read or
    * closed.
    */
-  public BinaryBatch newBorrowingBatch() {
+  public BinaryBatch newZeroCopyBatch() {
     return new BinaryBatch(keys, true);
   }
 

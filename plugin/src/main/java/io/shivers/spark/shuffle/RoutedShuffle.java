@@ -49,6 +49,7 @@ public final class RoutedShuffle<K, V, C> {
    *
    * @param sparksWriter returns Spark's writer for a handle
    */
+  @SuppressWarnings("ReturnValueIgnored")
   public ShuffleWriter<K, V> newWriter(
       long mapId,
       TaskContext task,
@@ -60,8 +61,7 @@ public final class RoutedShuffle<K, V, C> {
     }
     // Spark deletes only the map outputs that its own getWriter has seen. For a plain handle, the
     // writer that it returns holds nothing until it is used.
-    ShuffleWriter<K, V> unused =
-        sparksWriter.apply(new BaseShuffleHandle<>(stock.shuffleId(), dependency));
+    sparksWriter.apply(new BaseShuffleHandle<>(stock.shuffleId(), dependency));
     MapOutput output = new MapOutput(dependency, mapId, metrics, storage);
     return route.writer() == ShuffleRoute.Writer.SERIALIZED
         ? new SerializedWriter<>(withCodec(), output, newContext(task))

@@ -48,7 +48,7 @@ public final class UnsafeRowSorter extends AbstractIterator<InternalRow> {
     this.keys = new UnsafeRowKeys(layout, keyRows, task);
     this.buffer = new BinaryBuffer(context, keys);
     this.sorter = new ExternalSorter<>(context, buffer);
-    this.batch = buffer.newBorrowingBatch();
+    this.batch = buffer.newZeroCopyBatch();
     this.current = new UnsafeRow(layout.inputFields().size());
   }
 
