@@ -28,9 +28,10 @@
     <spark.line>4.1</spark.line>
     <spark.version>4.1.4</spark.version>
     <scala.binary.version>2.13</scala.binary.version>
-    <!-- Folders under plugin/src/main/shims, for what Spark 4.0 and 4.1 changed. -->
+    <!-- Folders under plugin/src/main/shims, for what Spark 4.0, 4.1 and 4.3 changed. -->
     <shims.collations>spark-4.0-on</shims.collations>
     <shims.checksums>spark-4.1-on</shims.checksums>
+    <shims.exchange>ecj-spark-3.5-to-4.2</shims.exchange>
 
     <!-- What spark-submit would give a JVM that runs Spark. -->
     <spark.jvm.options>
@@ -259,6 +260,7 @@
       <properties>
         <spark.line>4.3</spark.line>
         <spark.version>4.3.0</spark.version>
+        <shims.exchange>ecj-spark-4.3-on</shims.exchange>
       </properties>
     </profile>
 

@@ -62,6 +62,45 @@
           </execution>
         </executions>
       </plugin>
+      <!-- javac cannot subclass Spark's exchange, so the Eclipse compiler builds that class first. -->
+      <plugin>
+        <artifactId>maven-compiler-plugin</artifactId>
+        <executions>
+          <execution>
+            <id>exchange-node</id>
+            <phase>process-sources</phase>
+            <goals>
+              <goal>compile</goal>
+            </goals>
+            <configuration>
+              <compilerId>eclipse</compilerId>
+              <compileSourceRoots>
+                <root>${project.basedir}/src/main/shims/${shims.exchange}</root>
+                <root>${project.basedir}/src/main/java</root>
+              </compileSourceRoots>
+              <includes>
+                <include>**/ShiversExchangeExec.java</include>
+                <include>**/annotation/Internal.java</include>
+              </includes>
+              <proc>none</proc>
+              <showWarnings>false</showWarnings>
+            </configuration>
+          </execution>
+        </executions>
+        <dependencies>
+          <!-- Maven 3.8 cannot load the later releases of this adapter. -->
+          <dependency>
+            <groupId>org.codehaus.plexus</groupId>
+            <artifactId>plexus-compiler-eclipse</artifactId>
+            <version>2.13.0</version>
+          </dependency>
+          <dependency>
+            <groupId>org.eclipse.jdt</groupId>
+            <artifactId>ecj</artifactId>
+            <version>3.46.0</version>
+          </dependency>
+        </dependencies>
+      </plugin>
       <plugin>
         <artifactId>maven-jar-plugin</artifactId>
         <configuration>

@@ -11,6 +11,7 @@ import io.shivers.external.task.SortContext;
 import io.shivers.external.task.SortMetric;
 import java.io.IOException;
 import java.io.UncheckedIOException;
+import java.util.NoSuchElementException;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicReference;
 import java.util.concurrent.locks.ReentrantLock;
@@ -125,6 +126,11 @@ public final class ExternalSorter<B extends RecordBatch<B>> implements AutoClose
         });
   }
 
+  /** Writes the buffer to disk now. */
+  public void spill() {
+    exclusively(State.FILLING, this::spillBuffer);
+  }
+
   /** Ends the input and prepares to {@link #read}. */
   public void finish() {
     exclusively(
@@ -158,6 +164,22 @@ public final class ExternalSorter<B extends RecordBatch<B>> implements AutoClose
           output.read(batch);
         });
     return batch.size() > 0;
+  }
+
+  /**
+   * Refills {@code batch} for a caller that still expects {@code unread} records. Fails if there
+   * are none, and closes the sorter once the batch holds the last.
+   */
+  public void readSome(B batch, long unread) {
+    if (unread == 0) {
+      throw new NoSuchElementException();
+    }
+    if (!read(batch)) {
+      throw new IllegalStateException("The sort ended " + unread + " records short of its input");
+    }
+    if (batch.size() == unread) {
+      close();
+    }
   }
 
   /**

@@ -71,6 +71,8 @@ public final class ShiversShuffleManager extends SortShuffleManager {
         given ->
             super.getReader(given, startMap, endMap, startPartition, endPartition, task, metrics);
     RoutedShuffle<K, Object, C> routed = ShiversShuffleHandle.open(handle);
-    return routed == null ? sparksReader.apply(handle) : routed.newReader(task, sparksReader);
+    return routed == null
+        ? sparksReader.apply(handle)
+        : routed.newReader(task, metrics, sparksReader);
   }
 }

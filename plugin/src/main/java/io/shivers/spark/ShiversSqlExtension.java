@@ -2,6 +2,7 @@ package io.shivers.spark;
 
 import io.shivers.annotation.Internal;
 import io.shivers.external.task.SorterSettings;
+import io.shivers.spark.exchange.ExchangeDependencies;
 import io.shivers.spark.sql.ShiversSortExec;
 import org.apache.spark.sql.SparkSession;
 import org.apache.spark.sql.SparkSessionExtensions;
@@ -9,12 +10,13 @@ import org.apache.spark.sql.catalyst.rules.Rule;
 import org.apache.spark.sql.execution.ColumnarRule;
 import org.apache.spark.sql.execution.SortExec;
 import org.apache.spark.sql.execution.SparkPlan;
+import org.apache.spark.sql.execution.exchange.ShuffleExchangeExec;
 import org.apache.spark.sql.internal.SQLConf;
 import scala.Function1;
 import scala.runtime.AbstractPartialFunction;
 import scala.runtime.BoxedUnit;
 
-/** Replaces Spark's sort operator in SQL plans. {@link ShiversPlugin} installs it. */
+/** Replaces Spark's sorts and exchanges in SQL plans. {@link ShiversPlugin} installs it. */
 @Internal
 public final class ShiversSqlExtension implements Function1<SparkSessionExtensions, BoxedUnit> {
   /** Called by Spark. */
@@ -37,7 +39,7 @@ public final class ShiversSqlExtension implements Function1<SparkSessionExtensio
             new ColumnarRule() {
               @Override
               public Rule<SparkPlan> postColumnarTransitions() {
-                return new ReplaceSorts(session);
+                return new ReplaceNodes(session);
               }
             });
     return BoxedUnit.UNIT;
@@ -52,37 +54,41 @@ public final class ShiversSqlExtension implements Function1<SparkSessionExtensio
     }
   }
 
-  private static final class ReplaceSorts extends Rule<SparkPlan> {
+  private static final class ReplaceNodes extends Rule<SparkPlan> {
     private final SparkSession session;
 
-    ReplaceSorts(SparkSession session) {
+    ReplaceNodes(SparkSession session) {
       this.session = session;
     }
 
     @Override
     public SparkPlan apply(SparkPlan plan) {
       FallbackLog.logBuiltIn(plan, conf());
-      if (!plan.exists(node -> node instanceof SortExec)) {
+      ToShivers replacement = new ToShivers();
+      if (!plan.exists(replacement::isDefinedAt)) {
         return plan;
       }
       if (!SortSwitch.isOnForQuery(session.sparkContext(), conf())) {
-        FallbackLog.logSwitchedOff();
+        if (plan.exists(node -> node instanceof SortExec)) {
+          FallbackLog.logSwitchedOff();
+        }
         return plan;
       }
-      return plan.transformUp(new ToShiversSort());
+      return plan.transformUp(replacement);
     }
   }
 
-  private static final class ToShiversSort extends AbstractPartialFunction<SparkPlan, SparkPlan> {
+  private static final class ToShivers extends AbstractPartialFunction<SparkPlan, SparkPlan> {
     @Override
     public boolean isDefinedAt(SparkPlan node) {
-      return node instanceof SortExec;
+      return node instanceof SortExec || node.getClass() == ShuffleExchangeExec.class;
     }
 
     @Override
     public SparkPlan apply(SparkPlan node) {
-      SortExec sort = (SortExec) node;
-      return new ShiversSortExec(sort.sortOrder(), sort.global(), sort.child());
+      return node instanceof SortExec sort
+          ? new ShiversSortExec(sort.sortOrder(), sort.global(), sort.child())
+          : ExchangeDependencies.replace((ShuffleExchangeExec) node);
     }
   }
 }

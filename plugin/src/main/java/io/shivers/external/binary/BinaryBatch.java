@@ -52,6 +52,11 @@ public final class BinaryBatch implements RecordBatch<BinaryBatch> {
     this.lengthBytes = BinaryKeys.lengthBytes(fixedLength);
   }
 
+  /** Returns an empty batch that belongs to no sorter. */
+  public static BinaryBatch of(BinaryKeys keys) {
+    return new BinaryBatch(keys, false);
+  }
+
   /** Returns the base object of the rows. It is valid until the batch next changes. */
   public @Nullable Object base() {
     return base;

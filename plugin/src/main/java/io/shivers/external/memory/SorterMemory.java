@@ -5,7 +5,9 @@ import static java.util.Objects.requireNonNull;
 import io.shivers.annotation.Internal;
 import java.util.ArrayList;
 import java.util.List;
+import org.apache.spark.SparkEnv;
 import org.apache.spark.memory.MemoryConsumer;
+import org.apache.spark.memory.MemoryManager;
 import org.apache.spark.memory.MemoryMode;
 import org.apache.spark.memory.TaskMemoryManager;
 import org.apache.spark.unsafe.memory.MemoryBlock;
@@ -55,6 +57,7 @@ public final class SorterMemory {
 
   private boolean freePinnedPageOnUnpin;
 
+  private boolean takesOnlyFreeMemory;
   private long heapGrantedToBuffer;
   private long heapGrantedToMerge;
   private long peakBytes;
@@ -81,6 +84,11 @@ public final class SorterMemory {
     spiller = () -> 0;
     unpin();
     releaseMerge();
+  }
+
+  /** Makes the buffer spill rather than have other operators spill or cached blocks evicted. */
+  public void takeOnlyFreeMemory() {
+    takesOnlyFreeMemory = true;
   }
 
   /** Returns how much memory the buffer holds. */
@@ -117,7 +125,10 @@ public final class SorterMemory {
     boolean holdsPagesElsewhere =
         pageAccount != heapAccount
             && manager.getMemoryConsumptionForThisTask() > heapAccount.getUsed();
-    long granted = mayWait && !holdsPagesElsewhere ? acquire(asked) : acquireWithoutWaiting(asked);
+    long granted = 0;
+    if (mayAskFor(asked, MemoryMode.ON_HEAP)) {
+      granted = mayWait && !holdsPagesElsewhere ? acquire(asked) : acquireWithoutWaiting(asked);
+    }
     if (granted < asked && bufferBytes + bytes > allowance) {
       heapAccount.freeMemory(granted);
       return false;
@@ -141,7 +152,11 @@ public final class SorterMemory {
    * empty buffer always gets one.
    */
   public @Nullable MemoryBlock allocatePage(long needed) {
-    MemoryBlock page = pageAccount.tryAllocatePage(needed, nextPageBytes(needed));
+    long wanted = nextPageBytes(needed);
+    MemoryBlock page =
+        mayAskFor(wanted, pageAccount.getMode())
+            ? pageAccount.tryAllocatePage(needed, wanted)
+            : null;
     if (page != null) {
       pages.add(page);
     } else if (bufferBytes == 0 || bufferBytes + needed <= allowance) {
@@ -212,6 +227,16 @@ public final class SorterMemory {
     heapGrantedToMerge = 0;
   }
 
+  private boolean mayAskFor(long bytes, MemoryMode mode) {
+    if (!takesOnlyFreeMemory) {
+      return true;
+    }
+    MemoryManager pools = SparkEnv.get().memoryManager();
+    return mode == MemoryMode.ON_HEAP
+        ? bytes <= pools.maxOnHeapStorageMemory() - pools.onHeapStorageMemoryUsed()
+        : bytes <= pools.maxOffHeapStorageMemory() - pools.offHeapStorageMemoryUsed();
+  }
+
   private long acquire(long bytes) {
     return bytes > 0 ? heapAccount.acquireMemory(bytes) : 0;
   }
@@ -275,7 +300,14 @@ public final class SorterMemory {
 
     @Override
     public long spill(long bytes, MemoryConsumer trigger) {
-      return spiller.spill();
+      // Spark grants a task no more than its share, however much of the pool is free.
+      return trigger instanceof Account other && other.owner().takesOnlyFreeMemory
+          ? 0
+          : spiller.spill();
+    }
+
+    private SorterMemory owner() {
+      return SorterMemory.this;
     }
 
     @Override

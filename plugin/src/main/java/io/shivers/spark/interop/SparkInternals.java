@@ -9,7 +9,9 @@ import java.lang.reflect.Modifier;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
+import org.apache.spark.RangePartitioner;
 import org.apache.spark.ShuffleDependency;
+import org.apache.spark.rdd.RDD;
 import org.apache.spark.serializer.KryoSerializer;
 import org.apache.spark.serializer.Serializer;
 import org.apache.spark.shuffle.api.ShuffleExecutorComponents;
@@ -17,6 +19,7 @@ import org.apache.spark.shuffle.sort.SortShuffleManager;
 import org.apache.spark.util.Utils;
 import org.jspecify.annotations.Nullable;
 import scala.Option;
+import scala.Product2;
 
 /** The private parts of Spark that the shuffle reaches by reflection. */
 @Internal
@@ -29,6 +32,8 @@ public final class SparkInternals {
   private static final Field KEY_ORDERING;
   private static final Field AGGREGATOR;
   private static final Field SERIALIZER;
+  private static final Field INPUT;
+  private static final Field RANGE_BOUNDS;
   private static final Field KRYO_UNSAFE;
 
   /** Null in an application without Spark SQL. */
@@ -53,6 +58,8 @@ public final class SparkInternals {
       KEY_ORDERING = field(ShuffleDependency.class, "keyOrdering");
       AGGREGATOR = field(ShuffleDependency.class, "aggregator");
       SERIALIZER = field(ShuffleDependency.class, "serializer");
+      INPUT = field(ShuffleDependency.class, "_rdd");
+      RANGE_BOUNDS = field(RangePartitioner.class, "rangeBounds");
       KRYO_UNSAFE = field(KryoSerializer.class, "useUnsafe");
       Class<?> rows =
           Utils.classIsLoadable(ROW_SERIALIZER)
@@ -86,6 +93,21 @@ public final class SparkInternals {
   public static <K, V, C> ShuffleDependency<K, V, C> withSerializer(
       ShuffleDependency<K, V, C> original, Serializer serializer) {
     return copy(original, Map.of(SERIALIZER, serializer));
+  }
+
+  /** Gives a dependency that no job has used another RDD, with the same partitions and lineage. */
+  public static <K, V> void replaceInput(
+      ShuffleDependency<K, V, ?> dependency, RDD<Product2<K, V>> input) {
+    try {
+      INPUT.set(dependency, input);
+    } catch (IllegalAccessException e) {
+      throw mismatch(e);
+    }
+  }
+
+  /** Returns the bounds that a partitioner of objects has picked. */
+  public static Object[] rangeBounds(RangePartitioner<?, ?> partitioner) {
+    return (Object[]) requireNonNull(read(RANGE_BOUNDS, partitioner));
   }
 
   /** Returns the number of fields that SQL's row serializer expects. */

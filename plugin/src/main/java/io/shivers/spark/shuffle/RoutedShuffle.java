@@ -4,8 +4,10 @@ import io.shivers.annotation.Internal;
 import io.shivers.external.task.SortContext;
 import io.shivers.external.task.SorterSettings;
 import io.shivers.spark.interop.SparkInternals;
+import io.shivers.spark.shuffle.block.BlockReader;
 import io.shivers.spark.shuffle.serializer.QuickKryoSerializer;
 import io.shivers.spark.shuffle.serializer.RowSerializer;
+import io.shivers.spark.shuffle.write.BlockWriter;
 import io.shivers.spark.shuffle.write.MapOutput;
 import io.shivers.spark.shuffle.write.ObjectWriter;
 import io.shivers.spark.shuffle.write.SerializedWriter;
@@ -18,6 +20,7 @@ import org.apache.spark.TaskContext;
 import org.apache.spark.serializer.Serializer;
 import org.apache.spark.shuffle.BaseShuffleHandle;
 import org.apache.spark.shuffle.ShuffleHandle;
+import org.apache.spark.shuffle.ShuffleReadMetricsReporter;
 import org.apache.spark.shuffle.ShuffleReader;
 import org.apache.spark.shuffle.ShuffleWriteMetricsReporter;
 import org.apache.spark.shuffle.ShuffleWriter;
@@ -63,6 +66,9 @@ public final class RoutedShuffle<K, V, C> {
     // writer that it returns holds nothing until it is used.
     sparksWriter.apply(new BaseShuffleHandle<>(stock.shuffleId(), dependency));
     MapOutput output = new MapOutput(dependency, mapId, metrics, storage);
+    if (route.writer() == ShuffleRoute.Writer.BLOCKS) {
+      return new BlockWriter<>(dependency, output, newContext(task));
+    }
     return route.writer() == ShuffleRoute.Writer.SERIALIZED
         ? new SerializedWriter<>(withCodec(), output, newContext(task))
         : new ObjectWriter<>(withCodec(), output, newContext(task));
@@ -74,9 +80,21 @@ public final class RoutedShuffle<K, V, C> {
    * @param sparksReader returns Spark's reader for a handle
    */
   public ShuffleReader<K, C> newReader(
-      TaskContext task, Function<ShuffleHandle, ShuffleReader<K, C>> sparksReader) {
+      TaskContext task,
+      ShuffleReadMetricsReporter metrics,
+      Function<ShuffleHandle, ShuffleReader<K, C>> sparksReader) {
     if (route.reader() == ShuffleRoute.Reader.SPARK) {
       return sparksReader.apply(delegateHandle());
+    }
+    if (route.reader() == ShuffleRoute.Reader.BLOCKS) {
+      return new BlockReader<>(
+          dependency.serializer(),
+          blocks ->
+              sparksReader.apply(
+                  new BaseShuffleHandle<>(
+                      stock.shuffleId(), SparkInternals.withSerializer(dependency, blocks))),
+          task,
+          metrics);
     }
     ShuffleHandle fetchOnly =
         new BaseShuffleHandle<>(stock.shuffleId(), SparkInternals.withoutSorting(withCodec()));
@@ -100,7 +118,7 @@ public final class RoutedShuffle<K, V, C> {
     Serializer given = dependency.serializer();
     Serializer chosen =
         switch (route.codec()) {
-          case GIVEN -> given;
+          case GIVEN, BLOCKS -> given;
           case QUICK_ROWS -> RowSerializer.replacing(given);
           case QUICK_KRYO -> QuickKryoSerializer.wrapIfSupported(given);
         };

@@ -2,6 +2,8 @@ package io.shivers.spark.shuffle;
 
 import io.shivers.annotation.Internal;
 import io.shivers.spark.interop.SparkInternals;
+import io.shivers.spark.shuffle.block.BlockFormat;
+import io.shivers.spark.shuffle.block.ExchangeSerializer;
 import io.shivers.spark.shuffle.serializer.QuickKryoSerializer;
 import io.shivers.spark.shuffle.serializer.RowSerializer;
 import org.apache.spark.ShuffleDependency;
@@ -30,6 +32,8 @@ public record ShuffleRoute(Writer writer, Codec codec, Reader reader) {
 
   /** The shuffle's serializer. A subclass of one of Spark's counts as {@code OTHER}. */
   enum SerializerKind {
+    /** {@link ExchangeSerializer}. */
+    EXCHANGE,
     SQL_ROWS,
     KRYO,
     JAVA,
@@ -48,6 +52,7 @@ public record ShuffleRoute(Writer writer, Codec codec, Reader reader) {
   /** Who writes map output. */
   public enum Writer {
     SPARK,
+    BLOCKS,
     SERIALIZED,
     OBJECTS
   }
@@ -56,6 +61,8 @@ public record ShuffleRoute(Writer writer, Codec codec, Reader reader) {
   public enum Codec {
     /** The shuffle's own serializer. */
     GIVEN,
+    /** {@link BlockFormat}. */
+    BLOCKS,
     /** {@link RowSerializer}. */
     QUICK_ROWS,
     /** {@link QuickKryoSerializer}, unless that finds a Kryo that it cannot stand in for. */
@@ -65,6 +72,7 @@ public record ShuffleRoute(Writer writer, Codec codec, Reader reader) {
   /** Who hands records to the reduce task. Spark always fetches them. */
   public enum Reader {
     SPARK,
+    BLOCKS,
     SORTING
   }
 
@@ -77,6 +85,9 @@ public record ShuffleRoute(Writer writer, Codec codec, Reader reader) {
   }
 
   static ShuffleRoute of(StockWriter stock, SerializerKind serializer, Work work) {
+    if (serializer == SerializerKind.EXCHANGE && work == Work.NONE) {
+      return new ShuffleRoute(Writer.BLOCKS, Codec.BLOCKS, Reader.BLOCKS);
+    }
     Writer writer =
         switch (stock) {
           case BYPASS -> Writer.SPARK;
@@ -126,6 +137,9 @@ public record ShuffleRoute(Writer writer, Codec codec, Reader reader) {
     }
     if (type == JavaSerializer.class) {
       return SerializerKind.JAVA;
+    }
+    if (type.getName().equals(ExchangeSerializer.NAME)) {
+      return SerializerKind.EXCHANGE;
     }
     return type.getName().equals(SparkInternals.ROW_SERIALIZER)
         ? SerializerKind.SQL_ROWS

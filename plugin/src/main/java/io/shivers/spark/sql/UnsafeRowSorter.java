@@ -11,7 +11,6 @@ import io.shivers.external.task.SortContext;
 import io.shivers.spark.sql.key.KeyRows;
 import io.shivers.spark.sql.key.RowLayout;
 import io.shivers.spark.sql.key.UnsafeRowKeys;
-import java.util.NoSuchElementException;
 import org.apache.spark.TaskContext;
 import org.apache.spark.sql.catalyst.InternalRow;
 import org.apache.spark.sql.catalyst.expressions.UnsafeRow;
@@ -133,20 +132,13 @@ public final class UnsafeRowSorter extends AbstractIterator<InternalRow> {
   }
 
   private void readBatch() {
-    if (unread == 0) {
-      throw new NoSuchElementException();
-    }
+
     if (fixedInputLength == BinaryKeys.VARIABLE) {
       batch.detach();
     }
-    if (!sorter.read(batch)) {
-      throw new IllegalStateException("The sort ended " + unread + " rows short of its input");
-    }
+    sorter.readSome(batch, unread);
     nextInBatch = 0;
     // Pointing a young row at the data is cheaper: in an old one, the collector tracks each store.
     current = new UnsafeRow(current.numFields());
-    if (batch.size() == unread) {
-      sorter.close();
-    }
   }
 }

@@ -1,5 +1,6 @@
 package io.shivers.spark.shuffle.serializer;
 
+import io.shivers.spark.interop.StreamsOnly;
 import java.io.EOFException;
 import java.io.IOException;
 import java.io.InputStream;
@@ -60,7 +61,7 @@ final class RowInput extends DeserializationStream {
 
   @Override
   public <T> T readObject(ClassTag<T> type) {
-    throw RowSerializer.onlyRows();
+    throw StreamsOnly.unsupported();
   }
 
   @Override

@@ -1,6 +1,7 @@
 package io.shivers.spark.shuffle.serializer;
 
 import io.shivers.external.binary.Bytes;
+import io.shivers.spark.interop.StreamsOnly;
 import java.io.IOException;
 import java.io.OutputStream;
 import java.nio.ByteBuffer;
@@ -58,7 +59,7 @@ final class RowOutput extends SerializationStream {
 
   @Override
   public <T> SerializationStream writeObject(T object, ClassTag<T> type) {
-    throw RowSerializer.onlyRows();
+    throw StreamsOnly.unsupported();
   }
 
   @Override

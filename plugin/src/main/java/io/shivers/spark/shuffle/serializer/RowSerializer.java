@@ -2,16 +2,15 @@ package io.shivers.spark.shuffle.serializer;
 
 import io.shivers.annotation.Internal;
 import io.shivers.spark.interop.SparkInternals;
+import io.shivers.spark.interop.StreamsOnly;
 import java.io.InputStream;
 import java.io.OutputStream;
-import java.nio.ByteBuffer;
 import org.apache.spark.serializer.DeserializationStream;
 import org.apache.spark.serializer.SerializationStream;
 import org.apache.spark.serializer.Serializer;
 import org.apache.spark.serializer.SerializerInstance;
 import org.apache.spark.sql.execution.metric.SQLMetric;
 import org.jspecify.annotations.Nullable;
-import scala.reflect.ClassTag;
 
 /**
  * A faster replacement for SQL's {@code UnsafeRowSerializer} that writes the same bytes: each row's
@@ -44,7 +43,7 @@ public final class RowSerializer extends Serializer {
 
   @Override
   public SerializerInstance newInstance() {
-    return new SerializerInstance() {
+    return new StreamsOnly() {
       @Override
       public SerializationStream serializeStream(OutputStream out) {
         return new RowOutput(out, dataSize);
@@ -54,25 +53,6 @@ public final class RowSerializer extends Serializer {
       public DeserializationStream deserializeStream(InputStream in) {
         return new RowInput(in, fieldCount);
       }
-
-      @Override
-      public <T> ByteBuffer serialize(T object, ClassTag<T> type) {
-        throw onlyRows();
-      }
-
-      @Override
-      public <T> T deserialize(ByteBuffer bytes, ClassTag<T> type) {
-        throw onlyRows();
-      }
-
-      @Override
-      public <T> T deserialize(ByteBuffer bytes, ClassLoader loader, ClassTag<T> type) {
-        throw onlyRows();
-      }
     };
-  }
-
-  static UnsupportedOperationException onlyRows() {
-    return new UnsupportedOperationException("Only streams of a shuffle's rows are supported");
   }
 }

@@ -5,6 +5,8 @@ import static java.util.Objects.requireNonNull;
 import io.shivers.annotation.Internal;
 import java.io.IOException;
 import java.io.OutputStream;
+import java.util.Arrays;
+import java.util.function.IntToLongFunction;
 import java.util.zip.Checksum;
 import org.apache.spark.ShuffleDependency;
 import org.apache.spark.SparkEnv;
@@ -30,6 +32,7 @@ public final class MapOutput implements ShuffleChecksumSupport {
   private final RowChecksums rowChecksums;
   private @Nullable ShuffleMapOutputWriter writer;
   private long @Nullable [] partitionLengths;
+  private IntToLongFunction leastReportedLength = partition -> 0;
 
   /** Remembered so that nothing is committed even if a codec or cipher swallows it. */
   private @Nullable IOException failure;
@@ -88,7 +91,19 @@ public final class MapOutput implements ShuffleChecksumSupport {
         writer().commitAllPartitions(getChecksumValues(checksums)).getPartitionLengths();
     metrics.incWriteTime(System.nanoTime() - start);
     partitionLengths = lengths;
-    return rowChecksums.toStatus(env.blockManager().shuffleServerId(), lengths, mapId);
+    long[] reported = new long[partitions];
+    Arrays.setAll(
+        reported,
+        partition -> Math.max(lengths[partition], leastReportedLength.applyAsLong(partition)));
+    return rowChecksums.toStatus(env.blockManager().shuffleServerId(), reported, mapId);
+  }
+
+  /**
+   * Tells the scheduler of larger partitions than were written. Spark takes those sizes as
+   * estimates, to plan tasks and fetches. An empty partition must stay empty.
+   */
+  void reportAtLeast(IntToLongFunction length) {
+    leastReportedLength = length;
   }
 
   long[] partitionLengths() {

@@ -4,6 +4,7 @@ import static io.shivers.spark.shuffle.write.PartitionKeys.KEY_BYTES;
 
 import io.shivers.external.binary.BinaryBatch;
 import io.shivers.external.binary.BinaryBuffer;
+import io.shivers.external.binary.Bytes;
 import io.shivers.external.buffer.BatchSource;
 import io.shivers.external.buffer.SortBuffer;
 import io.shivers.external.buffer.SortedRun;
@@ -32,8 +33,14 @@ final class PartitionBuffer implements SortBuffer<BinaryBatch> {
     this.compressor = compressor;
   }
 
-  BinaryBuffer rows() {
-    return rows;
+  boolean hasRoom(int length) {
+    return rows.hasRoom(KEY_BYTES + length);
+  }
+
+  void add(int partition, @Nullable Object base, long offset, int length) {
+    long record = rows.append(KEY_BYTES + length);
+    Platform.putInt(rows.base(), record, partition);
+    Bytes.copy(base, offset, rows.base(), record + KEY_BYTES, length);
   }
 
   static int partition(BinaryBatch batch, int index) {

@@ -92,7 +92,12 @@ class PartitionBufferTest {
     ExternalSorter<BinaryBatch> sorter = new ExternalSorter<>(context, buffer);
     for (int i = 0; i < ROWS; i++) {
       sorter.makeRoom(ROW_BYTES);
-      buffer.rows().add(row(i), Platform.BYTE_ARRAY_OFFSET, ROW_BYTES);
+      int partition = Platform.getInt(row(i), Platform.BYTE_ARRAY_OFFSET);
+      buffer.add(
+          partition,
+          row(i),
+          Platform.BYTE_ARRAY_OFFSET + PartitionKeys.KEY_BYTES,
+          ROW_BYTES - PartitionKeys.KEY_BYTES);
     }
     sorter.finish();
     return sorter;

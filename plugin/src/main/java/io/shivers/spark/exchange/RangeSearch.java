@@ -1,0 +1,162 @@
+package io.shivers.spark.exchange;
+
+import io.shivers.external.binary.BinaryBatch;
+import io.shivers.sort.key.SortKeys;
+import io.shivers.spark.interop.Scala;
+import io.shivers.spark.sql.key.RowLayout;
+import io.shivers.spark.sql.key.UnsafeRowKeys;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.List;
+import org.apache.spark.TaskContext;
+import org.apache.spark.sql.catalyst.expressions.BaseOrdering;
+import org.apache.spark.sql.catalyst.expressions.RowOrdering;
+import org.apache.spark.sql.catalyst.expressions.SortOrder;
+import org.apache.spark.sql.catalyst.expressions.UnsafeRow;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Finds the range partitions of a batch of keys, by their digits.
+ *
+ * <p>Each key starts with all the bounds as candidates. One digit after another, a binary search
+ * keeps the bounds that still tie with the key. When none is left, or the digits have ended, the
+ * bounds before the candidates are those below the key, and their number is its partition. Spark's
+ * ordering decides only among bounds that the digits cannot tell from the key.
+ */
+final class RangeSearch {
+  /** Every digit is read for a whole batch, so keys that tie for longer go to the ordering. */
+  private static final int MAX_LEVELS = 24;
+
+  /**
+   * One digit of every bound.
+   *
+   * @param tieEnds for each bound, the end of the bounds that tie with it up to this digit
+   */
+  @SuppressWarnings("ArrayRecordComponent")
+  private record Level(int column, int depth, long[] digits, int[] tieEnds) {}
+
+  private final List<UnsafeRow> bounds;
+  private final List<SortOrder> orders;
+  private final UnsafeRowKeys keys;
+  private final List<Level> levels = new ArrayList<>();
+  private final boolean levelsAreComplete;
+
+  private final long[] digits = new long[SortKeys.MAX_SELECTED];
+  private final int[] candidatesEnd = new int[SortKeys.MAX_SELECTED];
+  private final UnsafeRow key;
+  private @Nullable BaseOrdering ordering;
+
+  RangeSearch(RangeBounds range, TaskContext task) {
+    this.bounds = range.keys();
+    this.orders = range.ordersOnKeys();
+    this.keys = new UnsafeRowKeys(new RowLayout(orders, range.keyFields()), null, task);
+    this.key = new UnsafeRow(orders.size());
+    int column = 0;
+    for (int depth = 0; column < keys.columns() && levels.size() < MAX_LEVELS; ) {
+      if (addLevel(column, depth)) {
+        depth++;
+      } else {
+        column++;
+        depth = 0;
+      }
+    }
+    this.levelsAreComplete = column == keys.columns() && keys.isComplete();
+  }
+
+  /** Returns an empty batch for rows of keys. */
+  BinaryBatch newBatch() {
+    return BinaryBatch.of(keys);
+  }
+
+  /** Stores the partition of each key of a batch. */
+  void find(BinaryBatch batch, int[] partitions) {
+    int count = batch.size();
+    Arrays.fill(partitions, 0, count, 0);
+    Arrays.fill(candidatesEnd, 0, count, bounds.size());
+    batch.selectKeys();
+    for (Level level : levels) {
+      keys.read(level.column, level.depth, digits);
+      if (!narrow(level, partitions, count)) {
+        return;
+      }
+    }
+    if (!levelsAreComplete) {
+      for (int i = 0; i < count; i++) {
+        key.pointTo(batch.base(), batch.offset(i), batch.length(i));
+        partitions[i] = firstNotBelowKey(partitions[i], candidatesEnd[i]);
+      }
+    }
+  }
+
+  /** Narrows each key's candidates by one digit, and returns whether any key has some left. */
+  private boolean narrow(Level level, int[] candidatesStart, int count) {
+    long[] boundDigits = level.digits;
+    boolean anyLeft = false;
+    for (int i = 0; i < count; i++) {
+      int first = candidatesStart[i];
+      int end = candidatesEnd[i];
+      if (first == end) {
+        continue;
+      }
+      long digit = digits[i];
+      // Where all the candidates share this digit, one comparison serves for them all.
+      int length = level.tieEnds[first] == end ? 1 : end - first;
+      for (; length > 1; length -= length / 2) {
+        first += length / 2 & isLess(boundDigits[first + length / 2 - 1], digit);
+      }
+      first += (level.tieEnds[first] - first) & isLess(boundDigits[first], digit);
+      boolean ties = first < end && boundDigits[first] == digit;
+      candidatesStart[i] = first;
+      candidatesEnd[i] = ties ? level.tieEnds[first] : first;
+      anyLeft |= ties;
+    }
+    return anyLeft;
+  }
+
+  /** Returns -1 if {@code left < right} and else 0, with no branch for a random key to mislead. */
+  private static int isLess(long left, long right) {
+    long difference = left - right;
+    return (int) ((difference ^ ((left ^ right) & (difference ^ left))) >> 63);
+  }
+
+  private int firstNotBelowKey(int from, int to) {
+    int low = from;
+    for (int high = to; low < high; ) {
+      if (ordering == null) {
+        ordering = RowOrdering.create(Scala.seq(orders), Scala.seq(List.of()));
+      }
+      int middle = (low + high) >>> 1;
+      if (ordering.compare(bounds.get(middle), key) < 0) {
+        low = middle + 1;
+      } else {
+        high = middle;
+      }
+    }
+    return low;
+  }
+
+  /** Reads one digit of every bound, and returns whether any has a further one in that column. */
+  private boolean addLevel(int column, int depth) {
+    int count = bounds.size();
+    long[] boundDigits = new long[count];
+    boolean continues = false;
+    BinaryBatch batch = newBatch();
+    for (int done = 0; done < count; done += batch.size()) {
+      batch.clear();
+      while (done + batch.size() < count && !batch.isFull()) {
+        UnsafeRow bound = bounds.get(done + batch.size());
+        batch.add(bound.getBaseObject(), bound.getBaseOffset(), bound.getSizeInBytes());
+      }
+      continues |= batch.selectKeys().read(column, depth, digits);
+      System.arraycopy(digits, 0, boundDigits, done, batch.size());
+    }
+    int[] tieEnds = new int[count];
+    for (int i = count - 1; i >= 0; i--) {
+      int earlierEnd = levels.isEmpty() ? count : levels.get(levels.size() - 1).tieEnds[i];
+      tieEnds[i] =
+          i + 1 < earlierEnd && boundDigits[i] == boundDigits[i + 1] ? tieEnds[i + 1] : i + 1;
+    }
+    levels.add(new Level(column, depth, boundDigits, tieEnds));
+    return continues;
+  }
+}

@@ -1,0 +1,126 @@
+package io.shivers.spark.shuffle.block;
+
+import java.util.Arrays;
+
+/** Rebuilds the rows that a {@link ColumnEncoder} has stored. */
+final class ColumnDecoder {
+  private final RowShape shape;
+  private final WordCodec codec = new WordCodec();
+  private final BlockBytes unpackedHex = new BlockBytes();
+
+  private long[] words = {};
+  private int[] ends = {};
+  private int[] valueStarts = {};
+  private int[] valueLengths = {};
+
+  /** For each pointer field and row, the length plus one, or 0 for an empty slot. */
+  private int[] lengthCodes = {};
+
+  ColumnDecoder(RowShape shape) {
+    this.shape = shape;
+  }
+
+  /** Fills an empty block from a payload whose checksum has been verified. */
+  void decode(BlockBytes in, int count, RowBlock block) {
+    int pointers = shape.pointerOffsets.length;
+    if (words.length < count) {
+      words = new long[Math.min(BlockFormat.MAX_ROWS, 2 * count)];
+      ends = new int[words.length];
+      valueStarts = new int[words.length];
+      valueLengths = new int[words.length];
+    }
+    if (lengthCodes.length < pointers * count) {
+      lengthCodes = new int[2 * pointers * count];
+    }
+    Arrays.fill(ends, 0, count, shape.fixedBytes);
+    for (int field = 0; field < pointers; field++) {
+      codec.decode(in, words, count);
+      boolean reserved = shape.isReserved[field];
+      for (int row = 0; row < count; row++) {
+        lengthCodes[field * count + row] = (int) words[row];
+        ends[row] += RowShape.space((int) words[row], reserved);
+      }
+    }
+    block.layOut(ends, count);
+    for (int offset : shape.wordOffsets) {
+      codec.decode(in, words, count);
+      writeSlots(block, offset);
+    }
+    Arrays.fill(ends, 0, count, shape.fixedBytes);
+    for (int field = 0; field < pointers; field++) {
+      decodePointers(block, field);
+      decodeValues(in, block.data, count);
+    }
+  }
+
+  private void writeSlots(RowBlock block, int offset) {
+    byte[] data = block.data;
+    int[] starts = block.starts;
+    long[] slots = words;
+    for (int row = 0, count = block.size; row < count; row++) {
+      BlockBytes.putSlot(data, starts[row] + offset, slots[row]);
+    }
+  }
+
+  private void decodePointers(RowBlock block, int field) {
+    boolean reserved = shape.isReserved[field];
+    for (int row = 0, count = block.size; row < count; row++) {
+      int code = lengthCodes[field * count + row];
+      int end = ends[row];
+      int space = RowShape.space(code, reserved);
+      words[row] = code == 0 ? 0 : (long) end << Integer.SIZE | (code - 1);
+      valueStarts[row] = block.starts[row] + end;
+      valueLengths[row] = reserved ? space : Math.max(0, code - 1);
+      ends[row] = end + space;
+    }
+    writeSlots(block, shape.pointerOffsets[field]);
+  }
+
+  private void decodeValues(BlockBytes in, byte[] data, int count) {
+    int done = 0;
+    int mark = in.readByte();
+    for (; mark == ColumnEncoder.LEADING_WORD; mark = in.readByte(), done += Long.BYTES) {
+      codec.decode(in, words, count);
+      for (int row = 0; row < count; row++) {
+        if (done < valueLengths[row]) {
+          BlockBytes.put(data, valueStarts[row] + done, words[row]);
+        }
+      }
+    }
+    int total = 0;
+    for (int row = 0; row < count; row++) {
+      total += Math.max(0, valueLengths[row] - done);
+    }
+    if (mark == ColumnEncoder.REST_AS_HEX) {
+      unpackedHex.ensure(total);
+      HexCodec.unpack(in.array, in.position, unpackedHex.array, total);
+      copyRest(unpackedHex.array, 0, data, count, done);
+      in.position += HexCodec.packedLength(total);
+    } else if (total > 0) {
+      copyRest(in.array, in.position, data, count, done);
+      in.position += total;
+    }
+  }
+
+  private void copyRest(byte[] bytes, int start, byte[] data, int count, int skipped) {
+    int at = start;
+    for (int row = 0; row < count; row++) {
+      int to = valueStarts[row] + skipped;
+      int length = valueLengths[row] - skipped;
+      if (length <= 0) {
+        continue;
+      }
+      int last = (length - 1) & -Long.BYTES;
+      if (length > ColumnEncoder.MAX_SHORT_COPY) {
+        System.arraycopy(bytes, at, data, to, last);
+      } else {
+        for (int done = 0; done < last; done += Long.BYTES) {
+          BlockBytes.put(data, to + done, BlockBytes.get(bytes, at + done));
+        }
+      }
+      long withoutPadding = -1L >>> (last + Long.BYTES - length) * Byte.SIZE;
+      BlockBytes.put(data, to + last, BlockBytes.get(bytes, at + last) & withoutPadding);
+      at += length;
+    }
+  }
+}

@@ -1,0 +1,128 @@
+package io.shivers.spark.shuffle.block;
+
+import io.shivers.annotation.Internal;
+import java.io.IOException;
+import java.io.OutputStream;
+import java.util.BitSet;
+import java.util.function.UnaryOperator;
+import org.apache.spark.sql.catalyst.expressions.UnsafeRow;
+import org.apache.spark.unsafe.Platform;
+import org.jspecify.annotations.Nullable;
+
+/** Takes a map task's rows with their partitions, and gives out each partition's encoded bytes. */
+@Internal
+public final class RowScatter {
+  /** Takes the next bytes of a partition. */
+  public interface Sink {
+    /** Takes at most 32 KB, from an address on or off the heap. */
+    void accept(int partition, @Nullable Object base, long offset, int length);
+  }
+
+  private static final int MAX_PIECE_BYTES = 32 * 1024;
+
+  /** Each partition then gets a full block from each flush, until the stage reaches its limit. */
+  private static final long STAGE_BYTES_PER_PARTITION = 80 * 1024;
+
+  /** A larger stage falls out of cache. */
+  private static final long MAX_STAGE_BYTES = 4_000_000;
+
+  private final Sink sink;
+  private final StagedRows staged;
+  private final int maxStagedRow;
+  private final BlockEncoder encoder;
+  private final FormatTrial trial;
+  private final RowBlock block = new RowBlock();
+  private final BlockBytes out = new BlockBytes();
+
+  private final BitSet started = new BitSet();
+  private final double[] sparksBytes;
+
+  /**
+   * Creates a scatter for one map task.
+   *
+   * @param memoryBytes about how much heap it may hold
+   * @param compressor wraps a stream in the shuffle's codec
+   */
+  public RowScatter(
+      RowShape shape,
+      int partitions,
+      long memoryBytes,
+      UnaryOperator<OutputStream> compressor,
+      Sink sink) {
+    long wanted = Math.min(MAX_STAGE_BYTES, partitions * STAGE_BYTES_PER_PARTITION);
+    int stageBytes = (int) Math.max(STAGE_BYTES_PER_PARTITION, Math.min(wanted, memoryBytes));
+    this.sink = sink;
+    this.staged = new StagedRows(partitions, stageBytes);
+    this.maxStagedRow = stageBytes / 4;
+    this.encoder = new BlockEncoder(shape);
+    this.trial = new FormatTrial(encoder, compressor);
+    this.sparksBytes = new double[partitions];
+  }
+
+  /** Takes a row, which the caller may then reuse. */
+  public void add(int partition, UnsafeRow row) throws IOException {
+    int length = row.getSizeInBytes();
+    if (length > maxStagedRow) {
+      flush();
+      writeLargeRow(partition, row);
+      return;
+    }
+    if (!staged.hasRoom(length)) {
+      flush();
+    }
+    staged.add(partition, row);
+  }
+
+  /** Gives out all the rows so far. */
+  public void flush() throws IOException {
+    if (staged.size() == 0) {
+      return;
+    }
+    staged.group();
+    trial.consider(staged, block);
+    for (int place = 0; place < staged.size(); place += block.size) {
+      int partition = staged.partitionAt(place);
+      staged.fill(block, place);
+      encoder.encode(block, trial.columnsPay(), out);
+      sparksBytes[partition] += trial.sparksBytes(block);
+      drain(partition);
+    }
+    staged.clear();
+  }
+
+  /** Gives out the last rows, and an end mark for each partition that has any. */
+  public void finish() throws IOException {
+    flush();
+    for (int partition = started.nextSetBit(0);
+        partition >= 0;
+        partition = started.nextSetBit(partition + 1)) {
+      BlockEncoder.writeHeader(BlockFormat.END, 0, out);
+      drain(partition);
+    }
+  }
+
+  /** Returns about how much Spark's own format would take for a partition, if that is more. */
+  public long sparksBytes(int partition) {
+    return (long) sparksBytes[partition];
+  }
+
+  /** A large row goes from where it lies to the sink, so it needs no memory of its size. */
+  private void writeLargeRow(int partition, UnsafeRow row) {
+    BlockEncoder.writeHeader(BlockFormat.ROWS, 1, out);
+    out.writeVarint(row.getSizeInBytes());
+    drain(partition);
+    writePieces(partition, row.getBaseObject(), row.getBaseOffset(), row.getSizeInBytes());
+  }
+
+  private void drain(int partition) {
+    started.set(partition);
+    writePieces(partition, out.array, Platform.BYTE_ARRAY_OFFSET, out.position);
+    out.position = 0;
+  }
+
+  private void writePieces(int partition, @Nullable Object base, long offset, int length) {
+    for (long done = 0; done < length; done += MAX_PIECE_BYTES) {
+      sink.accept(partition, base, offset + done, (int) Math.min(MAX_PIECE_BYTES, length - done));
+    }
+  }
+}
