@@ -40,6 +40,9 @@ public final class BinaryBatch implements RecordBatch<BinaryBatch> {
   private byte[] data = EMPTY;
   private int size;
 
+  /** After {@link #detach}, about how much the next array must hold. */
+  private int expectedBytes;
+
   /** The rows' base object: {@link #data}, or the page's base object if the batch is zero-copy. */
   private @Nullable Object base = data;
 
@@ -97,11 +100,8 @@ public final class BinaryBatch implements RecordBatch<BinaryBatch> {
    * valid.
    */
   public void detach() {
-    long lastBytes = isZeroCopy() ? 0 : bytes();
-    data =
-        lastBytes == 0 || lastBytes > MAX_KEPT_BYTES
-            ? EMPTY
-            : new byte[(int) (lastBytes + lastBytes / 16)];
+    expectedBytes = (int) Math.min(bytes() + bytes() / 16, TARGET_BYTES + TARGET_BYTES / 4);
+    data = EMPTY;
     clear();
   }
 
@@ -130,6 +130,10 @@ public final class BinaryBatch implements RecordBatch<BinaryBatch> {
     int[] ends = starts;
     int fixed = fixedLength;
     int before = lengthBytes;
+    if (data == EMPTY) {
+      data = new byte[bytesToFill(rows, from)];
+      base = data;
+    }
     byte[] target = data;
     int count = 0;
     int filled = 0;
@@ -147,6 +151,14 @@ public final class BinaryBatch implements RecordBatch<BinaryBatch> {
     }
     size = count;
     return from + count;
+  }
+
+  private int bytesToFill(BinarySelection rows, int from) {
+    int bytes = 0;
+    for (int i = from; i < rows.size() && bytes < TARGET_BYTES; i++) {
+      bytes += lengthBytes + BinaryKeys.lengthAt(rows.base(i), rows.offset(i), fixedLength);
+    }
+    return bytes;
   }
 
   @Override
@@ -237,7 +249,8 @@ public final class BinaryBatch implements RecordBatch<BinaryBatch> {
       throw new IllegalArgumentException(
           "Cannot sort a row of about " + needed + " bytes: the limit is 2 GB. Split the value.");
     }
-    long roomy = Math.min(2 * needed, needed + TARGET_BYTES / 4);
+    long roomy =
+        needed <= expectedBytes ? expectedBytes : Math.min(2 * needed, needed + TARGET_BYTES / 4);
     data = Arrays.copyOf(data, (int) Math.min(roomy, MAX_ARRAY_BYTES));
     base = data;
   }

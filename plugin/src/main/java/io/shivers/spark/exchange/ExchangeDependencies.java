@@ -70,7 +70,7 @@ public final class ExchangeDependencies {
     int partitions = partitioning.numPartitions();
     List<Attribute> output = Scala.list(node.child().output());
     if (partitioning instanceof RangePartitioning range && partitions > 1) {
-      RangeBounds bounds = RangeBounds.sample(node, Scala.list(range.ordering()), partitions);
+      RangeBounds bounds = RangeSampler.sample(node, Scala.list(range.ordering()), partitions);
       return partitionedBy(node, bounds.partitions(), rows -> new RangeRows(bounds, rows));
     }
     if (partitioning instanceof RoundRobinPartitioning
@@ -91,7 +91,7 @@ public final class ExchangeDependencies {
         !(SparkEnv.get().shuffleManager() instanceof SortShuffleManager)
             || partitions > SortShuffleManager.MAX_SHUFFLE_OUTPUT_PARTITIONS_FOR_SERIALIZED_MODE();
     Scala.TaskFunction<Iterator<InternalRow>, Iterator<Product2<Object, InternalRow>>> pairs =
-        rows -> partitioner.apply(rows).asPairs(copies);
+        rows -> partitioner.apply(rows).asPairs(partitions, copies);
     ShuffleDependency<Object, InternalRow, InternalRow> dependency =
         sparks(node, new HashPartitioning(Scala.seq(List.of(Literal.TrueLiteral())), partitions));
     SparkInternals.replaceInput(

@@ -36,13 +36,20 @@ final class KeysOnlyPlan {
 
   private KeysOnlyPlan() {}
 
-  /** Returns a plan that is ready to run and has what the keys refer to, or else {@code plan}. */
+  /**
+   * Returns a plan that is ready to run and has what the keys refer to, or else {@code plan}. A new
+   * plan that supports columns is a bare scan, and must be run for its batches.
+   */
   static SparkPlan of(SparkPlan plan, List<Expression> keys) {
     KeysOnlyPlan pruner = new KeysOnlyPlan();
     SparkPlan pruned = pruner.prune(plan, referencesOf(keys));
-    return pruned != null && pruner.isSmaller
-        ? new CollapseCodegenStages(new AtomicInteger()).apply(pruned)
-        : plan;
+    if (pruned == null || !pruner.isSmaller) {
+      return plan;
+    }
+    return pruned instanceof ColumnarToRowExec
+            && pruned.children().head() instanceof FileSourceScanExec scan
+        ? scan
+        : new CollapseCodegenStages(new AtomicInteger()).apply(pruned);
   }
 
   /** Returns the plan without its stages of generated code, or null if it cannot be cut. */
@@ -59,7 +66,10 @@ final class KeysOnlyPlan {
               column -> !needed.contains(column) && ((Expression) column).deterministic());
       SparkPlan child =
           prune(project.child(), referencesOf(kept.stream().map(Expression.class::cast).toList()));
-      return child == null ? null : new ProjectExec(Scala.seq(kept), child);
+      // Further columns do no harm, so a projection that only picks columns can go.
+      return child == null || kept.stream().allMatch(Attribute.class::isInstance)
+          ? child
+          : new ProjectExec(Scala.seq(kept), child);
     }
     if (plan instanceof FilterExec filter) {
       SparkPlan child = prune(filter.child(), needed.$plus$plus(filter.condition().references()));
@@ -72,23 +82,38 @@ final class KeysOnlyPlan {
     return leaf.supportsColumnar() ? new ColumnarToRowExec(leaf) : leaf;
   }
 
-  /** A text format is left whole, because the columns that it reads decide which rows are bad. */
+  /**
+   * Only Spark's own Parquet and ORC scans are cut. The columns that a text format reads decide
+   * which rows are bad, and a table format may need columns that no expression names.
+   */
   private SparkPlan pruneScan(FileSourceScanExec scan, AttributeSet needed) {
     FileFormat format = scan.relation().fileFormat();
-    if (!(format instanceof ParquetFileFormat || format instanceof OrcFileFormat)) {
+    if (format.getClass() != ParquetFileFormat.class && format.getClass() != OrcFileFormat.class) {
       return scan;
     }
     AttributeSet used = needed.$plus$plus(referencesOf(Scala.list(scan.dataFilters())));
     List<Attribute> output = new ArrayList<>(Scala.list(scan.output()));
     List<StructField> read = new ArrayList<>(List.of(scan.requiredSchema().fields()));
+    // Without its bucket columns, a scan would have other partitions.
+    List<String> buckets =
+        scan.bucketedScan()
+            ? Scala.list(scan.relation().bucketSpec().get().bucketColumnNames())
+            : List.of();
     // The output starts with the columns that are read from the files.
     for (int i = read.size() - 1; i >= 0; i--) {
-      if (output.get(i).name().equals(read.get(i).name()) && !used.contains(output.get(i))) {
+      String name = read.get(i).name();
+      if (output.get(i).name().equals(name)
+          && buckets.stream().noneMatch(name::equalsIgnoreCase)
+          && !used.contains(output.get(i))) {
         output.remove(i);
         read.remove(i);
       }
     }
-    if (output.size() == scan.output().size()) {
+    StructType schema = new StructType(read.toArray(new StructField[0]));
+    // The vectorized reader refuses some files that the row reader takes, so the choice must stay.
+    if (output.size() == scan.output().size()
+        || format.supportBatch(scan.session(), schema)
+            != format.supportBatch(scan.session(), scan.requiredSchema())) {
       return scan;
     }
     isSmaller = true;
@@ -99,7 +124,7 @@ final class KeysOnlyPlan {
       if (argument == scan.output()) {
         argument = Scala.seq(output);
       } else if (argument == scan.requiredSchema()) {
-        argument = new StructType(read.toArray(new StructField[0]));
+        argument = schema;
       }
       arguments[i] = argument;
     }

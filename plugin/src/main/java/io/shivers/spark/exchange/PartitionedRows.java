@@ -1,5 +1,6 @@
 package io.shivers.spark.exchange;
 
+import java.util.stream.IntStream;
 import org.apache.spark.sql.catalyst.InternalRow;
 import org.apache.spark.sql.catalyst.expressions.UnsafeRow;
 import org.apache.spark.util.MutablePair;
@@ -19,7 +20,9 @@ abstract class PartitionedRows {
   abstract int partition();
 
   /** Returns the rows as a shuffle writer takes them: reused, unless it {@code copies} them. */
-  final Iterator<Product2<Object, InternalRow>> asPairs(boolean copies) {
+  final Iterator<Product2<Object, InternalRow>> asPairs(int partitions, boolean copies) {
+    // Boxing each number would branch on whether it is one that the JDK caches.
+    Integer[] boxed = IntStream.range(0, partitions).boxed().toArray(Integer[]::new);
     MutablePair<Object, InternalRow> pair = new MutablePair<>();
     return new AbstractIterator<>() {
       @Override
@@ -30,7 +33,7 @@ abstract class PartitionedRows {
       @Override
       public Product2<Object, InternalRow> next() {
         UnsafeRow row = nextRow();
-        int partition = PartitionedRows.this.partition();
+        Integer partition = boxed[PartitionedRows.this.partition()];
         return copies ? new Tuple2<>(partition, row.copy()) : pair.update(partition, row);
       }
     };

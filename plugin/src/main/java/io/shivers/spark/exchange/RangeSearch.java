@@ -28,7 +28,7 @@ final class RangeSearch {
   private static final int MAX_LEVELS = 24;
 
   /**
-   * One digit of every bound.
+   * One digit of every bound. Each array has one more element, for a key above all the bounds.
    *
    * @param tieEnds for each bound, the end of the bounds that tie with it up to this digit
    */
@@ -43,6 +43,11 @@ final class RangeSearch {
 
   private final long[] digits = new long[SortKeys.MAX_SELECTED];
   private final int[] candidatesEnd = new int[SortKeys.MAX_SELECTED];
+  private final int[] unsearched = new int[SortKeys.MAX_SELECTED];
+
+  /** The keys that still have candidates. */
+  private final int[] open = new int[SortKeys.MAX_SELECTED];
+
   private final UnsafeRow key;
   private @Nullable BaseOrdering ordering;
 
@@ -74,43 +79,73 @@ final class RangeSearch {
     Arrays.fill(partitions, 0, count, 0);
     Arrays.fill(candidatesEnd, 0, count, bounds.size());
     batch.selectKeys();
-    for (Level level : levels) {
+    int openCount = count;
+    Arrays.setAll(open, i -> i);
+    for (int i = 0; i < levels.size() && openCount > 0; i++) {
+      Level level = levels.get(i);
       keys.read(level.column, level.depth, digits);
-      if (!narrow(level, partitions, count)) {
-        return;
+      if (!isSharedByAll(level, count)) {
+        search(level, partitions, openCount);
+        openCount = keepTies(level, partitions, openCount);
       }
     }
-    if (!levelsAreComplete) {
-      for (int i = 0; i < count; i++) {
-        key.pointTo(batch.base(), batch.offset(i), batch.length(i));
-        partitions[i] = firstNotBelowKey(partitions[i], candidatesEnd[i]);
+    for (int n = 0; n < openCount && !levelsAreComplete; n++) {
+      int i = open[n];
+      key.pointTo(batch.base(), batch.offset(i), batch.length(i));
+      partitions[i] = firstNotBelowKey(partitions[i], candidatesEnd[i]);
+    }
+  }
+
+  /** Returns whether this digit is in a prefix that all the bounds and all the keys have. */
+  private boolean isSharedByAll(Level level, int count) {
+    if (level.tieEnds[0] < bounds.size()) {
+      return false;
+    }
+    long difference = 0;
+    for (int i = 0; i < count; i++) {
+      difference |= digits[i] ^ level.digits[0];
+    }
+    return difference == 0;
+  }
+
+  /** Moves each open key to its last candidate with a lesser digit, if it has one. */
+  private void search(Level level, int[] candidatesStart, int openCount) {
+    long[] boundDigits = level.digits;
+    int longest = 0;
+    for (int n = 0; n < openCount; n++) {
+      int start = candidatesStart[open[n]];
+      int end = candidatesEnd[open[n]];
+      // Where all the candidates share this digit, one comparison serves for them all.
+      unsearched[n] = level.tieEnds[start] >= end ? 1 : end - start;
+      longest = Math.max(longest, unsearched[n]);
+    }
+    // Each step is taken for all the keys, so that their loads overlap.
+    for (; longest > 1; longest -= longest >>> 1) {
+      for (int n = 0; n < openCount; n++) {
+        int i = open[n];
+        int half = unsearched[n] >>> 1;
+        int start = candidatesStart[i];
+        candidatesStart[i] = start + (half & isLess(boundDigits[start + half], digits[i]));
+        unsearched[n] -= half;
       }
     }
   }
 
-  /** Narrows each key's candidates by one digit, and returns whether any key has some left. */
-  private boolean narrow(Level level, int[] candidatesStart, int count) {
+  /** Keeps the candidates that have each key's digit, and returns how many keys still have some. */
+  private int keepTies(Level level, int[] candidatesStart, int openCount) {
     long[] boundDigits = level.digits;
-    boolean anyLeft = false;
-    for (int i = 0; i < count; i++) {
-      int first = candidatesStart[i];
-      int end = candidatesEnd[i];
-      if (first == end) {
-        continue;
-      }
-      long digit = digits[i];
-      // Where all the candidates share this digit, one comparison serves for them all.
-      int length = level.tieEnds[first] == end ? 1 : end - first;
-      for (; length > 1; length -= length / 2) {
-        first += length / 2 & isLess(boundDigits[first + length / 2 - 1], digit);
-      }
-      first += (level.tieEnds[first] - first) & isLess(boundDigits[first], digit);
-      boolean ties = first < end && boundDigits[first] == digit;
-      candidatesStart[i] = first;
-      candidatesEnd[i] = ties ? level.tieEnds[first] : first;
-      anyLeft |= ties;
+    int stillOpen = 0;
+    for (int n = 0; n < openCount; n++) {
+      int i = open[n];
+      int start = candidatesStart[i];
+      start += (level.tieEnds[start] - start) & isLess(boundDigits[start], digits[i]);
+      boolean ties = boundDigits[start] == digits[i] && start < candidatesEnd[i];
+      candidatesStart[i] = start;
+      candidatesEnd[i] = level.tieEnds[start];
+      open[stillOpen] = i;
+      stillOpen += ties ? 1 : 0;
     }
-    return anyLeft;
+    return stillOpen;
   }
 
   /** Returns -1 if {@code left < right} and else 0, with no branch for a random key to mislead. */
@@ -138,7 +173,7 @@ final class RangeSearch {
   /** Reads one digit of every bound, and returns whether any has a further one in that column. */
   private boolean addLevel(int column, int depth) {
     int count = bounds.size();
-    long[] boundDigits = new long[count];
+    long[] boundDigits = new long[count + 1];
     boolean continues = false;
     BinaryBatch batch = newBatch();
     for (int done = 0; done < count; done += batch.size()) {
@@ -150,7 +185,8 @@ final class RangeSearch {
       continues |= batch.selectKeys().read(column, depth, digits);
       System.arraycopy(digits, 0, boundDigits, done, batch.size());
     }
-    int[] tieEnds = new int[count];
+    int[] tieEnds = new int[count + 1];
+    tieEnds[count] = count;
     for (int i = count - 1; i >= 0; i--) {
       int earlierEnd = levels.isEmpty() ? count : levels.get(levels.size() - 1).tieEnds[i];
       tieEnds[i] =

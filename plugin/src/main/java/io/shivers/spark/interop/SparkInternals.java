@@ -9,7 +9,6 @@ import java.lang.reflect.Modifier;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
-import org.apache.spark.RangePartitioner;
 import org.apache.spark.ShuffleDependency;
 import org.apache.spark.rdd.RDD;
 import org.apache.spark.serializer.KryoSerializer;
@@ -33,7 +32,7 @@ public final class SparkInternals {
   private static final Field AGGREGATOR;
   private static final Field SERIALIZER;
   private static final Field INPUT;
-  private static final Field RANGE_BOUNDS;
+
   private static final Field KRYO_UNSAFE;
 
   /** Null in an application without Spark SQL. */
@@ -59,7 +58,7 @@ public final class SparkInternals {
       AGGREGATOR = field(ShuffleDependency.class, "aggregator");
       SERIALIZER = field(ShuffleDependency.class, "serializer");
       INPUT = field(ShuffleDependency.class, "_rdd");
-      RANGE_BOUNDS = field(RangePartitioner.class, "rangeBounds");
+
       KRYO_UNSAFE = field(KryoSerializer.class, "useUnsafe");
       Class<?> rows =
           Utils.classIsLoadable(ROW_SERIALIZER)
@@ -103,11 +102,6 @@ public final class SparkInternals {
     } catch (IllegalAccessException e) {
       throw mismatch(e);
     }
-  }
-
-  /** Returns the bounds that a partitioner of objects has picked. */
-  public static Object[] rangeBounds(RangePartitioner<?, ?> partitioner) {
-    return (Object[]) requireNonNull(read(RANGE_BOUNDS, partitioner));
   }
 
   /** Returns the number of fields that SQL's row serializer expects. */

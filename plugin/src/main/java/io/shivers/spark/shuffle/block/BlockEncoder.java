@@ -15,8 +15,11 @@ final class BlockEncoder {
     this.columns = new ColumnEncoder(shape);
   }
 
-  /** Appends a block: as columns if that is allowed, possible and shorter, and else as rows. */
-  void encode(RowBlock block, boolean mayUseColumns, BlockBytes out) {
+  /**
+   * Appends a block: as columns if that is allowed, possible and shorter, and else as rows. Returns
+   * whether it has columns.
+   */
+  boolean encode(RowBlock block, boolean mayUseColumns, BlockBytes out) {
     payload.position = 0;
     if (mayUseColumns
         && block.size >= MIN_ROWS_FOR_COLUMNS
@@ -32,7 +35,7 @@ final class BlockEncoder {
           out.position,
           BlockFormat.checksum(block.size, payload.array, 0, payload.position));
       out.position += Integer.BYTES;
-      return;
+      return true;
     }
     out.ensure((1 + block.size) * MAX_VARINT_BYTES + block.bytes);
     writeHeader(BlockFormat.ROWS, block.size, out);
@@ -40,6 +43,7 @@ final class BlockEncoder {
       out.writeVarint(block.lengths[row]);
       copyRow(block, row, out);
     }
+    return false;
   }
 
   /** Appends a block as Spark's own serializer would, for comparison. */

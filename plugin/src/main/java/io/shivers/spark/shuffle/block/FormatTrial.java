@@ -1,90 +1,161 @@
 package io.shivers.spark.shuffle.block;
 
-import java.io.ByteArrayOutputStream;
 import java.io.IOException;
-import java.io.OutputStream;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
 import java.util.SplittableRandom;
-import java.util.function.UnaryOperator;
 
 /**
- * Compresses a sample of a map task's rows both as columns and in Spark's own format. That answers
- * two questions:
+ * Compresses some of a map task's rows both as columns and in Spark's own format. That answers two
+ * questions:
  *
  * <ul>
  *   <li>Do columns pay? They may not: a codec finds a repeated row whole, but each of its columns
  *       only apart.
- *   <li>How large would Spark's output be? Adaptive execution sizes its tasks and finds skew by
- *       that figure, and would overfill them if it were told the smaller one.
+ *   <li>How much larger would Spark's output be? Adaptive execution sizes its tasks and finds skew
+ *       by Spark's figures, and would overfill the tasks if it were told smaller ones.
  * </ul>
+ *
+ * <p>A trial follows a few neighbouring partitions from flush to flush, until it has as much of
+ * each as the codec can look back over. It is judged each time that its sample has doubled.
  */
 final class FormatTrial {
-  /** One block of Spark's default codec. */
-  private static final int SAMPLE_BYTES = 32 * 1024;
+  /** Trials take in about this fraction of the rows. */
+  private static final int SHARE_DIVISOR = 64;
 
-  /** A trial costs about as much as encoding five samples, which this makes under 4%. */
-  private static final long BYTES_BETWEEN_TRIALS = 4 << 20;
+  private static final int MIN_PARTITIONS = 2;
+  private static final int MAX_PARTITIONS = 8;
+
+  /** A trial follows further partitions while its first sample is smaller than this. */
+  private static final int MIN_SAMPLE_BYTES = 16 * 1024;
 
   /** Columns must beat Spark's format by this fraction, which allows for the sample's error. */
   private static final int MARGIN_DIVISOR = 16;
 
+  /** The compressed sizes of the same rows in both formats. */
+  private static final class Sizes {
+    long asSpark;
+    long asColumns;
+
+    void add(long spark, long columns) {
+      asSpark += spark;
+      asColumns += columns;
+    }
+  }
+
+  /** What a trial has taken of one partition. */
+  private static final class Sample {
+    final int partition;
+    final BlockBytes asSpark = new BlockBytes();
+    final BlockBytes asColumns = new BlockBytes();
+    final Sizes judged = new Sizes();
+
+    Sample(int partition) {
+      this.partition = partition;
+    }
+  }
+
   private final BlockEncoder encoder;
-  private final UnaryOperator<OutputStream> compressor;
+  private final BlockCodec codec;
+  private final RowBlock block = new RowBlock();
   private final SplittableRandom random = new SplittableRandom(0);
-  private final BlockBytes asColumns = new BlockBytes();
-  private final BlockBytes asSpark = new BlockBytes();
 
-  private long bytesUntilTrial;
-  private long bytesSeen;
+  private final Sizes ofAll = new Sizes();
+  private final Map<Integer, Sizes> byPartition = new HashMap<>();
   private boolean columnsPay;
-  private double sparksRatio;
 
-  FormatTrial(BlockEncoder encoder, UnaryOperator<OutputStream> compressor) {
+  /** The current trial's samples, or none between trials. */
+  private final List<Sample> samples = new ArrayList<>();
+
+  private long sampledBytes;
+  private long judgedBytes;
+  private long bytesSeen;
+  private long bytesSeenAtNextTrial;
+
+  FormatTrial(BlockEncoder encoder, BlockCodec codec) {
     this.encoder = encoder;
-    this.compressor = compressor;
+    this.codec = codec;
   }
 
   boolean columnsPay() {
     return columnsPay;
   }
 
-  /** Returns about what Spark would write for a block, or 0 before the first trial. */
-  double sparksBytes(RowBlock block) {
-    return sparksRatio * (block.bytes + block.size * Integer.BYTES);
+  /** Returns how many bytes Spark would write for each byte of a partition's compressed columns. */
+  double sparksFactor(int partition) {
+    Sizes sizes = byPartition.getOrDefault(partition, ofAll);
+    return Math.max(1, (double) sizes.asSpark / (double) Math.max(1, sizes.asColumns));
   }
 
-  /** Holds a trial on grouped rows, if one is due. Trials are more frequent at first. */
-  void consider(StagedRows rows, RowBlock block) throws IOException {
+  /** Looks at grouped rows before they are encoded. */
+  void consider(StagedRows rows) throws IOException {
     bytesSeen += rows.bytes();
-    bytesUntilTrial -= rows.bytes();
-    if (bytesUntilTrial > 0) {
+    long before = sampledBytes;
+    if (!samples.isEmpty()) {
+      samples.forEach(sample -> take(rows, sample));
+    } else if (bytesSeen >= bytesSeenAtNextTrial
+        && rows.largestGroup() >= BlockEncoder.MIN_ROWS_FOR_COLUMNS) {
+      start(rows);
+    } else {
       return;
     }
-    bytesUntilTrial = Math.min(bytesSeen, BYTES_BETWEEN_TRIALS);
-    asColumns.position = 0;
-    asSpark.position = 0;
-    // The sample starts with a random row's partition, so a partition counts by its size.
-    int partition = rows.partitionAt(random.nextInt(rows.size()));
-    int start = partition == 0 ? 0 : rows.groupEnd(partition - 1);
-    boolean anyColumns = false;
-    for (int taken = 0;
-        taken < rows.size() && asSpark.position < SAMPLE_BYTES;
-        taken += block.size) {
-      rows.fill(block, (start + taken) % rows.size());
-      anyColumns |= block.size >= BlockEncoder.MIN_ROWS_FOR_COLUMNS;
-      BlockEncoder.encodeAsSpark(block, asSpark);
-      encoder.encode(block, true, asColumns);
+    boolean ends = sampledBytes == before || samples.stream().allMatch(this::isFull);
+    if (sampledBytes > judgedBytes && (ends || sampledBytes >= 2 * judgedBytes)) {
+      judge();
     }
-    // Plain rows are as large as Spark's, so their own size needs no estimate.
-    long sparks = anyColumns ? compressedSize(asSpark) : 0;
-    columnsPay = anyColumns && compressedSize(asColumns) < sparks - sparks / MARGIN_DIVISOR;
-    sparksRatio = (double) sparks / asSpark.position;
+    if (ends) {
+      // Trials come sooner at first, since a short task may have no other.
+      bytesSeenAtNextTrial = bytesSeen + Math.min(4 * bytesSeen, SHARE_DIVISOR * sampledBytes);
+      samples.clear();
+      sampledBytes = 0;
+      judgedBytes = 0;
+    }
   }
 
-  private long compressedSize(BlockBytes sample) throws IOException {
-    ByteArrayOutputStream compressed = new ByteArrayOutputStream(sample.position / 2);
-    try (OutputStream out = compressor.apply(compressed)) {
-      out.write(sample.array, 0, sample.position);
+  /** Starts from a random row's partition, so a partition that has many rows is seldom missed. */
+  private void start(StagedRows rows) {
+    int first = rows.partitionAt(random.nextInt(rows.size()));
+    int partition = first;
+    do {
+      Sample sample = new Sample(partition);
+      samples.add(sample);
+      take(rows, sample);
+      partition = rows.partitionAt(rows.groupEnd(partition) % rows.size());
+    } while (partition != first
+        && samples.size() < (sampledBytes < MIN_SAMPLE_BYTES ? MAX_PARTITIONS : MIN_PARTITIONS));
+  }
+
+  private void take(StagedRows rows, Sample sample) {
+    int before = sample.asSpark.position;
+    int end = rows.groupEnd(sample.partition);
+    for (int place = rows.groupStart(sample.partition);
+        place < end && !isFull(sample);
+        place += block.size) {
+      rows.fill(block, place);
+      BlockEncoder.encodeAsSpark(block, sample.asSpark);
+      encoder.encode(block, true, sample.asColumns);
     }
-    return compressed.size();
+    sampledBytes += sample.asSpark.position - before;
+  }
+
+  private boolean isFull(Sample sample) {
+    return sample.asSpark.position >= codec.windowBytes();
+  }
+
+  /** Goes by the rows since the last judgement, which the codec has had most chance to match. */
+  private void judge() throws IOException {
+    Sizes latest = new Sizes();
+    for (Sample sample : samples) {
+      long spark = codec.compressedSize(sample.asSpark) - sample.judged.asSpark;
+      long columns = codec.compressedSize(sample.asColumns) - sample.judged.asColumns;
+      latest.add(spark, columns);
+      sample.judged.add(spark, columns);
+      byPartition.computeIfAbsent(sample.partition, partition -> new Sizes()).add(spark, columns);
+    }
+    ofAll.add(latest.asSpark, latest.asColumns);
+    columnsPay = latest.asColumns < latest.asSpark - latest.asSpark / MARGIN_DIVISOR;
+    judgedBytes = sampledBytes;
   }
 }

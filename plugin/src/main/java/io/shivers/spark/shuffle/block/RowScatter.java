@@ -2,9 +2,6 @@ package io.shivers.spark.shuffle.block;
 
 import io.shivers.annotation.Internal;
 import java.io.IOException;
-import java.io.OutputStream;
-import java.util.BitSet;
-import java.util.function.UnaryOperator;
 import org.apache.spark.sql.catalyst.expressions.UnsafeRow;
 import org.apache.spark.unsafe.Platform;
 import org.jspecify.annotations.Nullable;
@@ -34,29 +31,28 @@ public final class RowScatter {
   private final RowBlock block = new RowBlock();
   private final BlockBytes out = new BlockBytes();
 
-  private final BitSet started = new BitSet();
-  private final double[] sparksBytes;
+  /**
+   * For each partition, the bytes that have been given out, and how many were blocks of columns.
+   */
+  private final long[] bytes;
+
+  private final long[] columnBytes;
 
   /**
    * Creates a scatter for one map task.
    *
    * @param memoryBytes about how much heap it may hold
-   * @param compressor wraps a stream in the shuffle's codec
    */
-  public RowScatter(
-      RowShape shape,
-      int partitions,
-      long memoryBytes,
-      UnaryOperator<OutputStream> compressor,
-      Sink sink) {
+  public RowScatter(RowShape shape, int partitions, long memoryBytes, BlockCodec codec, Sink sink) {
     long wanted = Math.min(MAX_STAGE_BYTES, partitions * STAGE_BYTES_PER_PARTITION);
     int stageBytes = (int) Math.max(STAGE_BYTES_PER_PARTITION, Math.min(wanted, memoryBytes));
     this.sink = sink;
     this.staged = new StagedRows(partitions, stageBytes);
     this.maxStagedRow = stageBytes / 4;
     this.encoder = new BlockEncoder(shape);
-    this.trial = new FormatTrial(encoder, compressor);
-    this.sparksBytes = new double[partitions];
+    this.trial = new FormatTrial(encoder, codec);
+    this.bytes = new long[partitions];
+    this.columnBytes = new long[partitions];
   }
 
   /** Takes a row, which the caller may then reuse. */
@@ -79,12 +75,13 @@ public final class RowScatter {
       return;
     }
     staged.group();
-    trial.consider(staged, block);
+    trial.consider(staged);
     for (int place = 0; place < staged.size(); place += block.size) {
       int partition = staged.partitionAt(place);
       staged.fill(block, place);
-      encoder.encode(block, trial.columnsPay(), out);
-      sparksBytes[partition] += trial.sparksBytes(block);
+      if (encoder.encode(block, trial.columnsPay(), out)) {
+        columnBytes[partition] += out.position;
+      }
       drain(partition);
     }
     staged.clear();
@@ -93,17 +90,20 @@ public final class RowScatter {
   /** Gives out the last rows, and an end mark for each partition that has any. */
   public void finish() throws IOException {
     flush();
-    for (int partition = started.nextSetBit(0);
-        partition >= 0;
-        partition = started.nextSetBit(partition + 1)) {
-      BlockEncoder.writeHeader(BlockFormat.END, 0, out);
-      drain(partition);
+    for (int partition = 0; partition < bytes.length; partition++) {
+      if (bytes[partition] > 0) {
+        BlockEncoder.writeHeader(BlockFormat.END, 0, out);
+        drain(partition);
+      }
     }
   }
 
-  /** Returns about how much Spark's own format would take for a partition, if that is more. */
-  public long sparksBytes(int partition) {
-    return (long) sparksBytes[partition];
+  /** Returns about how much Spark's own format would take for a partition of this stored size. */
+  public long sparksBytes(int partition, long storedBytes) {
+    double shareOfColumns =
+        (double) columnBytes[partition] / (double) Math.max(1, bytes[partition]);
+    return storedBytes
+        + (long) ((double) storedBytes * shareOfColumns * (trial.sparksFactor(partition) - 1));
   }
 
   /** A large row goes from where it lies to the sink, so it needs no memory of its size. */
@@ -115,12 +115,13 @@ public final class RowScatter {
   }
 
   private void drain(int partition) {
-    started.set(partition);
+
     writePieces(partition, out.array, Platform.BYTE_ARRAY_OFFSET, out.position);
     out.position = 0;
   }
 
   private void writePieces(int partition, @Nullable Object base, long offset, int length) {
+    bytes[partition] += length;
     for (long done = 0; done < length; done += MAX_PIECE_BYTES) {
       sink.accept(partition, base, offset + done, (int) Math.min(MAX_PIECE_BYTES, length - done));
     }

@@ -30,6 +30,7 @@ final class StagedRows {
   private int[] grouped = {};
 
   private final int[] groupEnds;
+  private int largestGroup;
 
   /** Creates a stage that holds about {@code maxBytes}, with its index. */
   StagedRows(int partitionCount, int maxBytes) {
@@ -82,6 +83,7 @@ final class StagedRows {
       grouped = new int[starts.length];
     }
     Arrays.fill(groupEnds, 0);
+    largestGroup = 0;
     for (int row = 0; row < size; row++) {
       groupEnds[partitions[row]]++;
     }
@@ -89,6 +91,7 @@ final class StagedRows {
       int rows = groupEnds[partition];
       groupEnds[partition] = start;
       start += rows;
+      largestGroup = Math.max(largestGroup, rows);
     }
     for (int row = 0; row < size; row++) {
       grouped[groupEnds[partitions[row]]++] = row;
@@ -98,6 +101,16 @@ final class StagedRows {
   /** Returns the partition of the row at a place in the grouped order. */
   int partitionAt(int place) {
     return partitions[grouped[place]];
+  }
+
+  /** Returns the number of rows of the partition that has most. */
+  int largestGroup() {
+    return largestGroup;
+  }
+
+  /** Returns the place of a partition's first row. */
+  int groupStart(int partition) {
+    return partition == 0 ? 0 : groupEnds[partition - 1];
   }
 
   /** Returns the place after a partition's last row. */

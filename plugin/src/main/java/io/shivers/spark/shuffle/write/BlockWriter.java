@@ -6,11 +6,13 @@ import io.shivers.annotation.Internal;
 import io.shivers.external.task.SortContext;
 import io.shivers.external.task.SortMetric;
 import io.shivers.spark.interop.SparkInternals;
+import io.shivers.spark.shuffle.block.BlockCodec;
 import io.shivers.spark.shuffle.block.ExchangeSerializer;
 import io.shivers.spark.shuffle.block.RowScatter;
 import java.io.IOException;
 import org.apache.spark.Partitioner;
 import org.apache.spark.ShuffleDependency;
+import org.apache.spark.SparkEnv;
 import org.apache.spark.sql.catalyst.expressions.UnsafeRow;
 import org.apache.spark.sql.execution.metric.SQLMetric;
 import scala.Product2;
@@ -36,7 +38,7 @@ public final class BlockWriter<K, V> extends MapWriter<K, V> {
               ExchangeSerializer.shapeOf(dependency.serializer()),
               output.partitions(),
               context.settings().allowanceBytes(),
-              output::compress,
+              BlockCodec.of(SparkEnv.get().conf(), output::compress),
               (partition, base, offset, length) -> {
                 sorter.add(partition, base, offset, length);
                 pieces++;
@@ -45,7 +47,7 @@ public final class BlockWriter<K, V> extends MapWriter<K, V> {
       scatter.finish();
       sorter.writePartitions();
       output.countRecords(rows);
-      output.reportAtLeast(scatter::sparksBytes);
+      output.reportAs(scatter::sparksBytes);
       // The sorter has counted pieces of blocks.
       context.count(SortMetric.ROWS, rows - pieces);
     }

@@ -6,7 +6,6 @@ import io.shivers.annotation.Internal;
 import java.io.IOException;
 import java.io.OutputStream;
 import java.util.Arrays;
-import java.util.function.IntToLongFunction;
 import java.util.zip.Checksum;
 import org.apache.spark.ShuffleDependency;
 import org.apache.spark.SparkEnv;
@@ -22,6 +21,11 @@ import org.jspecify.annotations.Nullable;
 /** One map task's output, in Spark's format and with Spark's checksums and metrics. */
 @Internal
 public final class MapOutput implements ShuffleChecksumSupport {
+  /** The size to tell the scheduler, given the size that a partition is stored in. */
+  interface Estimate {
+    long of(int partition, long storedLength);
+  }
+
   private final SparkEnv env = SparkEnv.get();
   private final int shuffleId;
   private final long mapId;
@@ -32,7 +36,7 @@ public final class MapOutput implements ShuffleChecksumSupport {
   private final RowChecksums rowChecksums;
   private @Nullable ShuffleMapOutputWriter writer;
   private long @Nullable [] partitionLengths;
-  private IntToLongFunction leastReportedLength = partition -> 0;
+  private Estimate reported = (partition, length) -> length;
 
   /** Remembered so that nothing is committed even if a codec or cipher swallows it. */
   private @Nullable IOException failure;
@@ -91,19 +95,17 @@ public final class MapOutput implements ShuffleChecksumSupport {
         writer().commitAllPartitions(getChecksumValues(checksums)).getPartitionLengths();
     metrics.incWriteTime(System.nanoTime() - start);
     partitionLengths = lengths;
-    long[] reported = new long[partitions];
-    Arrays.setAll(
-        reported,
-        partition -> Math.max(lengths[partition], leastReportedLength.applyAsLong(partition)));
-    return rowChecksums.toStatus(env.blockManager().shuffleServerId(), reported, mapId);
+    long[] estimates = new long[partitions];
+    Arrays.setAll(estimates, partition -> reported.of(partition, lengths[partition]));
+    return rowChecksums.toStatus(env.blockManager().shuffleServerId(), estimates, mapId);
   }
 
   /**
    * Tells the scheduler of larger partitions than were written. Spark takes those sizes as
    * estimates, to plan tasks and fetches. An empty partition must stay empty.
    */
-  void reportAtLeast(IntToLongFunction length) {
-    leastReportedLength = length;
+  void reportAs(Estimate estimate) {
+    reported = estimate;
   }
 
   long[] partitionLengths() {

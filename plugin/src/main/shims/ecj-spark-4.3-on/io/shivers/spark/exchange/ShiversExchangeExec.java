@@ -85,6 +85,34 @@ public final class ShiversExchangeExec extends ShuffleExchangeExec {
         outputPartitioning(), child, shuffleOrigin(), advisoryPartitionSize(), false, maker);
   }
 
+  /** A plan keeps its old child if the new one is equal, so this node must differ from Spark's. */
+  @Override
+  public boolean equals(@Nullable Object other) {
+    return canEqual(other) && super.equals(other);
+  }
+
+  @Override
+  public boolean canEqual(@Nullable Object other) {
+    return other instanceof ShiversExchangeExec;
+  }
+
+  @Override
+  public int hashCode() {
+    return super.hashCode();
+  }
+
+  /** This node yields the same rows as Spark's, so either may be reused for the other. */
+  @Override
+  public SparkPlan doCanonicalize() {
+    ShuffleExchangeExec node = (ShuffleExchangeExec) super.doCanonicalize();
+    return new ShuffleExchangeExec(
+        node.outputPartitioning(),
+        node.child(),
+        node.shuffleOrigin(),
+        node.advisoryPartitionSize(),
+        false);
+  }
+
   @Override
   public scala.collection.immutable.List<Object> otherCopyArgs() {
     return new scala.collection.immutable.$colon$colon<>(maker, List$.MODULE$.empty());

@@ -1,0 +1,79 @@
+package io.shivers.spark.exchange;
+
+import java.io.Serializable;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.SplittableRandom;
+import org.apache.spark.sql.catalyst.InternalRow;
+import org.apache.spark.sql.catalyst.expressions.UnsafeProjection;
+import org.apache.spark.sql.catalyst.expressions.UnsafeRow;
+import org.apache.spark.sql.vectorized.ColumnarBatch;
+import scala.collection.Iterator;
+
+/**
+ * A uniform sample of the keys of one partition's rows. It draws how many rows to skip (Li's
+ * Algorithm L), so a row that is not sampled costs one comparison, and its key is never computed.
+ */
+final class KeyReservoir {
+  /** The keys that were sampled from a number of rows. */
+  @SuppressWarnings("serial") // The list is the JDK's own.
+  record Sample(long rows, List<UnsafeRow> keys) implements Serializable {}
+
+  private final int size;
+  private final UnsafeProjection toKey;
+  private final SplittableRandom random;
+  private final List<UnsafeRow> keys = new ArrayList<>();
+
+  private long rows;
+
+  /** The number of the next row to sample. */
+  private long next;
+
+  /** The chance that a further row belongs in the sample. */
+  private double chance = 1;
+
+  KeyReservoir(int size, UnsafeProjection toKey, long seed) {
+    this.size = size;
+    this.toKey = toKey;
+    this.random = new SplittableRandom(seed);
+  }
+
+  Sample ofRows(Iterator<InternalRow> input) {
+    while (input.hasNext()) {
+      InternalRow row = input.next();
+      if (rows++ == next) {
+        take(row);
+      }
+    }
+    return new Sample(rows, keys);
+  }
+
+  Sample ofBatches(Iterator<ColumnarBatch> input) {
+    while (input.hasNext()) {
+      ColumnarBatch batch = input.next();
+      while (next < rows + batch.numRows()) {
+        take(batch.getRow((int) (next - rows)));
+      }
+      rows += batch.numRows();
+    }
+    return new Sample(rows, keys);
+  }
+
+  private void take(InternalRow row) {
+    UnsafeRow key = toKey.apply(row).copy();
+    if (keys.size() < size) {
+      keys.add(key);
+    } else {
+      keys.set(random.nextInt(size), key);
+    }
+    next++;
+    if (keys.size() == size) {
+      chance *= Math.exp(logOfUniform() / size);
+      next += (long) (logOfUniform() / Math.log1p(-chance));
+    }
+  }
+
+  private double logOfUniform() {
+    return Math.log(1 - random.nextDouble());
+  }
+}
