@@ -31,6 +31,9 @@ final class FormatTrial {
   /** A trial follows further partitions while its first sample is smaller than this. */
   private static final int MIN_SAMPLE_BYTES = 16 * 1024;
 
+  /** A trial's samples are heap that Spark does not count. */
+  private static final int MAX_SAMPLE_BYTES = 2 << 20;
+
   /** Columns must beat Spark's format by this fraction, which allows for the sample's error. */
   private static final int MARGIN_DIVISOR = 16;
 
@@ -101,7 +104,10 @@ final class FormatTrial {
     } else {
       return;
     }
-    boolean ends = sampledBytes == before || samples.stream().allMatch(this::isFull);
+    boolean ends =
+        sampledBytes == before
+            || sampledBytes >= MAX_SAMPLE_BYTES
+            || samples.stream().allMatch(this::isFull);
     if (sampledBytes > judgedBytes && (ends || sampledBytes >= 2 * judgedBytes)) {
       judge();
     }
