@@ -70,6 +70,22 @@ public final class ShiversExchangeExec extends ShuffleExchangeExec {
     return dependency;
   }
 
+  /** This must differ from the node that it replaces: a transform discards an equal child. */
+  @Override
+  public boolean equals(@Nullable Object other) {
+    return other instanceof ShiversExchangeExec && super.equals(other);
+  }
+
+  @Override
+  public boolean canEqual(@Nullable Object other) {
+    return other instanceof ShiversExchangeExec;
+  }
+
+  @Override
+  public int hashCode() {
+    return super.hashCode();
+  }
+
   @Override
   public String nodeName() {
     return "ShiversExchange";
