@@ -35,7 +35,8 @@ class ArchitectureTest {
         .layer("entry")
         .definedBy("io.shivers.spark")
         .layer("adapters")
-        .definedBy("io.shivers.spark.shuffle..", "io.shivers.spark.sql..")
+        .definedBy(
+            "io.shivers.spark.exchange..", "io.shivers.spark.shuffle..", "io.shivers.spark.sql..")
         .layer("interop")
         .definedBy("io.shivers.spark.interop..")
         .layer("external")

@@ -203,7 +203,7 @@ class MemoryRuleTest {
 
   private static LocalSpark.Measured<List<Row>> matchesStockWhileSpilling(String query) {
     Supplier<List<Row>> job = () -> spark.session().sql(query).collectAsList();
-    LocalSpark.Measured<List<Row>> run = spark.onShivers(job);
+    LocalSpark.Measured<List<Row>> run = spark.onSqlSorts(job);
     assertThat(run.count(SortMetric.SPILLS)).isGreaterThan(10);
     assertThat(run.result()).isEqualTo(spark.onStock(job));
     return run;

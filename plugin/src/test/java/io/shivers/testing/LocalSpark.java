@@ -15,6 +15,7 @@ import java.nio.file.Path;
 import java.util.EnumMap;
 import java.util.List;
 import java.util.Map;
+import java.util.concurrent.atomic.AtomicReference;
 import java.util.function.Supplier;
 import java.util.stream.Stream;
 import org.apache.commons.io.FileUtils;
@@ -112,6 +113,29 @@ public final class LocalSpark implements AutoCloseable {
     assertThat(measured.count(SortMetric.ROWS)).as("rows sorted by Shivers").isPositive();
     assertThat(temporaryFiles()).isEmpty();
     return measured;
+  }
+
+  /** Like {@link #onShivers}, but counts the rows and spills of SQL's sorts, not its exchanges. */
+  public <T> Measured<T> onSqlSorts(Supplier<T> jobs) {
+    return countingOnly("rows sorted", "spills", jobs);
+  }
+
+  /** Like {@link #onShivers}, but counts the rows and spills of shuffles, not of SQL's sorts. */
+  public <T> Measured<T> onShuffles(Supplier<T> jobs) {
+    return countingOnly("shivers rows", "shivers spills", jobs);
+  }
+
+  private <T> Measured<T> countingOnly(String rows, String spills, Supplier<T> jobs) {
+    AtomicReference<T> result = new AtomicReference<>();
+    TaskTotals totals = TaskTotals.of(this, () -> result.set(onShivers(jobs).result()));
+    assertThat(totals.accumulated(rows)).as(rows).isPositive();
+    return new Measured<>(
+        result.get(),
+        Map.of(
+            SortMetric.ROWS,
+            totals.accumulated(rows),
+            SortMetric.SPILLS,
+            totals.accumulated(spills)));
   }
 
   /** Runs jobs with the plugin turned off, and checks that it sorted nothing. */

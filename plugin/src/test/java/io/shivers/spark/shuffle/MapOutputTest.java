@@ -8,6 +8,7 @@ import io.shivers.spark.shuffle.serializer.QuickKryoSerializer;
 import io.shivers.spark.shuffle.serializer.RowSerializer;
 import io.shivers.testing.LocalSpark;
 import io.shivers.testing.Plans;
+import io.shivers.testing.RowChecksum;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.nio.ByteBuffer;
@@ -19,7 +20,6 @@ import java.util.function.Supplier;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.apache.spark.HashPartitioner;
-import org.apache.spark.MapOutputTrackerMaster;
 import org.apache.spark.ShuffleDependency;
 import org.apache.spark.SparkEnv;
 import org.apache.spark.api.java.JavaPairRDD;
@@ -38,7 +38,10 @@ import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 import scala.Tuple2;
 
-/** Map output is Spark's own: the same bytes, checksums and metrics, and the same life cycle. */
+/**
+ * Map output has Spark's checksums, metrics and life cycle. It has Spark's bytes too, unless it
+ * comes from the plugin's exchange.
+ */
 @Tag("every-version")
 class MapOutputTest {
   private static final String SWITCH = "spark.shuffle.sort.impl";
@@ -67,17 +70,46 @@ class MapOutputTest {
   /** Spark changes writers between 200 and 201 partitions. Some rows exceed every buffer. */
   @ParameterizedTest
   @ValueSource(ints = {200, 201})
-  void sqlsExchangeWritesAndReadsExactlyWhatStockDoes(int partitions) {
+  void sparksOwnExchangeWritesAndReadsExactlyWhatStockDoes(int partitions) {
     String query =
         "SELECT /*+ REPARTITION(%d, id) */ id, repeat('x', if(id %% 99 = 0, 30 * id, id %% 50))"
             + " FROM range(0, %d, 1, 1)";
     Supplier<Dataset<Row>> plan =
         () -> spark.session().sql(query.formatted(partitions, ROWS)).coalesce(2);
-    Dataset<Row> ours = plan.get();
+    Dataset<Row> ours = withSparksExchange(plan.get());
     List<Object> expected = spark.onStock(() -> describe(plan.get()));
     assertThat(describe(ours)).isEqualTo(expected);
     assertThat(serializerInTasks(exchange(ours).shuffleDependency()))
         .isInstanceOf(RowSerializer.class);
+  }
+
+  /** Plans a query as Spark does when only the plugin's shuffle manager is loaded. */
+  private static Dataset<Row> withSparksExchange(Dataset<Row> query) {
+    assertThat(spark.onStock(() -> exchange(query))).isExactlyInstanceOf(ShuffleExchangeExec.class);
+    return query;
+  }
+
+  @Test
+  void theExchangeInsideALimitWritesExactlyWhatStockDoes() {
+    Supplier<ShuffleDependency<?, ?, ?>> shuffle =
+        () -> {
+          RDD<?> rows =
+              spark
+                  .session()
+                  .sql("SELECT * FROM range(0, 90, 1, 2) WHERE id < 45 LIMIT 40")
+                  .queryExecution()
+                  .toRdd();
+          assertThat(rows.count()).isEqualTo(40);
+          while (!(rows.dependencies().head() instanceof ShuffleDependency)) {
+            rows = rows.dependencies().head().rdd();
+          }
+          return (ShuffleDependency<?, ?, ?>) rows.dependencies().head();
+        };
+    ShuffleDependency<?, ?, ?> ours = shuffle.get();
+    assertThat(serializerInTasks(ours)).isInstanceOf(RowSerializer.class);
+    assertThat(hashes(ours.shuffleId()))
+        .isNotEmpty()
+        .isEqualTo(hashes(spark.onStock(shuffle).shuffleId()));
   }
 
   @Test
@@ -92,13 +124,40 @@ class MapOutputTest {
   }
 
   @Test
-  void aBlockThatEndsInsideARowFailsSqlsExchange() throws IOException {
+  void aBlockThatEndsInsideARowFailsSparksOwnExchange() throws IOException {
     Dataset<Row> query =
-        spark.session().sql("SELECT /*+ REPARTITION(2, id) */ id FROM range(0, 100, 1, 1)");
+        withSparksExchange(
+            spark.session().sql("SELECT /*+ REPARTITION(2, id) */ id FROM range(0, 100, 1, 1)"));
     RDD<?> rows = query.queryExecution().toRdd();
     assertThat(rows.count()).isEqualTo(100);
     truncateLastBlock(exchange(query).shuffleDependency().shuffleId());
     assertThatThrownBy(rows::count).hasMessageContaining("it ends inside a row");
+  }
+
+  /** Nothing is compressed here, so only the block format can notice. */
+  @Test
+  void aTruncatedOrDamagedBlockOfColumnsFailsThePluginsExchange() throws IOException {
+    Dataset<Row> query =
+        spark.session().sql("SELECT /*+ REPARTITION(2, id) */ id FROM range(0, 100, 1, 1)");
+    RDD<?> rows = query.queryExecution().toRdd();
+    assertThat(rows.count()).isEqualTo(100);
+    int shuffleId = exchange(query).shuffleDependency().shuffleId();
+    Path data =
+        files(shuffleId).stream()
+            .filter(file -> file.toString().endsWith(".data"))
+            .findAny()
+            .orElseThrow();
+    byte[] intact = Files.readAllBytes(data);
+    byte[] damaged = intact.clone();
+    damaged[damaged.length / 4] ^= 1;
+    Files.write(data, damaged);
+    assertThatThrownBy(rows::count).hasMessageContaining("A shuffle block is corrupt");
+    Files.write(data, intact);
+    // The first cut takes only the end mark, and leaves every row whole.
+    for (int cut = 0; cut < 2; cut++) {
+      truncateLastBlock(shuffleId);
+      assertThatThrownBy(rows::count).hasMessageContaining("A shuffle block is truncated");
+    }
   }
 
   /** Stock Spark takes such a block for complete, and loses the record. */
@@ -131,29 +190,11 @@ class MapOutputTest {
             .map(name -> exchange.longMetric(name).value())
             .toList();
     assertThat(metrics).allMatch(value -> value > 0);
-    return List.of(rows, metrics, contents(id), rowChecksum(id));
+    return List.of(rows, metrics, contents(id), RowChecksum.ofFirstMap(id));
   }
 
   private static ShuffleExchangeExec exchange(Dataset<Row> query) {
     return Plans.nodes(query, ShuffleExchangeExec.class).get(0);
-  }
-
-  /** Returns the checksum that detects a retry with other rows, on Spark lines that have one. */
-  private static Object rowChecksum(int shuffleId) {
-    MapOutputTrackerMaster tracker = (MapOutputTrackerMaster) SparkEnv.get().mapOutputTracker();
-    Object status = tracker.shuffleStatuses().apply(shuffleId).mapStatuses()[0];
-    try {
-      Object checksum = status.getClass().getMethod("checksumValue").invoke(status);
-      assertThat(checksum).isNotEqualTo(0L);
-      return checksum;
-    } catch (NoSuchMethodException e) {
-      assertThat(spark.session().version())
-          .as("a Spark without row checksums")
-          .matches("(3\\.5|4\\.0)\\..*");
-      return "none";
-    } catch (ReflectiveOperationException e) {
-      throw new AssertionError(e);
-    }
   }
 
   @Test
@@ -226,6 +267,10 @@ class MapOutputTest {
   /** Returns a hash of each of a map's data, index and checksum files. */
   private static List<String> contents(int shuffleId) {
     assertThat(files(shuffleId)).hasSize(3);
+    return hashes(shuffleId);
+  }
+
+  private static List<String> hashes(int shuffleId) {
     return files(shuffleId).stream()
         .map(file -> file.getFileName().toString().split("\\.")[1] + hash(file))
         .sorted()

@@ -17,6 +17,8 @@ import org.apache.spark.sql.Encoders;
 import org.apache.spark.sql.Row;
 import org.apache.spark.sql.SparkSession;
 import org.apache.spark.sql.execution.SortExec;
+import org.apache.spark.sql.execution.SparkPlan;
+import org.apache.spark.sql.execution.exchange.ShuffleExchangeExec;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.AfterParameterizedClassInvocation;
@@ -79,7 +81,7 @@ class SqlDifferentialTest {
             + " date_from_unix_date(k), timestamp_micros(k) FROM t SORT BY k, id";
     Supplier<List<String>> bytes =
         () -> sql.sql(query).queryExecution().toRdd().toJavaRDD().map(Object::toString).collect();
-    assertThat(checked(spark.onShivers(bytes))).isEqualTo(spark.onStock(bytes));
+    assertThat(checked(spark.onSqlSorts(bytes))).isEqualTo(spark.onStock(bytes));
   }
 
   @Test
@@ -153,7 +155,7 @@ class SqlDifferentialTest {
               .saveAsTable(table);
           return table;
         };
-    assertThat(filesOf(checked(spark.onShivers(write)))).isEqualTo(filesOf(spark.onStock(write)));
+    assertThat(filesOf(checked(spark.onSqlSorts(write)))).isEqualTo(filesOf(spark.onStock(write)));
   }
 
   /** Returns each file's lines, in order. */
@@ -177,8 +179,11 @@ class SqlDifferentialTest {
 
   private List<String> onShivers(Supplier<Dataset<?>> query) {
     Dataset<?> dataset = query.get();
-    List<String> rows = checked(spark.onShivers(() -> rows(dataset)));
+    List<String> rows = checked(spark.onSqlSorts(() -> rows(dataset)));
     assertThat(Plans.nodes(dataset, SortExec.class)).isEmpty();
+    assertThat(Plans.nodes(dataset, ShuffleExchangeExec.class))
+        .map(SparkPlan::nodeName)
+        .doesNotContain("Exchange");
     return rows;
   }
 

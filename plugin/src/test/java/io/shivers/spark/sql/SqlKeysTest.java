@@ -105,7 +105,7 @@ class SqlKeysTest {
         "SELECT max(v) FROM (SELECT id div 1000 AS k, collate(if(id = 1, 'z', 'a'), 'UTF8_LCASE') AS v"
             + " FROM range(0, 300, 1, 1)) GROUP BY k";
     Supplier<String> job = () -> sql.sql(query).collectAsList().get(0).getString(0);
-    assertThat(spark.onShivers(job).result()).isEqualTo("z").isEqualTo(spark.onStock(job));
+    assertThat(spark.onSqlSorts(job).result()).isEqualTo("z").isEqualTo(spark.onStock(job));
   }
 
   @ParameterizedTest

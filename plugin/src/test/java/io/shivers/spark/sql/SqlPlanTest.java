@@ -100,7 +100,7 @@ class SqlPlanTest {
   @Test
   void aJobsPropertyOverridesTheApplicationsSetting() {
     assertThat(spark.onStock(() -> sql.sql(SORT).collectAsList())).hasSize(1000);
-    assertThat(spark.onShivers(() -> sql.sql(SORT).collectAsList()).result()).hasSize(1000);
+    assertThat(spark.onSqlSorts(() -> sql.sql(SORT).collectAsList()).result()).hasSize(1000);
   }
 
   @ParameterizedTest
@@ -110,7 +110,7 @@ class SqlPlanTest {
     String ranked = "SELECT id, rank() OVER (PARTITION BY id % 5 ORDER BY id) AS r FROM range(100)";
     Dataset<Row> query =
         sql.sql("SELECT * FROM (%1$s) a JOIN (%1$s) b ON a.r = b.r".formatted(ranked));
-    assertThat(spark.onShivers(query::collectAsList).result()).hasSize(500);
+    assertThat(spark.onSqlSorts(query::collectAsList).result()).hasSize(500);
     assertThat(Plans.nodes(query, ReusedExchangeExec.class))
         .anyMatch(reused -> reused.child().exists(node -> node instanceof ShiversSortExec));
   }
@@ -123,7 +123,7 @@ class SqlPlanTest {
         sql.sql(
             "SELECT l.id FROM (SELECT id, if(id < 4900, 0, id) AS k FROM range(0, 5000, 1, 4)) l"
                 + " JOIN range(5000) r ON l.k = r.id");
-    assertThat(spark.onShivers(query::collectAsList).result()).hasSize(5000);
+    assertThat(spark.onSqlSorts(query::collectAsList).result()).hasSize(5000);
     assertThat(Plans.nodes(query, SortMergeJoinExec.class).get(0).isSkewJoin()).isTrue();
   }
 
@@ -131,7 +131,7 @@ class SqlPlanTest {
   void aCachedSortRunsOnceAndKeepsItsOrder() {
     Dataset<Long> cached = sql.sql(SORT).as(Encoders.LONG()).cache();
     List<Long> expected = LongStream.range(0, 1000).map(id -> 999 - id).boxed().toList();
-    assertThat(spark.onShivers(cached::collectAsList).result()).isEqualTo(expected);
+    assertThat(spark.onSqlSorts(cached::collectAsList).result()).isEqualTo(expected);
     Measured<List<Row>> again = LocalSpark.measure(() -> sql.sql(SORT).collectAsList());
     assertThat(again.result()).hasSize(1000);
     assertThat(again.count(SortMetric.ROWS)).isZero();
@@ -142,7 +142,7 @@ class SqlPlanTest {
   void evaluatesAKeyOnceForEachRow() {
     UDF1<Long, String> key = id -> "same prefix " + (EVALUATIONS.incrementAndGet() % 10);
     sql.udf().register("counted", key, DataTypes.StringType);
-    spark.onShivers(
+    spark.onSqlSorts(
         () -> sql.sql("SELECT id FROM range(1000) SORT BY counted(id)").collectAsList());
     assertThat(EVALUATIONS).hasValue(1000);
   }
@@ -154,7 +154,7 @@ class SqlPlanTest {
     Dataset<Long> sorted =
         sql.sql("SELECT id FROM (" + query + ") SORT BY " + String.join(",", keys))
             .as(Encoders.LONG());
-    assertThat(spark.onShivers(sorted::collectAsList).result())
+    assertThat(spark.onSqlSorts(sorted::collectAsList).result())
         .isEqualTo(LongStream.range(0, 300).boxed().toList());
   }
 
@@ -172,7 +172,7 @@ class SqlPlanTest {
                           TaskContext.get().taskMemoryManager().getMemoryConsumptionForThisTask())
                       .iterator();
                 });
-    assertThat(spark.onShivers(heldAtEnd::collect).result()).isNotEmpty().containsOnly(0L);
+    assertThat(spark.onSqlSorts(heldAtEnd::collect).result()).isNotEmpty().containsOnly(0L);
   }
 
   @Test
@@ -180,7 +180,7 @@ class SqlPlanTest {
     JavaRDD<Row> joined = joinOfSizes(3000, 2000);
     long matching =
         spark
-            .onShivers(
+            .onSqlSorts(
                 () ->
                     joined
                         .zipPartitions(joined, (a, b) -> List.of(count(a) + count(b)).iterator())
@@ -198,7 +198,7 @@ class SqlPlanTest {
             + " FROM range(0, 110000, 1, 2))";
     String query = "SELECT count(*), sum(int(l.pad = r.pad)) FROM %1$s l JOIN %1$s r USING (id)";
     Measured<Row> joined =
-        spark.onShivers(() -> sql.sql(query.formatted(side)).collectAsList().get(0));
+        spark.onSqlSorts(() -> sql.sql(query.formatted(side)).collectAsList().get(0));
     assertThat(joined.result().mkString(",")).isEqualTo("110000,110000");
     assertThat(joined.count(SortMetric.SPILLS)).isPositive();
   }
