@@ -9,19 +9,22 @@ import java.util.function.Supplier;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.apache.spark.sql.catalyst.expressions.GenericInternalRow;
+import org.apache.spark.sql.catalyst.util.ArrayBasedMapData;
 import org.apache.spark.sql.catalyst.util.GenericArrayData;
 import org.apache.spark.sql.types.ArrayType;
 import org.apache.spark.sql.types.DataType;
 import org.apache.spark.sql.types.DataTypes;
 import org.apache.spark.sql.types.Decimal;
 import org.apache.spark.sql.types.DecimalType;
+import org.apache.spark.sql.types.MapType;
 import org.apache.spark.sql.types.PythonUserDefinedType;
 import org.apache.spark.sql.types.StringType;
 import org.apache.spark.sql.types.StructType;
+import org.apache.spark.unsafe.types.CalendarInterval;
 import org.apache.spark.unsafe.types.UTF8String;
 
 /** Random SQL types, and values of them that crowd the edges where orders go wrong. */
-final class RandomRows {
+public final class RandomRows {
   private static final List<DataType> ATOMS = atoms();
   private static final double[] DOUBLES = {
     0.0,
@@ -41,7 +44,7 @@ final class RandomRows {
 
   private final Random random;
 
-  RandomRows(Random random) {
+  public RandomRows(Random random) {
     this.random = random;
   }
 
@@ -64,7 +67,17 @@ final class RandomRows {
     return types;
   }
 
-  DataType nextType(int depth) {
+  /** Returns a type that a row can hold, which may be one that has no order. */
+  public DataType nextPayloadType(int depth) {
+    return switch (random.nextInt(12)) {
+      case 0 -> DataTypes.CalendarIntervalType;
+      case 1 -> DataTypes.createMapType(DataTypes.StringType, nextType(depth - 1));
+      default -> nextType(depth);
+    };
+  }
+
+  /** Returns a type that has an order. */
+  public DataType nextType(int depth) {
     int kind = depth == 0 ? 9 : random.nextInt(10);
     if (kind == 0) {
       return DataTypes.createArrayType(nextType(depth - 1));
@@ -80,7 +93,7 @@ final class RandomRows {
   }
 
   /** Returns a column's values: anything from constant to all distinct, with any share of nulls. */
-  Supplier<Object> nextColumn(DataType type, boolean nullable) {
+  public Supplier<Object> nextColumn(DataType type, boolean nullable) {
     Supplier<Object> fresh = values(type);
     List<Object> pool = Stream.generate(fresh).limit(1L << random.nextInt(9)).toList();
     double nulls = nullable ? new double[] {0, 0.05, 0.9}[random.nextInt(3)] : 0;
@@ -101,6 +114,20 @@ final class RandomRows {
       Supplier<Object> element = nextColumn(array.elementType(), true);
       return () ->
           new GenericArrayData(Stream.generate(element).limit(random.nextInt(3)).toArray());
+    }
+    if (type instanceof MapType map) {
+      Supplier<Object> key = values(map.keyType());
+      Supplier<Object> value = nextColumn(map.valueType(), true);
+      return () -> {
+        int size = random.nextInt(3);
+        return new ArrayBasedMapData(
+            new GenericArrayData(Stream.generate(key).limit(size).toArray()),
+            new GenericArrayData(Stream.generate(value).limit(size).toArray()));
+      };
+    }
+    if (type.equals(DataTypes.CalendarIntervalType)) {
+      return () ->
+          new CalendarInterval((int) nextInteger(32), (int) nextInteger(32), nextInteger(64));
     }
     if (type instanceof DecimalType decimal) {
       return () -> nextDecimal(decimal);

@@ -3,10 +3,10 @@ package io.shivers.spark.shuffle.serializer;
 import java.io.ByteArrayInputStream;
 
 /** Yields at most a piece of its bytes at each read, as a codec or a network does. */
-final class PiecewiseInput extends ByteArrayInputStream {
+public final class PiecewiseInput extends ByteArrayInputStream {
   private final int piece;
 
-  PiecewiseInput(byte[] bytes, int piece) {
+  public PiecewiseInput(byte[] bytes, int piece) {
     super(bytes);
     this.piece = piece;
   }
@@ -14,5 +14,11 @@ final class PiecewiseInput extends ByteArrayInputStream {
   @Override
   public synchronized int read(byte[] target, int offset, int length) {
     return super.read(target, offset, Math.min(length, piece));
+  }
+
+  /** The superclass takes one read for enough. */
+  @Override
+  public int readNBytes(byte[] target, int offset, int length) {
+    return Math.max(0, super.read(target, offset, length));
   }
 }
