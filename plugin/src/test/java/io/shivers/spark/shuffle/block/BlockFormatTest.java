@@ -274,7 +274,7 @@ class BlockFormatTest {
             table.shape(),
             partitions,
             MEMORY_BYTES,
-            UnaryOperator.identity(),
+            new BlockCodec(UnaryOperator.identity(), 32 << 10),
             (partition, base, offset, length) -> {
               byte[] piece = new byte[length];
               Platform.copyMemory(base, offset, piece, Platform.BYTE_ARRAY_OFFSET, length);
