@@ -3,9 +3,12 @@ package io.shivers.spark.shuffle.block;
 import java.io.IOException;
 import java.util.ArrayList;
 import java.util.HashMap;
+import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
 import java.util.SplittableRandom;
+import org.apache.spark.sql.catalyst.expressions.UnsafeRow;
 
 /**
  * Compresses some of a map task's rows both as columns and in Spark's own format. That answers two
@@ -34,6 +37,8 @@ final class FormatTrial {
   /** A trial's samples are heap that Spark does not count. */
   private static final int MAX_SAMPLE_BYTES = 2 << 20;
 
+  private static final int ROWS_TO_SEE_REPEATS = 256;
+
   /** Columns must beat Spark's format by this fraction, which allows for the sample's error. */
   private static final int MARGIN_DIVISOR = 16;
 
@@ -54,6 +59,8 @@ final class FormatTrial {
     final BlockBytes asSpark = new BlockBytes();
     final BlockBytes asColumns = new BlockBytes();
     final Sizes judged = new Sizes();
+    final Set<Integer> rowHashes = new HashSet<>();
+    int rows;
 
     Sample(int partition) {
       this.partition = partition;
@@ -63,6 +70,7 @@ final class FormatTrial {
   private final BlockEncoder encoder;
   private final BlockCodec codec;
   private final RowBlock block = new RowBlock();
+  private final UnsafeRow row = new UnsafeRow(0);
   private final SplittableRandom random = new SplittableRandom(0);
 
   private final Sizes ofAll = new Sizes();
@@ -142,12 +150,22 @@ final class FormatTrial {
       rows.fill(block, place);
       BlockEncoder.encodeAsSpark(block, sample.asSpark);
       encoder.encode(block, true, sample.asColumns);
+      // The first rows are enough to show whether rows repeat.
+      for (int i = 0; i < block.size && sample.rows < ROWS_TO_SEE_REPEATS; i++, sample.rows++) {
+        block.point(row, i);
+        sample.rowHashes.add(row.hashCode());
+      }
     }
     sampledBytes += sample.asSpark.position - before;
   }
 
   private boolean isFull(Sample sample) {
     return sample.asSpark.position >= codec.windowBytes();
+  }
+
+  /** Rows that repeat compress ever better, until they fill the codec's window. */
+  private boolean mayImproveAsRows(Sample sample) {
+    return !isFull(sample) && sample.rowHashes.size() < sample.rows - sample.rows / 4;
   }
 
   /** Goes by the rows since the last judgement, which the codec has had most chance to match. */
@@ -161,7 +179,9 @@ final class FormatTrial {
       byPartition.computeIfAbsent(sample.partition, partition -> new Sizes()).add(spark, columns);
     }
     ofAll.add(latest.asSpark, latest.asColumns);
-    columnsPay = latest.asColumns < latest.asSpark - latest.asSpark / MARGIN_DIVISOR;
+    columnsPay =
+        latest.asColumns < latest.asSpark - latest.asSpark / MARGIN_DIVISOR
+            && samples.stream().noneMatch(this::mayImproveAsRows);
     judgedBytes = sampledBytes;
   }
 }
