@@ -5,6 +5,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import io.shivers.spark.ShiversPlugin;
 import io.shivers.testing.LocalSpark;
 import java.io.File;
+import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
@@ -14,9 +15,11 @@ import java.util.List;
 import java.util.Map;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.spi.ToolProvider;
+import java.util.stream.LongStream;
 import org.apache.commons.io.FileUtils;
 import org.apache.commons.lang3.ArrayUtils;
 import org.apache.spark.TaskContext;
+import org.apache.spark.api.java.function.MapPartitionsFunction;
 import org.apache.spark.network.TransportContext;
 import org.apache.spark.network.server.TransportServer;
 import org.apache.spark.network.shuffle.ExternalBlockHandler;
@@ -25,6 +28,7 @@ import org.apache.spark.network.util.TransportConf;
 import org.apache.spark.scheduler.SparkListener;
 import org.apache.spark.scheduler.SparkListenerExecutorRemoved;
 import org.apache.spark.scheduler.SparkListenerTaskEnd;
+import org.apache.spark.sql.Encoders;
 import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.Timeout;
@@ -40,7 +44,11 @@ class ClusterTest {
   private static final int ROWS = 20_000;
   private static final List<SortJob> JOBS =
       List.of(
-          SortJob.SORT_BY_KEY, SortJob.REDUCE_BY_KEY, SortJob.SQL_EXCHANGE, SortJob.SQL_ORDER_BY);
+          SortJob.SORT_BY_KEY,
+          SortJob.REDUCE_BY_KEY,
+          SortJob.SQL_EXCHANGE,
+          SortJob.SQL_ROUND_ROBIN,
+          SortJob.SQL_ORDER_BY);
   private static final Map<SortJob, SortJob.Answer> STOCK = new EnumMap<>(SortJob.class);
 
   @TempDir static Path scratch;
@@ -150,13 +158,7 @@ class ClusterTest {
               .mapPartitionsToPair(
                   sorted -> {
                     List<Tuple2<String, Integer>> pairs = new ArrayList<>();
-                    if (TaskContext.getPartitionId() == 0
-                        && TaskContext.get().attemptNumber() > 0) {
-                      FileUtils.touch(twinStarted);
-                    }
-                    while (TaskContext.getPartitionId() == 0 && !twinStarted.exists()) {
-                      Thread.sleep(5);
-                    }
+                    awaitTwin(twinStarted);
                     sorted.forEachRemaining(line -> pairs.add(new Tuple2<>(line, 1)));
                     return pairs.iterator();
                   })
@@ -166,10 +168,40 @@ class ClusterTest {
       assertThat(SortJob.SQL_ORDER_BY.answer(lines).contentHash())
           .isEqualTo(STOCK.get(SortJob.SQL_ORDER_BY).contentHash());
       assertThat(twinStarted).exists();
+
+      // So does the first attempt at a map task of an exchange.
+      File exchangeTwinStarted = scratch.resolve("exchange twin").toFile();
+      MapPartitionsFunction<Long, Long> waiting =
+          ids -> {
+            awaitTwin(exchangeTwinStarted);
+            return ids;
+          };
+      assertThat(
+              spark
+                  .session()
+                  .range(0, ROWS, 1, 2)
+                  .mapPartitions(waiting, Encoders.LONG())
+                  .repartition(2)
+                  .collectAsList()
+                  .stream()
+                  .sorted()
+                  .toList())
+          .isEqualTo(LongStream.range(0, ROWS).boxed().toList());
+      assertThat(exchangeTwinStarted).exists();
       assertThat(events.counts).doesNotContainKey("failed tasks");
       assertThat(blocks.getAllMetrics().getMetrics().get("blockTransferRateBytes"))
           .extracting("count")
           .isNotEqualTo(0L);
+    }
+  }
+
+  /** Holds up a stage's first task until a speculative attempt at it has started. */
+  private static void awaitTwin(File started) throws IOException, InterruptedException {
+    if (TaskContext.getPartitionId() == 0 && TaskContext.get().attemptNumber() > 0) {
+      FileUtils.touch(started);
+    }
+    while (TaskContext.getPartitionId() == 0 && !started.exists()) {
+      Thread.sleep(5);
     }
   }
 
@@ -180,9 +212,12 @@ class ClusterTest {
       events.counts.keySet().removeIf(name -> name.endsWith("spills"));
       assertThat(job.run(spark.session(), ROWS, 4)).as("%s", job).isEqualTo(STOCK.get(job));
       spark.session().sparkContext().listenerBus().waitUntilEmpty();
-      assertThat(events.counts.get(job == SortJob.SQL_ORDER_BY ? "spills" : "shivers spills"))
-          .as("spills of %s", job)
+      assertThat(events.counts.get("shivers spills"))
+          .as("spills in the shuffle of %s", job)
           .isPositive();
+      if (job.hasSqlSort()) {
+        assertThat(events.counts.get("spills")).as("spills in the sort of %s", job).isPositive();
+      }
     }
     assertThat(events.counts.get("remote bytes")).isPositive();
     return events;

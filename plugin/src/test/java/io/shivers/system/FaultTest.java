@@ -73,12 +73,15 @@ class FaultTest {
   }
 
   @ParameterizedTest
-  @EnumSource(names = {"SORT_BY_KEY", "REDUCE_BY_KEY", "SQL_ROUND_ROBIN", "SQL_ORDER_BY"})
+  @EnumSource(
+      names = {"SORT_BY_KEY", "REDUCE_BY_KEY", "SQL_EXCHANGE", "SQL_ROUND_ROBIN", "SQL_ORDER_BY"})
   void aRetryAfterAFailedReadOrWriteGivesTheRightAnswer(SortJob job) {
     SortJob.Answer expected = spark.onStock(() -> job.run(spark.session(), ROWS, 1));
     FaultyCodec.disarm();
-    assertThat(spark.onShivers(() -> job.run(spark.session(), ROWS, 1)).count(SortMetric.SPILLS))
-        .isPositive();
+    assertThat(job.runSpilling(spark, ROWS, 1)).isEqualTo(expected);
+    if (job.isSql()) {
+      assertThat(FaultyCodec.steps(Source.MAP_OUTPUT)).as("steps of the exchange").isPositive();
+    }
     long steps = FaultyCodec.steps();
     for (int tenth = 0; tenth < 10; tenth += 2) {
       FaultyCodec.arm(steps * tenth / 10, tenth % 4 == 0 ? Fault.IO_ERROR : Fault.KILL);

@@ -6,6 +6,10 @@ import io.shivers.external.task.SortMetric;
 import io.shivers.testing.LocalSpark;
 import io.shivers.testing.LocalSpark.Measured;
 import io.shivers.testing.SmallJvm;
+import java.util.List;
+import org.apache.spark.sql.Dataset;
+import org.apache.spark.sql.Row;
+import org.apache.spark.sql.functions;
 import org.junit.jupiter.api.Test;
 
 class ManySpillsTest {
@@ -15,7 +19,8 @@ class ManySpillsTest {
 
   @Test
   void twoThousandSpillsNeedLittleHeapFewFilesAndOneRewrite() throws Exception {
-    assertThat(SmallJvm.run(ManySpillsTest.class)).contains("SQL ok", "RDD ok", "MAP_SIDE ok");
+    assertThat(SmallJvm.run(ManySpillsTest.class))
+        .contains("SQL ok", "RDD ok", "MAP_SIDE ok", "round robin ok");
   }
 
   public static void main(String[] arguments) {
@@ -34,6 +39,25 @@ class ManySpillsTest {
             .isBetween(rows * PADDING, 2 * rows * (PADDING + 32));
         System.out.println(sort + " ok");
       }
+      dealsRowsOutEvenly(spark);
+      System.out.println("round robin ok");
     }
+  }
+
+  /** The exchange's hidden sort and its writer each spill that often. */
+  private static void dealsRowsOutEvenly(LocalSpark spark) {
+    long rows = (long) SPILLS * ROWS_PER_SPILL;
+    Dataset<Row> query =
+        spark
+            .session()
+            .range(0, rows, 1, 1)
+            .repartition(4)
+            .groupBy(functions.spark_partition_id())
+            .agg(functions.expr("count(*)"), functions.expr("sum(id)"));
+    Measured<List<Row>> run = spark.onShivers(query::collectAsList);
+    assertThat(run.result()).hasSize(4).allMatch(partition -> partition.getLong(1) == rows / 4);
+    assertThat(run.result().stream().mapToLong(partition -> partition.getLong(2)).sum())
+        .isEqualTo(rows * (rows - 1) / 2);
+    assertThat(run.count(SortMetric.SPILLS)).isGreaterThanOrEqualTo(2 * (SPILLS - 1));
   }
 }

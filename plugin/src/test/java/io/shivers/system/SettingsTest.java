@@ -17,6 +17,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.function.Supplier;
 import java.util.stream.Stream;
+import org.apache.commons.io.FileUtils;
 import org.apache.spark.HashPartitioner;
 import org.apache.spark.serializer.KryoRegistrator;
 import org.junit.jupiter.api.BeforeAll;
@@ -34,7 +35,8 @@ class SettingsTest {
           SortJob.REDUCE_BY_KEY,
           SortJob.PARTITION_BY,
           SortJob.SQL_ORDER_BY,
-          SortJob.SQL_EXCHANGE);
+          SortJob.SQL_EXCHANGE,
+          SortJob.SQL_ROUND_ROBIN);
   private static final Map<SortJob, SortJob.Answer> STOCK = new EnumMap<>(SortJob.class);
 
   private static LocalSpark spark;
@@ -72,9 +74,7 @@ class SettingsTest {
         if (job == SortJob.PARTITION_BY && settings.contains("NoAutoReset")) {
           continue; // The route of such a shuffle is all Spark's.
         }
-        Measured<SortJob.Answer> run = started.onShivers(() -> job.run(started.session(), ROWS, 2));
-        assertThat(run.result()).as("%s", job).isEqualTo(STOCK.get(job));
-        assertThat(run.count(SortMetric.SPILLS)).as("spills of %s", job).isPositive();
+        assertThat(job.runSpilling(started, ROWS, 2)).as("%s", job).isEqualTo(STOCK.get(job));
       }
     }
   }
@@ -89,7 +89,9 @@ class SettingsTest {
                 + Integer.MAX_VALUE
                 + " spark.shuffle.spill.maxSizeInBytesForSpillThreshold=256k")) {
       for (SortJob job : List.of(SortJob.SORT_BY_KEY, SortJob.PARTITION_BY, SortJob.SQL_ORDER_BY)) {
-        Measured<SortJob.Answer> run = started.onShivers(() -> job.run(started.session(), rows, 2));
+        Supplier<SortJob.Answer> answer = () -> job.run(started.session(), rows, 2);
+        Measured<SortJob.Answer> run =
+            started.onShivers(job.hasSqlSort() ? () -> withSpillingSort(started, answer) : answer);
         assertThat(run.result().lines()).as("lines of %s", job).isEqualTo(rows);
         assertThat(run.count(SortMetric.SPILLS)).as("spills of %s", job).isPositive();
         // A buffer grows in steps, so it may pass the threshold by one of them.
@@ -98,6 +100,12 @@ class SettingsTest {
             .isBetween(threshold / 2, 3 * threshold);
       }
     }
+  }
+
+  private static <T> T withSpillingSort(LocalSpark started, Supplier<T> job) {
+    Measured<T> sorts = started.onSqlSorts(job);
+    assertThat(sorts.count(SortMetric.SPILLS)).as("spills of the SQL sort").isPositive();
+    return sorts.result();
   }
 
   /** With fast merge, a partition would be a compressed stream for each spill, not one in all. */
@@ -136,6 +144,8 @@ class SettingsTest {
                 + encrypted)) {
       spark = started;
       for (SortJob job : JOBS) {
+        // An earlier job's map output must not answer for this one's.
+        spark.localFiles("shuffle_").forEach(file -> FileUtils.deleteQuietly(file.toFile()));
         // Files are searched when the first row comes out: spills exist then, for the jobs that
         // sort last, and map output for all.
         List<String> found =
@@ -154,7 +164,7 @@ class SettingsTest {
         if (encrypted) {
           assertThat(found).as("%s", job).isEmpty();
         } else {
-          boolean sortsLast = job != SortJob.PARTITION_BY && job != SortJob.SQL_EXCHANGE;
+          boolean sortsLast = job.isSql() ? job.hasSqlSort() : job != SortJob.PARTITION_BY;
           assertThat(found).as("%s", job).contains(sortsLast ? "temp_" : "shuffle_");
         }
       }

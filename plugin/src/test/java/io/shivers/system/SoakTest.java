@@ -7,11 +7,13 @@ import io.shivers.system.FaultyCodec.Fault;
 import io.shivers.testing.Leftovers;
 import io.shivers.testing.LocalSpark;
 import io.shivers.testing.LocalSpark.Measured;
+import io.shivers.testing.TaskTotals;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.Map;
 import java.util.SplittableRandom;
 import java.util.TreeMap;
+import java.util.concurrent.atomic.AtomicReference;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 
@@ -34,6 +36,7 @@ class SoakTest {
       System.out.println("After seed " + seed + ": " + counts);
     }
     assertThat(counts.get("spills")).isPositive();
+    assertThat(counts.get("rows exchanged")).isPositive();
   }
 
   private void runApplication(SplittableRandom random) {
@@ -54,6 +57,7 @@ class SoakTest {
             "spark.memory.offHeap.size=" + pick(random, "24m", "64m"),
             "spark.buffer.pageSize=" + pick(random, "128k", "1m"),
             "spark.shuffle.spill.initialMemoryThreshold=" + pick(random, 300_000, 5_000_000),
+            "spark.sql.shuffle.partitions=" + pick(random, 1, 3, 3, 20, 201),
             "spark.sql.adaptive.enabled=" + random.nextBoolean(),
             "spark.sql.codegen.wholeStage=" + (random.nextInt(4) > 0),
             "spark.shivers.merge.fanIn=" + pick(random, 2, 5, 64),
@@ -77,12 +81,18 @@ class SoakTest {
     if (faulty) {
       FaultyCodec.arm(random.nextInt(1 << random.nextInt(10)), pick(random, Fault.values()));
     }
-    Measured<SortJob.Answer> run = LocalSpark.measure(() -> job.run(spark.session(), rows, seed));
+    AtomicReference<Measured<SortJob.Answer>> measured = new AtomicReference<>();
+    TaskTotals totals =
+        TaskTotals.of(
+            spark,
+            () -> measured.set(LocalSpark.measure(() -> job.run(spark.session(), rows, seed))));
+    Measured<SortJob.Answer> run = measured.get();
     assertThat(run.result()).as("%s of %d rows", job, rows).isEqualTo(expected);
     Leftovers.assertNone(spark);
     counts.merge("jobs", 1L, Long::sum);
     counts.merge("faults", FaultyCodec.hasFired() ? 1L : 0, Long::sum);
     counts.merge("rows sorted", run.count(SortMetric.ROWS), Long::sum);
+    counts.merge("rows exchanged", job.isSql() ? totals.accumulated("shivers rows") : 0, Long::sum);
     counts.merge("spills", run.count(SortMetric.SPILLS), Long::sum);
   }
 

@@ -1,9 +1,15 @@
 package io.shivers.system;
 
+import static org.assertj.core.api.Assertions.assertThat;
+
+import io.shivers.external.task.SortMetric;
+import io.shivers.testing.LocalSpark;
+import io.shivers.testing.LocalSpark.Measured;
 import java.io.Serializable;
 import java.util.Comparator;
 import java.util.List;
 import java.util.SplittableRandom;
+import java.util.function.Supplier;
 import java.util.stream.IntStream;
 import java.util.stream.StreamSupport;
 import org.apache.spark.HashPartitioner;
@@ -33,6 +39,9 @@ enum SortJob {
   /** With this setting, the jobs that only partition have enough partitions to be sorted. */
   static final String FEW_BYPASS = "spark.shuffle.sort.bypassMergeThreshold=4";
 
+  /** An exchange takes a shared prefix apart, but leaves the marker whole after a random one. */
+  private static final String MARKED_TEXT = "xxhash64(id) || '" + MARKER + "'";
+
   private static final int MANY_PARTITIONS = 5;
   private static final int MAPS = 2;
 
@@ -43,6 +52,30 @@ enum SortJob {
 
   SortJob(boolean ordered) {
     this.ordered = ordered;
+  }
+
+  boolean isSql() {
+    return name().startsWith("SQL");
+  }
+
+  /** Returns whether the job's plan has a sort, besides the exchange that every SQL job has. */
+  boolean hasSqlSort() {
+    return isSql() && this != SQL_EXCHANGE && this != SQL_ROUND_ROBIN;
+  }
+
+  /** Runs the job with the plugin, and checks that its shuffle and any SQL sort both spilled. */
+  Answer runSpilling(LocalSpark spark, int rows, long seed) {
+    Measured<Measured<Answer>> shuffles =
+        spark.onShuffles(
+            () -> {
+              Supplier<Answer> job = () -> run(spark.session(), rows, seed);
+              return hasSqlSort() ? spark.onSqlSorts(job) : spark.onShivers(job);
+            });
+    assertThat(shuffles.count(SortMetric.SPILLS))
+        .as("spills in the shuffle of %s", this)
+        .isPositive();
+    assertThat(shuffles.result().count(SortMetric.SPILLS)).as("spills of %s", this).isPositive();
+    return shuffles.result().result();
   }
 
   Answer run(SparkSession spark, int rows, long seed) {
@@ -90,12 +123,14 @@ enum SortJob {
           withPartition(
               sql(
                   spark,
-                  "SELECT /*+ REPARTITION(%d) */ * FROM %s".formatted(MANY_PARTITIONS, table)));
+                  "SELECT /*+ REPARTITION(%d) */ *, %s FROM %s"
+                      .formatted(MANY_PARTITIONS, MARKED_TEXT, table)));
       case SQL_EXCHANGE ->
           withPartition(
               sql(
                   spark,
-                  "SELECT /*+ REPARTITION(%d, k) */ * FROM %s".formatted(MANY_PARTITIONS, table)));
+                  "SELECT /*+ REPARTITION(%d, k) */ *, %s FROM %s"
+                      .formatted(MANY_PARTITIONS, MARKED_TEXT, table)));
     };
   }
 
