@@ -47,7 +47,33 @@ final class SqlOperators {
   }
 
   String any() {
-    return dice.oneIn(3) ? dice.pick(hashAggregate(), objectAggregate()) : sorting();
+    return switch (dice.between(1, 6)) {
+      case 1, 2 -> dice.pick(hashAggregate(), objectAggregate());
+      case 3, 4 -> exchange();
+      default -> sorting();
+    };
+  }
+
+  /**
+   * Spreads the rows over partitions, which one task then reads in turn. Range bounds come from a
+   * random sample, so there a row is marked with its place in the whole order, not its partition.
+   */
+  private String exchange() {
+    int partitions = dice.pick(2, 3, 7, 201);
+    String key = dice.pickFrom(PLAIN_KEYS);
+    if (dice.oneIn(3)) {
+      String spread =
+          hinted("REPARTITION_BY_RANGE(%d, %s, id)".formatted(partitions, key), "$previous");
+      String sorted = "(SELECT * FROM (%s) SORT BY %s, id)".formatted(spread, key);
+      return marked("monotonically_increasing_id()", "(" + hinted("COALESCE(1)", sorted) + ")");
+    }
+    String spread =
+        hinted("REPARTITION(" + partitions + dice.pick(")", ", " + key + ")"), "$previous");
+    return hinted("COALESCE(1)", "(" + marked("spark_partition_id()", "(" + spread + ")") + ")");
+  }
+
+  private static String hinted(String hint, String source) {
+    return "SELECT /*+ " + hint + " */ * FROM " + source;
   }
 
   String sorting() {

@@ -13,7 +13,7 @@ import org.apache.spark.sql.types.DataTypes;
 
 /**
  * Nested queries from {@link SqlOperators}. The input is a single partition, so Spark plans no
- * exchange between them and they share one task's memory.
+ * exchange of its own, and those between two explicit exchanges share one task's memory.
  *
  * @param exchanged whether the input passes through an exchange first
  * @param written whether the last operator is a partitioned write, which is then read back
