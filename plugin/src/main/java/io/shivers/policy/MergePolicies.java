@@ -54,6 +54,7 @@ public final class MergePolicies {
    *
    * @hidden
    */
+  @SuppressWarnings("InvalidBlockTag") // Javadoc allows @hidden on a method.
   public static StablePolicy stable(String name) {
     if (find(name, StablePolicy.class) instanceof StablePolicy policy) {
       return policy;
