@@ -1,6 +1,7 @@
 package io.shivers.spark.exchange;
 
 import io.shivers.external.binary.BinaryBatch;
+import io.shivers.external.binary.IntKeys;
 import io.shivers.external.buffer.RecordBatch;
 import org.apache.spark.TaskContext;
 import org.apache.spark.sql.catalyst.InternalRow;
@@ -14,7 +15,10 @@ final class RangeRows extends PartitionedRows {
   private final UnsafeProjection toKey;
   private final RangeSearch search;
   private final BinaryBatch keys;
-  private final BinaryBatch rows = BinaryBatch.of(new HashedRows());
+
+  /** Only holds the rows, so its keys are never read. */
+  private final BinaryBatch rows = BinaryBatch.of(new IntKeys());
+
   private final int[] partitions = new int[RecordBatch.MAX_RECORDS];
   private UnsafeRow current;
   private int next;

@@ -4,6 +4,7 @@ import io.shivers.external.ExternalSorter;
 import io.shivers.external.binary.BinaryBatch;
 import io.shivers.external.binary.BinaryBuffer;
 import io.shivers.external.binary.Bytes;
+import io.shivers.external.binary.IntKeys;
 import io.shivers.external.memory.RecordTooLargeException;
 import io.shivers.external.task.SortContext;
 import io.shivers.external.task.SorterSettings;
@@ -40,7 +41,7 @@ final class RoundRobinRows extends PartitionedRows {
     this.partition = new XORShiftRandom(task.partitionId()).nextInt(partitions);
     for (; input.hasNext(); unread++) {
       UnsafeRow row = (UnsafeRow) input.next();
-      int length = HashedRows.HASH_BYTES + row.getSizeInBytes();
+      int length = IntKeys.KEY_BYTES + row.getSizeInBytes();
       if (!buffer.hasRoom(length)) {
         RecordTooLargeException.check(row.getSizeInBytes());
         sorter.makeRoom(length);
@@ -51,7 +52,7 @@ final class RoundRobinRows extends PartitionedRows {
           row.getBaseObject(),
           row.getBaseOffset(),
           buffer.base(),
-          record + HashedRows.HASH_BYTES,
+          record + IntKeys.KEY_BYTES,
           row.getSizeInBytes());
     }
     sorter.finish();
@@ -71,8 +72,8 @@ final class RoundRobinRows extends PartitionedRows {
     }
     current.pointTo(
         batch.base(),
-        batch.offset(next) + HashedRows.HASH_BYTES,
-        batch.length(next) - HashedRows.HASH_BYTES);
+        batch.offset(next) + IntKeys.KEY_BYTES,
+        batch.length(next) - IntKeys.KEY_BYTES);
     next++;
     unread--;
     partition = partition + 1 == partitions ? 0 : partition + 1;

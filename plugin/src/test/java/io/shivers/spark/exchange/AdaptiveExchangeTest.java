@@ -13,6 +13,7 @@ import org.apache.spark.sql.SparkSession;
 import org.apache.spark.sql.execution.FileSourceScanExec;
 import org.apache.spark.sql.execution.SparkPlan;
 import org.apache.spark.sql.execution.adaptive.AQEShuffleReadExec;
+import org.apache.spark.sql.execution.adaptive.ShuffleQueryStageExec;
 import org.apache.spark.sql.execution.exchange.ReusedExchangeExec;
 import org.apache.spark.sql.execution.exchange.ShuffleExchangeExec;
 import org.apache.spark.sql.execution.joins.BroadcastHashJoinExec;
@@ -75,6 +76,30 @@ class AdaptiveExchangeTest {
     assertThat(partitions.get(1)).isBetween(5, 30);
     assertThat(partitions.get(0))
         .isBetween(partitions.get(1) * 3 / 4, partitions.get(1) * 4 / 3 + 1);
+  }
+
+  /** The hot key's rows compress far better than the others, in either format. */
+  @Test
+  void eachPartitionIsReportedAtAboutStocksSize() {
+    sql.conf().set("spark.sql.shuffle.partitions", 10);
+    Runs runs =
+        run(
+            "SELECT * FROM (SELECT if(id % 5 = 0, id, 0) AS k, if(id % 5 = 0, hash(id), 0) AS v FROM range(0, 200000, 1, 1)) DISTRIBUTE BY k");
+    long[] ours =
+        Plans.nodes(runs.ours(), ShuffleQueryStageExec.class)
+            .get(0)
+            .mapStats()
+            .get()
+            .bytesByPartitionId();
+    long[] stock =
+        Plans.nodes(runs.stock(), ShuffleQueryStageExec.class)
+            .get(0)
+            .mapStats()
+            .get()
+            .bytesByPartitionId();
+    for (int partition = 0; partition < 10; partition++) {
+      assertThat(ours[partition]).isBetween(stock[partition] * 2 / 3, stock[partition] * 3 / 2);
+    }
   }
 
   /** The skewed partition is over the threshold only in Spark's format. */

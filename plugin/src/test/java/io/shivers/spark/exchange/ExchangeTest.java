@@ -172,6 +172,24 @@ class ExchangeTest {
         .isLessThanOrEqualTo(1);
   }
 
+  /** Each flush has only a few of a partition's rows, so most repeats lie in other flushes. */
+  @Test
+  void rowsThatRepeatAcrossFlushesTakeAboutAsManyBytesAsInStock() {
+    String columns =
+        IntStream.range(0, 20)
+            .mapToObj(i -> "hash(id % 2400, " + i + ")")
+            .collect(Collectors.joining(", "));
+    Supplier<Long> written =
+        () -> {
+          Dataset<Row> query =
+              repartitioned(
+                  "300, k", "(SELECT id % 2400 AS k, " + columns + " FROM range(0, 100000, 1, 1))");
+          query.queryExecution().toRdd().toJavaRDD().map(row -> 0).collectPartitions(new int[] {0});
+          return Exchanges.metric(query, "shuffleBytesWritten");
+        };
+    assertThat(spark.onShuffles(written).result()).isLessThan(spark.onStock(written) * 102 / 100);
+  }
+
   @Test
   void ordinaryRowsTakeFarFewerBytes() {
     String columns =

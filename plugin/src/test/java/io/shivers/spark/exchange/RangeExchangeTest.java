@@ -269,6 +269,46 @@ class RangeExchangeTest {
     Exchanges.assertSame(ours, spark.onStock(job));
   }
 
+  /** Without the array, Spark would choose the vectorized reader, which refuses this decimal. */
+  @Test
+  void theSampleUsesTheSameParquetReader() {
+    String path = spark.directory().resolve("wider").toString();
+    sql.sql("SELECT decimal(id) AS d, array(id) AS a FROM range(0, 99, 1, 1)")
+        .write()
+        .parquet(path);
+    SparkSession session = sql.newSession();
+    session.conf().set("spark.sql.parquet.enableNestedColumnVectorizedReader", false);
+    Supplier<List<Row>> job =
+        () ->
+            session
+                .read()
+                .schema("d decimal(8, 0), a array<long>")
+                .parquet(path)
+                .orderBy("d")
+                .collectAsList();
+    assertThat(spark.onShuffles(job).result()).hasSize(99).isEqualTo(spark.onStock(job));
+  }
+
+  /** The key depends on the scan's partitions, which depend on its reading the bucket column. */
+  @Test
+  void theSampleOfABucketedTableHasTheSamePartitions() {
+    sql.sql("SELECT id, -id AS other FROM range(0, 4000, 1, 1)")
+        .write()
+        .bucketBy(8, "id")
+        .saveAsTable("buckets");
+    SparkSession session = sql.newSession();
+    session.conf().set("spark.sql.sources.bucketing.autoBucketedScan.enabled", false);
+    Dataset<Row> numbered =
+        session.sql("SELECT *, monotonically_increasing_id() AS n FROM buckets");
+    assertThat(
+            spark
+                .onShuffles(
+                    () -> Exchanges.partitions(numbered.repartitionByRange(4, functions.col("n"))))
+                .result())
+        .hasSize(4)
+        .allMatch(rows -> rows.size() > 500);
+  }
+
   private static long calls(String query) {
     CALLS.set(0);
     sql.sql(query).queryExecution().toRdd().count();

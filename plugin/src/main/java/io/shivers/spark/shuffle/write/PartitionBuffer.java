@@ -1,10 +1,11 @@
 package io.shivers.spark.shuffle.write;
 
-import static io.shivers.spark.shuffle.write.PartitionKeys.KEY_BYTES;
+import static io.shivers.external.binary.IntKeys.KEY_BYTES;
 
 import io.shivers.external.binary.BinaryBatch;
 import io.shivers.external.binary.BinaryBuffer;
 import io.shivers.external.binary.Bytes;
+import io.shivers.external.binary.IntKeys;
 import io.shivers.external.buffer.BatchSource;
 import io.shivers.external.buffer.SortBuffer;
 import io.shivers.external.buffer.SortedRun;
@@ -29,7 +30,7 @@ final class PartitionBuffer implements SortBuffer<BinaryBatch> {
 
   /** Takes no compressor if the codec's streams cannot be joined; records then come out as is. */
   PartitionBuffer(SortContext context, @Nullable UnaryOperator<OutputStream> compressor) {
-    this.rows = new BinaryBuffer(context, new PartitionKeys());
+    this.rows = new BinaryBuffer(context, new IntKeys());
     this.compressor = compressor;
   }
 

@@ -2,6 +2,7 @@ package io.shivers.spark.shuffle.write;
 
 import io.shivers.external.ExternalSorter;
 import io.shivers.external.binary.BinaryBatch;
+import io.shivers.external.binary.IntKeys;
 import io.shivers.external.memory.RecordTooLargeException;
 import io.shivers.external.task.SortContext;
 import java.io.IOException;
@@ -38,7 +39,7 @@ final class PartitionSorter implements AutoCloseable {
   void add(int partition, @Nullable Object base, long offset, int length) {
     if (!buffer.hasRoom(length)) {
       RecordTooLargeException.check(length);
-      sorter.makeRoom((long) PartitionKeys.KEY_BYTES + length);
+      sorter.makeRoom((long) IntKeys.KEY_BYTES + length);
     }
     buffer.add(partition, base, offset, length);
   }

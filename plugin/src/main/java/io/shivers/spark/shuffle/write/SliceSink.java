@@ -1,6 +1,6 @@
 package io.shivers.spark.shuffle.write;
 
-import static io.shivers.spark.shuffle.write.PartitionKeys.KEY_BYTES;
+import static io.shivers.external.binary.IntKeys.KEY_BYTES;
 
 import io.shivers.external.binary.BinaryBatch;
 import io.shivers.external.buffer.RecordBatch;

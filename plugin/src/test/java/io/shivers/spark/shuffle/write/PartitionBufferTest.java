@@ -4,6 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import io.shivers.external.ExternalSorter;
 import io.shivers.external.binary.BinaryBatch;
+import io.shivers.external.binary.IntKeys;
 import io.shivers.external.task.SortContext;
 import io.shivers.testing.LocalSpark;
 import io.shivers.testing.NumberedRows;
@@ -74,7 +75,7 @@ class PartitionBufferTest {
           for (int partition = 0; partition < PARTITIONS; partition++) {
             ByteArrayOutputStream expected = new ByteArrayOutputStream();
             for (int i = partition; i < ROWS; i += PARTITIONS) {
-              expected.write(row(i), PartitionKeys.KEY_BYTES, ROW_BYTES - PartitionKeys.KEY_BYTES);
+              expected.write(row(i), IntKeys.KEY_BYTES, ROW_BYTES - IntKeys.KEY_BYTES);
             }
             assertThat(
                     Arrays.mismatch(outputs.get(partition).toByteArray(), expected.toByteArray()))
@@ -96,8 +97,8 @@ class PartitionBufferTest {
       buffer.add(
           partition,
           row(i),
-          Platform.BYTE_ARRAY_OFFSET + PartitionKeys.KEY_BYTES,
-          ROW_BYTES - PartitionKeys.KEY_BYTES);
+          Platform.BYTE_ARRAY_OFFSET + IntKeys.KEY_BYTES,
+          ROW_BYTES - IntKeys.KEY_BYTES);
     }
     sorter.finish();
     return sorter;

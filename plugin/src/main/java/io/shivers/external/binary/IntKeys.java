@@ -1,15 +1,16 @@
-package io.shivers.spark.shuffle.write;
+package io.shivers.external.binary;
 
-import io.shivers.external.binary.BinaryKeys;
-import io.shivers.external.binary.BinarySelection;
+import io.shivers.annotation.Internal;
 import org.apache.spark.unsafe.Platform;
 import org.jspecify.annotations.Nullable;
 
-/** The keys of rows that start with their partition's number, as an int. */
-final class PartitionKeys extends BinaryKeys {
-  static final int KEY_BYTES = Integer.BYTES;
+/** The keys of records that start with an int, such as their partition's number. */
+@Internal
+public class IntKeys extends BinaryKeys {
+  public static final int KEY_BYTES = Integer.BYTES;
 
-  PartitionKeys() {
+  /** Creates the keys for one buffer. */
+  public IntKeys() {
     super(VARIABLE);
   }
 
