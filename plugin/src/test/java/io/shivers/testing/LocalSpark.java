@@ -126,16 +126,13 @@ public final class LocalSpark implements AutoCloseable {
   }
 
   private <T> Measured<T> countingOnly(String rows, String spills, Supplier<T> jobs) {
-    AtomicReference<T> result = new AtomicReference<>();
-    TaskTotals totals = TaskTotals.of(this, () -> result.set(onShivers(jobs).result()));
+    AtomicReference<Measured<T>> run = new AtomicReference<>();
+    TaskTotals totals = TaskTotals.of(this, () -> run.set(onShivers(jobs)));
     assertThat(totals.accumulated(rows)).as(rows).isPositive();
-    return new Measured<>(
-        result.get(),
-        Map.of(
-            SortMetric.ROWS,
-            totals.accumulated(rows),
-            SortMetric.SPILLS,
-            totals.accumulated(spills)));
+    Map<SortMetric, Long> counts = new EnumMap<>(run.get().counts());
+    counts.put(SortMetric.ROWS, totals.accumulated(rows));
+    counts.put(SortMetric.SPILLS, totals.accumulated(spills));
+    return new Measured<>(run.get().result(), counts);
   }
 
   /** Runs jobs with the plugin turned off, and checks that it sorted nothing. */
