@@ -60,6 +60,19 @@
               </sources>
             </configuration>
           </execution>
+          <!-- After javac has run: for the sources jar and Javadoc. -->
+          <execution>
+            <id>exchange-node</id>
+            <phase>prepare-package</phase>
+            <goals>
+              <goal>add-source</goal>
+            </goals>
+            <configuration>
+              <sources>
+                <source>src/main/shims/${shims.exchange}</source>
+              </sources>
+            </configuration>
+          </execution>
         </executions>
       </plugin>
       <!-- javac cannot subclass Spark's exchange, so the Eclipse compiler builds that class first. -->
