@@ -1,6 +1,6 @@
 package io.shivers.spark.exchange;
 
-import java.io.Serializable;
+import java.nio.ByteBuffer;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.SplittableRandom;
@@ -15,9 +15,35 @@ import scala.collection.Iterator;
  * Algorithm L), so a row that is not sampled costs one comparison, and its key is never computed.
  */
 final class KeyReservoir {
-  /** The keys that were sampled from a number of rows. */
-  @SuppressWarnings("serial") // The list is the JDK's own.
-  record Sample(long rows, List<UnsafeRow> keys) implements Serializable {}
+  /**
+   * The keys that were sampled from a number of rows. A task returns it as bytes, because results
+   * go through the application's serializer, and Kryo may refuse a class that is not registered.
+   */
+  record Sample(long rows, List<UnsafeRow> keys) {
+    byte[] toBytes() {
+      int length =
+          keys.stream()
+              .mapToInt(key -> Integer.BYTES + key.getSizeInBytes())
+              .reduce(Long.BYTES, Math::addExact);
+      ByteBuffer bytes = ByteBuffer.allocate(length).putLong(rows);
+      keys.forEach(key -> bytes.putInt(key.getSizeInBytes()).put(key.getBytes()));
+      return bytes.array();
+    }
+
+    static Sample fromBytes(byte[] result, int fields) {
+      ByteBuffer bytes = ByteBuffer.wrap(result);
+      long rows = bytes.getLong();
+      List<UnsafeRow> keys = new ArrayList<>();
+      while (bytes.hasRemaining()) {
+        byte[] data = new byte[bytes.getInt()];
+        bytes.get(data);
+        UnsafeRow key = new UnsafeRow(fields);
+        key.pointTo(data, data.length);
+        keys.add(key);
+      }
+      return new Sample(rows, keys);
+    }
+  }
 
   private final int size;
   private final UnsafeProjection toKey;

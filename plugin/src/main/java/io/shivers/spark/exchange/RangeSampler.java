@@ -107,38 +107,40 @@ final class RangeSampler {
     if (chosen.length == 0) {
       return;
     }
-    KeyReservoir.Sample[] taken =
+    byte[][] taken =
         runJob(input, new SampleTask(unbounded, sizes, isColumnar, input.id()), chosen);
     for (int i = 0; i < chosen.length; i++) {
-      samples[chosen[i]] = taken[i];
+      samples[chosen[i]] = KeyReservoir.Sample.fromBytes(taken[i], unbounded.orders().size());
     }
   }
 
   @SuppressWarnings("unchecked")
-  private static KeyReservoir.Sample[] runJob(RDD<?> input, SampleTask task, int[] partitions) {
-    return (KeyReservoir.Sample[])
+  private static byte[][] runJob(RDD<?> input, SampleTask task, int[] partitions) {
+    return (byte[][])
         input
             .context()
             .runJob(
                 (RDD<Object>) input,
                 task,
                 Scala.seq(IntStream.of(partitions).boxed().toList()),
-                ClassTag$.MODULE$.apply(KeyReservoir.Sample.class));
+                ClassTag$.MODULE$.apply(byte[].class));
   }
 
   @SuppressWarnings("ArrayRecordComponent")
   private record SampleTask(RangeBounds keys, int[] sizes, boolean isColumnar, int seed)
-      implements Function2<TaskContext, Iterator<Object>, KeyReservoir.Sample>, Serializable {
+      implements Function2<TaskContext, Iterator<Object>, byte[]>, Serializable {
     @Override
     @SuppressWarnings("unchecked")
-    public KeyReservoir.Sample apply(TaskContext task, Iterator<Object> input) {
+    public byte[] apply(TaskContext task, Iterator<Object> input) {
       int partition = task.partitionId();
       KeyReservoir reservoir =
           new KeyReservoir(
               sizes[partition], keys.newKeyProjection(), (long) seed << Integer.SIZE | partition);
-      return isColumnar
-          ? reservoir.ofBatches((Iterator<ColumnarBatch>) (Iterator<?>) input)
-          : reservoir.ofRows((Iterator<InternalRow>) (Iterator<?>) input);
+      KeyReservoir.Sample sample =
+          isColumnar
+              ? reservoir.ofBatches((Iterator<ColumnarBatch>) (Iterator<?>) input)
+              : reservoir.ofRows((Iterator<InternalRow>) (Iterator<?>) input);
+      return sample.toBytes();
     }
   }
 }

@@ -65,6 +65,7 @@ class RangeExchangeTest {
     spark =
         new LocalSpark(
             "spark.sql.adaptive.enabled=false",
+            LocalSpark.KRYO,
             // A task's metrics miss what a vectored read fetches.
             "spark.hadoop.parquet.hadoop.vectored.io.enabled=false");
     sql = spark.session();

@@ -157,6 +157,11 @@ public final class Meter extends SparkListener implements QueryExecutionListener
         total += node.metrics().apply(metric).value();
       }
     }
+    // An exchange counts its rows too, which must not pass for those of a query's sorts.
+    if (nodes.stream().anyMatch(node -> node instanceof SortExec || isShiversSort(node))) {
+      return total;
+    }
+
     for (AccumulableInfo accumulator : accumulators.values()) {
       if (accumulator.name().contains(COUNTERS.get(metric)) && accumulator.value().isDefined()) {
         total += ((Number) accumulator.value().get()).longValue();
