@@ -118,7 +118,7 @@ final class ColumnDecoder {
           BlockBytes.put(data, to + done, BlockBytes.get(bytes, at + done));
         }
       }
-      long withoutPadding = -1L >>> (last + Long.BYTES - length) * Byte.SIZE;
+      long withoutPadding = -1L >>> ((last + Long.BYTES - length) * Byte.SIZE);
       BlockBytes.put(data, to + last, BlockBytes.get(bytes, at + last) & withoutPadding);
       at += length;
     }

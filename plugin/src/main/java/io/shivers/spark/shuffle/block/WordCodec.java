@@ -156,7 +156,7 @@ final class WordCodec {
     int size = 0;
     for (int i = 0; i < count; i++) {
       long word = words[i];
-      int place = (int) (word * SPREADER >>> (Long.SIZE - TABLE_BITS));
+      int place = (int) ((word * SPREADER) >>> (Long.SIZE - TABLE_BITS));
       int number = (table[place] & 0xFF) - 1;
       while (number >= 0 && dictionary[number] != word) {
         place = (place + 1) & (table.length - 1);
