@@ -1,5 +1,6 @@
 package io.shivers.spark.shuffle.block;
 
+import io.shivers.annotation.Internal;
 import java.io.ByteArrayOutputStream;
 import java.io.IOException;
 import java.io.OutputStream;
@@ -13,6 +14,7 @@ import org.apache.spark.SparkConf;
  * @param compressor wraps a stream in the codec
  * @param windowBytes about how far back the codec finds a repeat
  */
+@Internal
 public record BlockCodec(UnaryOperator<OutputStream> compressor, int windowBytes) {
   private static final Pattern SHORT_SIGHTED = Pattern.compile("(?i)lz4|lzf|snappy");
 
