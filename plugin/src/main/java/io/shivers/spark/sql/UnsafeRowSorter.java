@@ -132,7 +132,6 @@ public final class UnsafeRowSorter extends AbstractIterator<InternalRow> {
   }
 
   private void readBatch() {
-
     if (fixedInputLength == BinaryKeys.VARIABLE) {
       batch.detach();
     }
