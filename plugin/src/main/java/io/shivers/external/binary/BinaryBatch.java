@@ -55,11 +55,6 @@ public final class BinaryBatch implements RecordBatch<BinaryBatch> {
     this.lengthBytes = BinaryKeys.lengthBytes(fixedLength);
   }
 
-  /** Returns an empty batch that belongs to no sorter. */
-  public static BinaryBatch of(BinaryKeys keys) {
-    return new BinaryBatch(keys, false);
-  }
-
   /** Returns the base object of the rows. It is valid until the batch next changes. */
   public @Nullable Object base() {
     return base;
@@ -130,10 +125,7 @@ public final class BinaryBatch implements RecordBatch<BinaryBatch> {
     int[] ends = starts;
     int fixed = fixedLength;
     int before = lengthBytes;
-    if (data == EMPTY) {
-      data = new byte[bytesToFill(rows, from)];
-      base = data;
-    }
+
     byte[] target = data;
     int count = 0;
     int filled = 0;
@@ -151,14 +143,6 @@ public final class BinaryBatch implements RecordBatch<BinaryBatch> {
     }
     size = count;
     return from + count;
-  }
-
-  private int bytesToFill(BinarySelection rows, int from) {
-    int bytes = 0;
-    for (int i = from; i < rows.size() && bytes < TARGET_BYTES; i++) {
-      bytes += lengthBytes + BinaryKeys.lengthAt(rows.base(i), rows.offset(i), fixedLength);
-    }
-    return bytes;
   }
 
   @Override
@@ -194,7 +178,7 @@ public final class BinaryBatch implements RecordBatch<BinaryBatch> {
 
   @Override
   public SortKeys selectKeys() {
-    keys.select(this);
+    keys.selection().select(data, starts, lengthBytes, size);
     return keys;
   }
 

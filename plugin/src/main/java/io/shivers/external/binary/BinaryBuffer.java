@@ -4,10 +4,12 @@ import static io.shivers.external.binary.BinaryPages.ALIGNMENT;
 import static io.shivers.external.binary.BinarySelection.CACHE_LINE_BYTES;
 
 import io.shivers.annotation.Internal;
+import io.shivers.external.ExternalSorter;
 import io.shivers.external.buffer.SortBuffer;
 import io.shivers.external.buffer.SortedRun;
 import io.shivers.external.buffer.SpillFormat;
 import io.shivers.external.memory.HeapRegions;
+import io.shivers.external.memory.RecordTooLargeException;
 import io.shivers.external.merge.MemoryRuns;
 import io.shivers.external.task.SortContext;
 import java.io.IOException;
@@ -106,6 +108,46 @@ public final class BinaryBuffer implements SortBuffer<BinaryBatch> {
     rowBytes += length;
     size++;
     return offset;
+  }
+
+  /**
+   * Like {@link #append(int)}, for a row after {@code keyLength} bytes of the caller's. If there is
+   * no room, this buffer's {@code sorter} makes some.
+   */
+  public long append(int keyLength, int rowLength, ExternalSorter<BinaryBatch> sorter) {
+    int length = Math.addExact(keyLength, rowLength);
+    if (!hasRoom(length)) {
+      RecordTooLargeException.check(rowLength);
+      sorter.makeRoom(length);
+    }
+    return append(length);
+  }
+
+  /**
+   * Copies in {@code count} rows that lie end to end in an array. If there is no room, this
+   * buffer's {@code sorter} makes some.
+   */
+  public void addAll(
+      byte[] rows, int[] starts, int[] lengths, int count, ExternalSorter<BinaryBatch> sorter) {
+    // A row may carry unused bytes after its last field.
+    boolean packed = count > 0 && starts[count - 1] - starts[0] == (long) (count - 1) * fixedLength;
+    for (int row = 0; row < count; ) {
+      int length = fixedLength == BinaryKeys.VARIABLE ? lengths[row] : fixedLength;
+      long offset = append(0, length, sorter);
+      long from = (long) Platform.BYTE_ARRAY_OFFSET + starts[row++];
+      if (packed && fixedLength != BinaryKeys.VARIABLE) {
+        int more =
+            (int)
+                Math.min(
+                    count - row, Math.min(capacity - size, (directoryStart - rowsEnd) / length));
+        row += more;
+        size += more;
+        rowsEnd += (long) more * length;
+        rowBytes += (long) more * length;
+        length += more * length;
+      }
+      Bytes.copy(rows, from, base, offset, length);
+    }
   }
 
   /** Returns the base object of the last row added. */

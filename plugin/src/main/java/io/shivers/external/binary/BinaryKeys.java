@@ -74,8 +74,9 @@ public abstract class BinaryKeys implements SortKeys {
     selection.select(pages, words, from, count, addressMask);
   }
 
-  final void select(BinaryBatch batch) {
-    selection.select(batch);
+  /** Selects {@code count} rows of an array, given the index at which each starts. */
+  public final void select(byte[] rows, int[] starts, int count) {
+    selection.select(rows, starts, 0, count);
   }
 
   @Override

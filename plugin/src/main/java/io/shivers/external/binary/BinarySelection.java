@@ -148,14 +148,15 @@ public final class BinarySelection {
     unionDistance = NOWHERE;
   }
 
-  void select(BinaryBatch batch) {
-    for (int i = 0; i < batch.size(); i++) {
+  /** Selects rows of one array, each of which is {@code skipped} bytes after its start. */
+  void select(byte[] rows, int[] starts, int skipped, int count) {
+    for (int i = 0; i < count; i++) {
       slots[i] = 0;
-      offsets[i] = batch.offset(i);
+      offsets[i] = (long) Platform.BYTE_ARRAY_OFFSET + skipped + starts[i];
     }
-    onlyBase[0] = batch.data();
+    onlyBase[0] = rows;
     bases = onlyBase;
-    size = batch.size();
+    size = count;
     unionDistance = NOWHERE;
   }
 }

@@ -21,7 +21,11 @@ public final class Bytes {
   /** Copies between regions that do not overlap. */
   public static void copy(
       @Nullable Object from, long fromOffset, @Nullable Object to, long toOffset, int length) {
-    if (length < PAIR || length > MAX_SHORT_COPY) {
+    if (length < PAIR) {
+      copyFew(from, fromOffset, to, toOffset, length);
+      return;
+    }
+    if (length > MAX_SHORT_COPY) {
       Platform.copyMemory(from, fromOffset, to, toOffset, length);
       return;
     }
@@ -35,6 +39,24 @@ public final class Bytes {
     }
     copyPair(from, fromOffset + last, to, toOffset + last);
     copyPair(from, fromOffset + length - PAIR, to, toOffset + length - PAIR);
+  }
+
+  /** Copies less than a pair of longs, as a first and a last part that may overlap. */
+  private static void copyFew(
+      @Nullable Object from, long fromOffset, @Nullable Object to, long toOffset, int length) {
+    if (length >= Long.BYTES) {
+      int last = length - Long.BYTES;
+      Platform.putLong(to, toOffset, Platform.getLong(from, fromOffset));
+      Platform.putLong(to, toOffset + last, Platform.getLong(from, fromOffset + last));
+    } else if (length >= Integer.BYTES) {
+      int last = length - Integer.BYTES;
+      Platform.putInt(to, toOffset, Platform.getInt(from, fromOffset));
+      Platform.putInt(to, toOffset + last, Platform.getInt(from, fromOffset + last));
+    } else if (length > 0) {
+      Platform.putByte(to, toOffset, Platform.getByte(from, fromOffset));
+      Platform.putByte(to, toOffset + length / 2, Platform.getByte(from, fromOffset + length / 2));
+      Platform.putByte(to, toOffset + length - 1, Platform.getByte(from, fromOffset + length - 1));
+    }
   }
 
   private static void copyPair(

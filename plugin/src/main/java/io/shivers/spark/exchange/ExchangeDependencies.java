@@ -4,11 +4,13 @@ import io.shivers.annotation.Internal;
 import io.shivers.spark.interop.Scala;
 import io.shivers.spark.interop.SparkInternals;
 import io.shivers.spark.shuffle.block.ExchangeSerializer;
+import io.shivers.spark.shuffle.block.RowBatch;
 import java.util.List;
 import java.util.stream.Collectors;
 import org.apache.spark.ShuffleDependency;
 import org.apache.spark.SparkContext;
 import org.apache.spark.SparkEnv;
+import org.apache.spark.rdd.RDD;
 import org.apache.spark.shuffle.sort.SortShuffleManager;
 import org.apache.spark.sql.catalyst.InternalRow;
 import org.apache.spark.sql.catalyst.expressions.Attribute;
@@ -19,25 +21,23 @@ import org.apache.spark.sql.catalyst.plans.physical.RangePartitioning;
 import org.apache.spark.sql.catalyst.plans.physical.RoundRobinPartitioning;
 import org.apache.spark.sql.execution.SQLExecution;
 import org.apache.spark.sql.execution.SparkPlan;
+import org.apache.spark.sql.execution.WholeStageCodegenExec;
 import org.apache.spark.sql.execution.exchange.ShuffleExchangeExec;
 import org.apache.spark.sql.execution.metric.SQLMetric;
 import org.apache.spark.sql.execution.metric.SQLMetrics;
 import org.apache.spark.sql.execution.metric.SQLShuffleWriteMetricsReporter;
-import org.apache.spark.sql.internal.SQLConf;
 import org.apache.spark.sql.types.DataType;
 import scala.Product2;
-import scala.collection.Iterator;
-import scala.reflect.ClassTag$;
 
 /**
  * Makes the shuffle dependency of a {@link ShiversExchangeExec}.
  *
  * <p>Spark always builds the dependency, so that it has the checksums and flags of the running
- * version. For a range or round-robin exchange, the plugin then supplies the RDD that gives each
- * row its partition. Spark's generated code does that for a hash exchange.
+ * version. For a hash, range or round-robin exchange, the plugin then supplies the RDD that gives
+ * each row its partition.
  */
 @Internal
-public final class ExchangeDependencies {
+public final class ExchangeDependencies implements ShiversExchangeExec.Maker {
   private static final List<String> WRITE_METRICS =
       List.of(
           SQLShuffleWriteMetricsReporter.SHUFFLE_BYTES_WRITTEN(),
@@ -48,11 +48,27 @@ public final class ExchangeDependencies {
 
   /** Returns the plugin's node for one of Spark's. */
   public static SparkPlan replace(ShuffleExchangeExec stock) {
-    return ShiversExchangeExec.replacing(stock, ExchangeDependencies::create);
+    return ShiversExchangeExec.replacing(stock, new ExchangeDependencies());
   }
 
-  private static ShuffleDependency<Object, InternalRow, InternalRow> create(
-      ShiversExchangeExec node) {
+  @Override
+  public RDD<InternalRow> input(ShiversExchangeExec node) {
+    return partitionsRows(node) && node.child() instanceof WholeStageCodegenExec stage
+        ? BatchRowsExec.execute(stage)
+        : node.child().execute();
+  }
+
+  private static boolean partitionsRows(ShiversExchangeExec node) {
+    Partitioning partitioning = node.outputPartitioning();
+    return partitioning.numPartitions() > 1
+        && (partitioning.getClass() == HashPartitioning.class
+            || partitioning instanceof RangePartitioning
+            || (partitioning instanceof RoundRobinPartitioning
+                && node.conf().sortBeforeRepartition()));
+  }
+
+  @Override
+  public ShuffleDependency<Object, InternalRow, InternalRow> dependency(ShiversExchangeExec node) {
     ShuffleDependency<Object, InternalRow, InternalRow> dependency = choose(node);
     SparkContext spark = node.sparkContext();
     SQLMetric partitions = node.longMetric("numPartitions");
@@ -69,35 +85,37 @@ public final class ExchangeDependencies {
     Partitioning partitioning = node.outputPartitioning();
     int partitions = partitioning.numPartitions();
     List<Attribute> output = Scala.list(node.child().output());
-    if (partitioning instanceof RangePartitioning range && partitions > 1) {
+    if (!partitionsRows(node)) {
+      return sparks(node, partitioning);
+    }
+    if (partitioning instanceof RangePartitioning range) {
       RangeBounds bounds = RangeSampler.sample(node, Scala.list(range.ordering()), partitions);
       return partitionedBy(node, bounds.partitions(), rows -> new RangeRows(bounds, rows));
     }
-    if (partitioning instanceof RoundRobinPartitioning
-        && partitions > 1
-        && SQLConf.get().sortBeforeRepartition()) {
-      int fields = output.size();
-      return partitionedBy(node, partitions, rows -> new RoundRobinRows(partitions, fields, rows));
-    }
-    return sparks(node, partitioning);
+    return partitioning instanceof HashPartitioning hash
+        ? partitionedBy(node, partitions, rows -> new HashRows(hash, output, rows))
+        : partitionedBy(node, partitions, rows -> new RoundRobinRows(partitions, rows));
   }
 
   private static ShuffleDependency<Object, InternalRow, InternalRow> partitionedBy(
       ShiversExchangeExec node,
       int partitions,
-      Scala.TaskFunction<Iterator<InternalRow>, PartitionedRows> partitioner) {
+      Scala.TaskFunction<BatchedRows, RowBatch.Source> partitioner) {
     // As in Spark, rows are copied for a shuffle writer that may keep them as objects.
     boolean copies =
         !(SparkEnv.get().shuffleManager() instanceof SortShuffleManager)
             || partitions > SortShuffleManager.MAX_SHUFFLE_OUTPUT_PARTITIONS_FOR_SERIALIZED_MODE();
-    Scala.TaskFunction<Iterator<InternalRow>, Iterator<Product2<Object, InternalRow>>> pairs =
-        rows -> partitioner.apply(rows).asPairs(partitions, copies);
+    int fields = node.child().output().size();
     ShuffleDependency<Object, InternalRow, InternalRow> dependency =
         sparks(node, new HashPartitioning(Scala.seq(List.of(Literal.TrueLiteral())), partitions));
     SparkInternals.replaceInput(
         dependency,
-        node.inputRDD()
-            .mapPartitionsInternal(pairs, false, ClassTag$.MODULE$.apply(Product2.class)));
+        Scala.mapPartitions(
+            node.inputRDD(),
+            Product2.class,
+            rows ->
+                new PartitionedRows(
+                    partitioner.apply(BatchedRows.of(rows, fields)), fields, copies)));
     return dependency;
   }
 

@@ -27,6 +27,20 @@ record RangeBounds(List<SortOrder> orders, List<Attribute> input, List<UnsafeRow
     return keys.size() + 1;
   }
 
+  /** Returns whether an input row has the same digits as its row of keys. */
+  boolean keysAreColumns() {
+    return orders.stream()
+        .allMatch(
+            order ->
+                order.child() instanceof Attribute key
+                    && input.stream()
+                        .anyMatch(
+                            field ->
+                                field.exprId().equals(key.exprId())
+                                    && field.nullable() == key.nullable()
+                                    && field.dataType().equals(key.dataType())));
+  }
+
   /** Returns what turns an input row into a row of its keys. */
   UnsafeProjection newKeyProjection() {
     return UnsafeProjection.create(

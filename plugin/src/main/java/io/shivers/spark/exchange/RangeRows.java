@@ -1,68 +1,58 @@
 package io.shivers.spark.exchange;
 
-import io.shivers.external.binary.BinaryBatch;
-import io.shivers.external.binary.IntKeys;
-import io.shivers.external.buffer.RecordBatch;
+import io.shivers.spark.shuffle.block.RowBatch;
+import io.shivers.spark.sql.key.RowLayout;
+import io.shivers.spark.sql.key.UnsafeRowKeys;
+import java.util.function.IntFunction;
 import org.apache.spark.TaskContext;
-import org.apache.spark.sql.catalyst.InternalRow;
 import org.apache.spark.sql.catalyst.expressions.UnsafeProjection;
 import org.apache.spark.sql.catalyst.expressions.UnsafeRow;
-import scala.collection.Iterator;
+import org.jspecify.annotations.Nullable;
 
-/** Gives each row its range partition. Rows are read a batch ahead, for the {@link RangeSearch}. */
-final class RangeRows extends PartitionedRows {
-  private final Iterator<InternalRow> input;
+/** Gives each row its range partition. Keys that are plain columns are read where they lie. */
+final class RangeRows implements RowBatch.Source {
+  private final BatchedRows input;
   private final UnsafeProjection toKey;
   private final RangeSearch search;
-  private final BinaryBatch keys;
+  private final @Nullable UnsafeRowKeys keysInRows;
+  private final RowBatch keys = new RowBatch();
 
-  /** Only holds the rows, so its keys are never read. */
-  private final BinaryBatch rows = BinaryBatch.of(new IntKeys());
-
-  private final int[] partitions = new int[RecordBatch.MAX_RECORDS];
-  private UnsafeRow current;
-  private int next;
-
-  RangeRows(RangeBounds bounds, Iterator<InternalRow> input) {
+  RangeRows(RangeBounds bounds, BatchedRows input) {
+    TaskContext task = TaskContext.get();
     this.input = input;
     this.toKey = bounds.newKeyProjection();
-    this.search = new RangeSearch(bounds, TaskContext.get());
-    this.keys = search.newBatch();
-    this.current = new UnsafeRow(bounds.input().size());
+    this.search = new RangeSearch(bounds, task);
+    this.keysInRows =
+        bounds.keysAreColumns()
+            ? new UnsafeRowKeys(new RowLayout(bounds.orders(), bounds.input()), null, task)
+            : null;
   }
 
   @Override
-  boolean hasNext() {
-    return next < rows.size() || input.hasNext();
-  }
-
-  @Override
-  UnsafeRow nextRow() {
-    if (next == rows.size()) {
-      readBatch();
+  public @Nullable RowBatch nextBatch() {
+    RowBatch rows = input.nextBatch();
+    if (rows == null) {
+      return null;
     }
-    current.pointTo(rows.base(), rows.offset(next), rows.length(next));
-    next++;
-    return current;
-  }
-
-  @Override
-  int partition() {
-    return partitions[next - 1];
-  }
-
-  private void readBatch() {
-    rows.clear();
-    keys.clear();
-    do {
-      UnsafeRow row = (UnsafeRow) input.next();
-      rows.add(row.getBaseObject(), row.getBaseOffset(), row.getSizeInBytes());
-      UnsafeRow key = toKey.apply(row);
-      keys.add(key.getBaseObject(), key.getBaseOffset(), key.getSizeInBytes());
-    } while (!rows.isFull() && !keys.isFull() && input.hasNext());
-    search.find(keys, partitions);
-    next = 0;
-    // Pointing a young row at the data is cheaper: in an old one, the collector tracks each store.
-    current = new UnsafeRow(current.numFields());
+    UnsafeRow row = input.newRow();
+    IntFunction<UnsafeRow> keyOf =
+        index -> {
+          rows.point(row, index);
+          return toKey.apply(row);
+        };
+    int done = 0;
+    if (keysInRows != null) {
+      search.find(rows, keysInRows, keyOf);
+      done = rows.copiedRows();
+    }
+    for (; done < rows.size(); done += keys.size()) {
+      keys.clear();
+      while (done + keys.size() < rows.size() && !keys.isFull()) {
+        keys.add(keyOf.apply(done + keys.size()));
+      }
+      search.find(keys);
+      System.arraycopy(keys.partitions(), 0, rows.partitions(), done, keys.size());
+    }
+    return rows;
   }
 }

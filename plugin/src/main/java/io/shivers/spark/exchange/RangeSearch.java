@@ -1,13 +1,14 @@
 package io.shivers.spark.exchange;
 
-import io.shivers.external.binary.BinaryBatch;
 import io.shivers.sort.key.SortKeys;
 import io.shivers.spark.interop.Scala;
+import io.shivers.spark.shuffle.block.RowBatch;
 import io.shivers.spark.sql.key.RowLayout;
 import io.shivers.spark.sql.key.UnsafeRowKeys;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
+import java.util.function.IntFunction;
 import org.apache.spark.TaskContext;
 import org.apache.spark.sql.catalyst.expressions.BaseOrdering;
 import org.apache.spark.sql.catalyst.expressions.RowOrdering;
@@ -56,9 +57,10 @@ final class RangeSearch {
     this.orders = range.ordersOnKeys();
     this.keys = new UnsafeRowKeys(new RowLayout(orders, range.keyFields()), null, task);
     this.key = new UnsafeRow(orders.size());
+    List<RowBatch> boundBatches = inBatches(bounds);
     int column = 0;
     for (int depth = 0; column < keys.columns() && levels.size() < MAX_LEVELS; ) {
-      if (addLevel(column, depth)) {
+      if (addLevel(boundBatches, column, depth)) {
         depth++;
       } else {
         column++;
@@ -68,22 +70,45 @@ final class RangeSearch {
     this.levelsAreComplete = column == keys.columns() && keys.isComplete();
   }
 
-  /** Returns an empty batch for rows of keys. */
-  BinaryBatch newBatch() {
-    return BinaryBatch.of(keys);
+  private static List<RowBatch> inBatches(List<UnsafeRow> rows) {
+    List<RowBatch> batches = new ArrayList<>();
+    for (UnsafeRow row : rows) {
+      if (batches.isEmpty() || batches.get(batches.size() - 1).isFull()) {
+        batches.add(new RowBatch());
+      }
+      batches.get(batches.size() - 1).add(row);
+    }
+    return batches;
   }
 
-  /** Stores the partition of each key of a batch. */
-  void find(BinaryBatch batch, int[] partitions) {
-    int count = batch.size();
+  /** Sets the partitions of a batch of keys. */
+  void find(RowBatch batch) {
+    find(
+        batch,
+        keys,
+        index -> {
+          batch.point(key, index);
+          return key;
+        });
+  }
+
+  /**
+   * Sets the partitions of a batch's copied rows.
+   *
+   * @param rowKeys reads the same digits from a row as there are in its row of keys
+   * @param keyOf returns the row of keys for an index
+   */
+  void find(RowBatch batch, UnsafeRowKeys rowKeys, IntFunction<UnsafeRow> keyOf) {
+    int count = batch.copiedRows();
+    int[] partitions = batch.partitions();
     Arrays.fill(partitions, 0, count, 0);
     Arrays.fill(candidatesEnd, 0, count, bounds.size());
-    batch.selectKeys();
+    batch.selectFor(rowKeys);
     int openCount = count;
     Arrays.setAll(open, i -> i);
     for (int i = 0; i < levels.size() && openCount > 0; i++) {
       Level level = levels.get(i);
-      keys.read(level.column, level.depth, digits);
+      rowKeys.read(level.column, level.depth, digits);
       if (!isSharedByAll(level, count)) {
         search(level, partitions, openCount);
         openCount = keepTies(level, partitions, openCount);
@@ -91,8 +116,8 @@ final class RangeSearch {
     }
     for (int n = 0; n < openCount && !levelsAreComplete; n++) {
       int i = open[n];
-      key.pointTo(batch.base(), batch.offset(i), batch.length(i));
-      partitions[i] = firstNotBelowKey(partitions[i], candidatesEnd[i]);
+
+      partitions[i] = firstNotBelow(keyOf.apply(i), partitions[i], candidatesEnd[i]);
     }
   }
 
@@ -154,14 +179,14 @@ final class RangeSearch {
     return (int) ((difference ^ ((left ^ right) & (difference ^ left))) >> 63);
   }
 
-  private int firstNotBelowKey(int from, int to) {
+  private int firstNotBelow(UnsafeRow sought, int from, int to) {
     int low = from;
     for (int high = to; low < high; ) {
       if (ordering == null) {
         ordering = RowOrdering.create(Scala.seq(orders), Scala.seq(List.of()));
       }
       int middle = (low + high) >>> 1;
-      if (ordering.compare(bounds.get(middle), key) < 0) {
+      if (ordering.compare(bounds.get(middle), sought) < 0) {
         low = middle + 1;
       } else {
         high = middle;
@@ -171,19 +196,16 @@ final class RangeSearch {
   }
 
   /** Reads one digit of every bound, and returns whether any has a further one in that column. */
-  private boolean addLevel(int column, int depth) {
+  private boolean addLevel(List<RowBatch> batches, int column, int depth) {
     int count = bounds.size();
     long[] boundDigits = new long[count + 1];
     boolean continues = false;
-    BinaryBatch batch = newBatch();
-    for (int done = 0; done < count; done += batch.size()) {
-      batch.clear();
-      while (done + batch.size() < count && !batch.isFull()) {
-        UnsafeRow bound = bounds.get(done + batch.size());
-        batch.add(bound.getBaseObject(), bound.getBaseOffset(), bound.getSizeInBytes());
-      }
-      continues |= batch.selectKeys().read(column, depth, digits);
+    int done = 0;
+    for (RowBatch batch : batches) {
+      batch.selectFor(keys);
+      continues |= keys.read(column, depth, digits);
       System.arraycopy(digits, 0, boundDigits, done, batch.size());
+      done += batch.size();
     }
     int[] tieEnds = new int[count + 1];
     tieEnds[count] = count;

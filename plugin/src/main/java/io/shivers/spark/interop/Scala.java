@@ -5,6 +5,7 @@ import java.io.Serializable;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
+import org.apache.spark.rdd.RDD;
 import scala.Function1;
 import scala.Tuple2;
 import scala.collection.Iterator;
@@ -46,6 +47,13 @@ public final class Scala {
       result.add(iterator.next());
     }
     return result;
+  }
+
+  /** Maps each partition of an RDD, without the cost of Spark's check on the function. */
+  public static <T, R> RDD<R> mapPartitions(
+      RDD<T> input, Class<? super R> element, TaskFunction<Iterator<T>, Iterator<R>> function) {
+    ClassTag<R> type = ClassTag$.MODULE$.apply(element);
+    return input.mapPartitionsInternal(function, false, type);
   }
 
   @SuppressWarnings("unchecked") // Java sees the raw result of one of Scala's bridge methods.

@@ -12,11 +12,7 @@ import org.apache.spark.SparkEnv;
 import org.apache.spark.TaskContext;
 import org.apache.spark.rdd.RDD;
 import org.apache.spark.sql.catalyst.InternalRow;
-import org.apache.spark.sql.catalyst.expressions.Attribute;
-import org.apache.spark.sql.catalyst.expressions.AttributeSet;
-import org.apache.spark.sql.catalyst.expressions.AttributeSet$;
 import org.apache.spark.sql.catalyst.expressions.SortOrder;
-import org.apache.spark.sql.catalyst.expressions.UnsafeRow;
 import org.apache.spark.sql.catalyst.expressions.codegen.CodegenContext;
 import org.apache.spark.sql.catalyst.expressions.codegen.ExprCode;
 import org.apache.spark.sql.catalyst.plans.physical.Distribution;
@@ -24,46 +20,33 @@ import org.apache.spark.sql.catalyst.plans.physical.OrderedDistribution;
 import org.apache.spark.sql.catalyst.plans.physical.Partitioning;
 import org.apache.spark.sql.catalyst.plans.physical.UnspecifiedDistribution$;
 import org.apache.spark.sql.execution.CodegenSupport;
+import org.apache.spark.sql.execution.InputAdapter;
 import org.apache.spark.sql.execution.SparkPlan;
-import org.apache.spark.sql.execution.UnaryExecNode;
 import org.apache.spark.sql.execution.WholeStageCodegenExec;
 import org.apache.spark.sql.execution.metric.SQLMetric;
 import org.jspecify.annotations.Nullable;
 import scala.collection.Iterator;
 import scala.collection.immutable.Map;
 import scala.collection.immutable.Seq;
-import scala.reflect.ClassTag$;
 
-/**
- * The plan node that stands in for Spark's {@code SortExec}, and prints as {@code ShiversSort}.
- *
- * <p>Spark copies, compares and prints plan nodes as Scala case classes, so this class has one
- * constructor and lists its arguments as a product's elements.
- */
+/** The plan node that stands in for Spark's {@code SortExec}, and prints as {@code ShiversSort}. */
 @SuppressWarnings("serial") // Scala's collections are serializable, though their traits are not.
 @Internal
-public final class ShiversSortExec extends CodegenNode implements UnaryExecNode {
+public final class ShiversSortExec extends CodegenNode {
   private final Seq<SortOrder> sortOrder;
   private final boolean global;
-  private final SparkPlan child;
 
   /** Made on first use: of the many copies of a node that planning makes, few ever run. */
   private @Nullable SortNodeMetrics nodeMetrics;
 
-  private transient @Nullable CodegenSupport parent;
   private transient @Nullable SortCodegen sortCode;
 
   /** Creates a sort of each partition. If {@code global}, they must be ranges of the order. */
   public ShiversSortExec(
       scala.collection.Seq<SortOrder> sortOrder, boolean global, SparkPlan child) {
+    super(child);
     this.sortOrder = Scala.immutable(sortOrder);
     this.global = global;
-    this.child = child;
-  }
-
-  @Override
-  public Seq<Attribute> output() {
-    return Scala.immutable(child.output());
   }
 
   @Override
@@ -73,7 +56,7 @@ public final class ShiversSortExec extends CodegenNode implements UnaryExecNode 
 
   @Override
   public Partitioning outputPartitioning() {
-    return child.outputPartitioning();
+    return child().outputPartitioning();
   }
 
   @Override
@@ -113,17 +96,12 @@ public final class ShiversSortExec extends CodegenNode implements UnaryExecNode 
   @Override
   public RDD<InternalRow> doExecute() {
     nodeMetrics();
-    Scala.TaskFunction<Iterator<InternalRow>, Iterator<InternalRow>> sort = this::sort;
-    return child
-        .execute()
-        .mapPartitionsInternal(sort, false, ClassTag$.MODULE$.apply(InternalRow.class));
+    return Scala.mapPartitions(child().execute(), InternalRow.class, this::sort);
   }
 
   private Iterator<InternalRow> sort(Iterator<InternalRow> rows) {
     UnsafeRowSorter sorter = newSorter();
-    while (rows.hasNext()) {
-      sorter.insert((UnsafeRow) rows.next());
-    }
+    sorter.insertAll(rows);
     sorter.finish();
     return sorter;
   }
@@ -141,8 +119,12 @@ public final class ShiversSortExec extends CodegenNode implements UnaryExecNode 
     nodeMetrics();
     SortCodegen generator = new SortCodegen(code, this);
     sortCode = generator;
-    String fill = generator.fillOnce(((CodegenSupport) child).produce(code, this));
-    if (parent instanceof WholeStageCodegenExec) {
+    String fill =
+        generator.fillOnce(
+            child() instanceof InputAdapter
+                ? generator.insertInput()
+                : ((CodegenSupport) child()).produce(code, this));
+    if (parent() instanceof WholeStageCodegenExec) {
       return generator.serveStage(fill);
     }
     String row = code.freshName("sortedRow");
@@ -150,40 +132,16 @@ public final class ShiversSortExec extends CodegenNode implements UnaryExecNode 
   }
 
   @Override
-  String consumeRow(CodegenContext code, List<ExprCode> columns, ExprCode row) {
-    return requireNonNull(sortCode).insert(layout(), columns, row);
+  protected boolean takesColumns() {
+    return super.takesColumns() && !layout().hasKeyRow();
   }
 
   @Override
-  public AttributeSet usedInputs() {
-    return AttributeSet$.MODULE$.empty();
-  }
-
-  @Override
-  public Seq<RDD<InternalRow>> inputRDDs() {
-    return Scala.immutable(((CodegenSupport) child).inputRDDs());
-  }
-
-  @Override
-  public CodegenSupport parent() {
-    return requireNonNull(parent);
-  }
-
-  @Override
-  public void parent_$eq(CodegenSupport newParent) {
-    parent = newParent;
-  }
-
-  // What Scala would generate for a unary case class.
-
-  @Override
-  public SparkPlan child() {
-    return child;
-  }
-
-  @Override
-  public Seq<SparkPlan> children() {
-    return Scala.seq(List.of(child));
+  public String consumeRow(CodegenContext code, List<ExprCode> columns, ExprCode row) {
+    String sorter = requireNonNull(sortCode).sorter();
+    return takesColumns()
+        ? RowCodegen.write(code, Scala.list(output()), columns, sorter)
+        : "%s\n%s.insert((UnsafeRow) %s);".formatted(row.code(), sorter, row.value());
   }
 
   @Override
@@ -192,36 +150,7 @@ public final class ShiversSortExec extends CodegenNode implements UnaryExecNode 
   }
 
   @Override
-  public String verboseStringWithOperatorId() {
-    return UnaryExecNode.super.verboseStringWithOperatorId();
-  }
-
-  @Override
-  public int productArity() {
-    return arguments().size();
-  }
-
-  @Override
-  public Object productElement(int index) {
-    return arguments().get(index);
-  }
-
-  @Override
-  public boolean canEqual(Object other) {
-    return other instanceof ShiversSortExec;
-  }
-
-  @Override
-  public boolean equals(@Nullable Object other) {
-    return other instanceof ShiversSortExec sort && arguments().equals(sort.arguments());
-  }
-
-  @Override
-  public int hashCode() {
-    return super.hashCode();
-  }
-
-  private List<Object> arguments() {
-    return List.of(sortOrder, global, child);
+  protected List<Object> arguments() {
+    return List.of(sortOrder, global, child());
   }
 }

@@ -1,14 +1,6 @@
 package io.shivers.spark.sql;
 
-import io.shivers.external.binary.BinaryKeys;
-import io.shivers.spark.sql.key.RowLayout;
-import java.util.List;
-import org.apache.spark.sql.catalyst.expressions.Expression;
-import org.apache.spark.sql.catalyst.expressions.UnsafeRow;
-import org.apache.spark.sql.catalyst.expressions.codegen.CodeGenerator;
 import org.apache.spark.sql.catalyst.expressions.codegen.CodegenContext;
-import org.apache.spark.sql.catalyst.expressions.codegen.ExprCode;
-import org.apache.spark.sql.types.DataType;
 
 /** Writes a sort's part of a generated stage: the code around an {@link UnsafeRowSorter}. */
 final class SortCodegen {
@@ -43,6 +35,14 @@ final class SortCodegen {
     return "if (!%1$s) { %2$s(); %3$s.finish(); %1$s = true; }\n".formatted(sorted, fill, sorter);
   }
 
+  /** Returns a statement that inserts all of the stage's input, in place of a child's loop. */
+  String insertInput() {
+    String input =
+        code.addMutableState(
+            "scala.collection.Iterator", "input", name -> name + " = inputs[0];", true, true);
+    return "%s.insertAll(%s);".formatted(sorter, input);
+  }
+
   /** Returns the loop that hands each sorted row to the next operator of the stage. */
   String drain(String limitCondition, String row, String consumer) {
     return """
@@ -70,40 +70,8 @@ final class SortCodegen {
     return fill;
   }
 
-  /** Returns the code that inserts one row. A row of primitives is built in the sorter's page. */
-  String insert(RowLayout layout, List<ExprCode> columns, ExprCode row) {
-    List<DataType> types = layout.inputFields().stream().map(Expression::dataType).toList();
-    boolean rowExists = row.code().isEmpty();
-    if (rowExists
-        || layout.hasKeyRow()
-        || layout.fixedInputLength() == BinaryKeys.VARIABLE
-        || types.size() > Long.SIZE
-        || !types.stream().allMatch(type -> CodeGenerator.isPrimitiveType(type))) {
-      return "%s\n%s.insert((UnsafeRow) %s);".formatted(row.code(), sorter, row.value());
-    }
-
-    String base = code.freshName("base");
-    String start = code.freshName("start");
-    String nulls = code.freshName("nulls");
-    int slots = UnsafeRow.calculateBitSetWidthInBytes(types.size());
-    StringBuilder text = new StringBuilder();
-    columns.forEach(column -> text.append(column.code()).append('\n'));
-    text.append("long %s = %s.append(%s);\n".formatted(start, sorter, layout.fixedInputLength()));
-    text.append("Object %s = %s.base();\nlong %s = 0L;\n".formatted(base, sorter, nulls));
-    for (int i = 0; i < types.size(); i++) {
-      String slot = "%s, %s + %s".formatted(base, start, slots + Long.BYTES * i);
-      text.append("Platform.putLong(%s, 0L);\n".formatted(slot));
-      text.append(
-          "if (%s) { %s |= 1L << %s; } else { Platform.put%s(%s, (%s) (%s)); }\n"
-              .formatted(
-                  layout.inputFields().get(i).nullable() ? columns.get(i).isNull() : "false",
-                  nulls,
-                  i,
-                  CodeGenerator.primitiveTypeName(types.get(i)),
-                  slot,
-                  CodeGenerator.javaType(types.get(i)),
-                  columns.get(i).value()));
-    }
-    return text.append("Platform.putLong(%s, %s, %s);".formatted(base, start, nulls)).toString();
+  /** Returns the name of the sorter in the generated class. */
+  String sorter() {
+    return sorter;
   }
 }

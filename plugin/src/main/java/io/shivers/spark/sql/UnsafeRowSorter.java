@@ -6,8 +6,9 @@ import io.shivers.external.binary.BinaryBatch;
 import io.shivers.external.binary.BinaryBuffer;
 import io.shivers.external.binary.BinaryKeys;
 import io.shivers.external.binary.Bytes;
-import io.shivers.external.memory.RecordTooLargeException;
 import io.shivers.external.task.SortContext;
+import io.shivers.spark.shuffle.block.FetchedRows;
+import io.shivers.spark.shuffle.block.RowBlock;
 import io.shivers.spark.sql.key.KeyRows;
 import io.shivers.spark.sql.key.RowLayout;
 import io.shivers.spark.sql.key.UnsafeRowKeys;
@@ -16,6 +17,7 @@ import org.apache.spark.sql.catalyst.InternalRow;
 import org.apache.spark.sql.catalyst.expressions.UnsafeRow;
 import org.jspecify.annotations.Nullable;
 import scala.collection.AbstractIterator;
+import scala.collection.Iterator;
 
 /**
  * Sorts one partition of SQL rows: {@link #insert} them, {@link #finish}, then iterate. Public for
@@ -51,6 +53,19 @@ public final class UnsafeRowSorter extends AbstractIterator<InternalRow> {
     this.current = new UnsafeRow(layout.inputFields().size());
   }
 
+  /** Copies in the rows of an iterator. Those of an exchange come a block at a time. */
+  public void insertAll(Iterator<InternalRow> rows) {
+    if (keyRows == null && rows instanceof FetchedRows fetched && fetched.isBetweenBlocks()) {
+      for (RowBlock block = fetched.nextBlock(); block != null; block = fetched.nextBlock()) {
+        block.copyTo(buffer, sorter);
+        unread += block.size();
+      }
+    }
+    while (rows.hasNext()) {
+      insert((UnsafeRow) rows.next());
+    }
+  }
+
   /** Copies in a row. */
   public void insert(UnsafeRow row) {
     // A row may carry unused bytes after its last field.
@@ -76,13 +91,9 @@ public final class UnsafeRowSorter extends AbstractIterator<InternalRow> {
   }
 
   private long append(int keyLength, int rowLength) {
-    int length = Math.addExact(keyLength, rowLength);
-    if (!buffer.hasRoom(length)) {
-      RecordTooLargeException.check(rowLength);
-      sorter.makeRoom(length);
-    }
+    long offset = buffer.append(keyLength, rowLength, sorter);
     unread++;
-    return buffer.append(length);
+    return offset;
   }
 
   /** Returns the base object of the row that was last appended. */

@@ -49,6 +49,7 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.ValueSource;
+import scala.Tuple2;
 
 /** A range exchange places rows by Spark's ordering, and samples no more than their keys need. */
 @Tag("every-version")
@@ -140,13 +141,16 @@ class RangeExchangeTest {
     List<UnsafeRow> bounds = List.copyOf(distinct);
 
     PartitionedRows placed =
-        new RangeRows(
-            new RangeBounds(orders, attributes, bounds), Scala.<InternalRow>seq(rows).iterator());
+        new PartitionedRows(
+            new RangeRows(
+                new RangeBounds(orders, attributes, bounds),
+                BatchedRows.of(Scala.<InternalRow>seq(rows).iterator(), attributes.size())),
+            attributes.size(),
+            true);
     for (UnsafeRow row : rows) {
       int found = Collections.binarySearch(bounds, row, oracle);
       if (!placed.hasNext()
-          || !placed.nextRow().equals(row)
-          || placed.partition() != (found < 0 ? ~found : found)) {
+          || !placed.next().equals(new Tuple2<>(found < 0 ? ~found : found, row))) {
         throw new AssertionError(
             "Seed %d: a row is misplaced for %s in %s".formatted(seed, orders, schema.toDDL()));
       }

@@ -6,7 +6,8 @@ import org.apache.spark.TaskContext;
 import org.apache.spark.serializer.Serializer;
 import org.apache.spark.shuffle.ShuffleReadMetricsReporter;
 import org.apache.spark.shuffle.ShuffleReader;
-import org.apache.spark.sql.catalyst.expressions.UnsafeRow;
+import org.apache.spark.sql.execution.ShuffledRowRDD;
+import scala.Function1;
 import scala.Product2;
 import scala.Tuple2;
 import scala.collection.AbstractIterator;
@@ -36,41 +37,32 @@ public final class BlockReader<K, C> implements ShuffleReader<K, C> {
     this.metrics = metrics;
   }
 
-  /** As in Spark, one row object is reused, and it stays valid until the next is taken. */
   @Override
+  @SuppressWarnings("unchecked")
   public Iterator<Product2<K, C>> read() {
-    Iterator<Product2<K, C>> blocks = fetcher.read();
+    FetchedRows rows =
+        new FetchedRows(
+            (Iterator<Product2<Object, Object>>) (Iterator<?>) fetcher.read(),
+            shape,
+            task,
+            metrics);
     return new AbstractIterator<>() {
-      private RowBlock block = new RowBlock();
-      private UnsafeRow row = new UnsafeRow(shape.fields);
-      private Tuple2<Object, Object> pair = new Tuple2<>(0, row);
-      private int next;
-
       @Override
       public boolean hasNext() {
-        task.killTaskIfInterrupted();
-        return next < block.size || blocks.hasNext();
+        return rows.hasNext();
       }
 
       @Override
-      @SuppressWarnings("unchecked")
       public Product2<K, C> next() {
-        if (next == block.size) {
-          nextBlock();
-        }
-        block.point(row, next++);
-        return (Product2<K, C>) pair;
+        return (Product2<K, C>) new Tuple2<>(0, rows.next());
       }
 
-      private void nextBlock() {
-        block = (RowBlock) blocks.next()._2();
-        next = 0;
-        // Spark has counted the block as one record.
-        metrics.incRecordsRead(block.size - 1L);
-        // Pointing a young row at the data is cheaper: in an old one, the collector tracks each
-        // store.
-        row = new UnsafeRow(shape.fields);
-        pair = new Tuple2<>(0, row);
+      /** Spark's RDD maps each pair to its row, so it can have the rows themselves. */
+      @Override
+      public <B> Iterator<B> map(Function1<Product2<K, C>, B> function) {
+        return function.getClass().getName().startsWith(ShuffledRowRDD.class.getName() + "$")
+            ? (Iterator<B>) rows
+            : super.map(function);
       }
     };
   }

@@ -70,7 +70,7 @@ final class ColumnDecoder {
       int space = RowShape.space(code, reserved);
       words[row] = code == 0 ? 0 : (long) end << Integer.SIZE | (code - 1);
       valueStarts[row] = block.starts[row] + end;
-      valueLengths[row] = reserved ? space : Math.max(0, code - 1);
+      valueLengths[row] = RowShape.storedLength(code, reserved);
       ends[row] = end + space;
     }
     writeSlots(block, shape.pointerOffsets[field]);

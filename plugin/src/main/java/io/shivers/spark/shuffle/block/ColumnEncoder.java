@@ -111,7 +111,7 @@ final class ColumnEncoder {
       int space = RowShape.space(code, reserved);
       words[row] = code;
       valueStarts[first + row] = block.starts[row] + end;
-      valueLengths[first + row] = reserved ? space : Math.max(0, code - 1);
+      valueLengths[first + row] = RowShape.storedLength(code, reserved);
       ends[row] = end + space;
     }
     codec.encode(words, count, out);

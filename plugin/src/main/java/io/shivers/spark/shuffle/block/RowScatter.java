@@ -69,6 +69,17 @@ public final class RowScatter {
     staged.add(partition, row);
   }
 
+  /** Takes the rows of a batch from index {@code from} up to {@code to}. */
+  public void addAll(RowBatch batch, int from, int to) throws IOException {
+    if (to > batch.copiedRows() || !staged.tryAddAll(batch, from, to)) {
+      UnsafeRow row = new UnsafeRow(0);
+      for (int i = from; i < to; i++) {
+        batch.point(row, i);
+        add(batch.partitions[i], row);
+      }
+    }
+  }
+
   /** Gives out all the rows so far. */
   public void flush() throws IOException {
     if (staged.size() == 0) {

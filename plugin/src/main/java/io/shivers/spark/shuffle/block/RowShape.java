@@ -2,8 +2,6 @@ package io.shivers.spark.shuffle.block;
 
 import io.shivers.annotation.Internal;
 import java.util.List;
-import java.util.function.IntPredicate;
-import java.util.stream.IntStream;
 import org.apache.spark.sql.catalyst.expressions.UnsafeRow;
 import org.apache.spark.sql.catalyst.expressions.codegen.CodeGenerator;
 import org.apache.spark.sql.types.CalendarIntervalType;
@@ -48,16 +46,22 @@ public final class RowShape {
   public RowShape(byte[] kinds) {
     int nullWords = UnsafeRow.calculateBitSetWidthInBytes(kinds.length) / Long.BYTES;
     int words = nullWords + kinds.length;
-    IntPredicate isWord = word -> word < nullWords || kinds[word - nullWords] == WORD;
+    int pointers = 0;
+    for (byte kind : kinds) {
+      pointers += kind == WORD ? 0 : 1;
+    }
     this.fields = kinds.length;
     this.fixedBytes = words * Long.BYTES;
-    this.wordOffsets =
-        IntStream.range(0, words).filter(isWord).map(word -> word * Long.BYTES).toArray();
-    this.pointerOffsets =
-        IntStream.range(0, words).filter(isWord.negate()).map(word -> word * Long.BYTES).toArray();
+    this.wordOffsets = new int[words - pointers];
+    this.pointerOffsets = new int[pointers];
     this.isReserved = new boolean[pointerOffsets.length];
-    for (int i = 0; i < isReserved.length; i++) {
-      isReserved[i] = kinds[pointerOffsets[i] / Long.BYTES - nullWords] == RESERVED;
+    for (int word = 0, pointer = 0; word < words; word++) {
+      if (word < nullWords || kinds[word - nullWords] == WORD) {
+        wordOffsets[word - pointer] = word * Long.BYTES;
+      } else {
+        isReserved[pointer] = kinds[word - nullWords] == RESERVED;
+        pointerOffsets[pointer++] = word * Long.BYTES;
+      }
     }
   }
 
@@ -84,6 +88,11 @@ public final class RowShape {
       return RESERVED;
     }
     return type instanceof NullType || CodeGenerator.isPrimitiveType(type) ? WORD : BYTES;
+  }
+
+  /** Returns how many bytes of a value are stored, given its code as for {@link #space}. */
+  static int storedLength(int lengthCode, boolean reserved) {
+    return reserved ? space(lengthCode, true) : Math.max(0, lengthCode - 1);
   }
 
   /** Returns the space that a value takes, given its length plus one, or 0 for an empty slot. */

@@ -53,9 +53,7 @@ final class StagedRows {
   void add(int partition, UnsafeRow row) {
     int length = row.getSizeInBytes();
     assert hasRoom(length);
-    if (length > data.length - filled || size + 1 == starts.length) {
-      grow(length);
-    }
+    grow(1, length);
     Bytes.copy(
         row.getBaseObject(),
         row.getBaseOffset(),
@@ -67,11 +65,31 @@ final class StagedRows {
     starts[size] = filled;
   }
 
-  private void grow(int length) {
+  /** Adds some of a batch's copied rows, and returns true, if they all fit. */
+  boolean tryAddAll(RowBatch batch, int from, int to) {
+    int[] batchStarts = batch.starts;
+    int count = to - from;
+    int length = batchStarts[to] - batchStarts[from];
+    if (length > maxBytes - filled - (size + count) * INDEX_BYTES_PER_ROW) {
+      return false;
+    }
+    grow(count, length);
+    System.arraycopy(batch.data, batchStarts[from], data, filled, length);
+    System.arraycopy(batch.partitions, from, partitions, size, count);
+    int shift = filled - batchStarts[from];
+    for (int i = 1; i <= count; i++) {
+      starts[size + i] = batchStarts[from + i] + shift;
+    }
+    size += count;
+    filled += length;
+    return true;
+  }
+
+  private void grow(int rows, int length) {
     if (length > data.length - filled) {
       data = Arrays.copyOf(data, Math.min(maxBytes, Math.max(filled + length, 4 * data.length)));
     }
-    if (size + 1 == starts.length) {
+    if (size + rows >= starts.length) {
       starts = Arrays.copyOf(starts, 2 * starts.length);
       partitions = Arrays.copyOf(partitions, starts.length);
     }

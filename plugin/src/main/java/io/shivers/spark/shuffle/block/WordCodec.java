@@ -3,18 +3,20 @@ package io.shivers.spark.shuffle.block;
 import java.util.Arrays;
 
 /**
- * Stores a column of 64-bit words in the shortest of three ways.
+ * Stores a column of 64-bit words in the shortest of four ways.
  *
  * <pre>
  *   RANGE        mode | shift, width, minimum, then each (word - minimum) &gt;&gt; shift in width bits
  *   DELTA        mode, the first word, then the differences between neighbours as a RANGE
  *   DICTIONARY   mode, size, the distinct words as a RANGE, then their numbers as a RANGE
+ *   SCALED       mode | decimal places, then doubles as the integers that {@link ScaledDoubles} makes
  * </pre>
  */
 final class WordCodec {
   private static final int RANGE = 0;
   private static final int DELTA = 1;
   private static final int DICTIONARY = 2;
+  private static final int SCALED = 3;
   private static final int MODE_BITS = 2;
 
   /** More than any mode writes before its packed words. */
@@ -52,6 +54,9 @@ final class WordCodec {
 
   /** Encodes the words, unless that would take more than {@code maxBits} for each. */
   boolean tryEncode(long[] words, int count, int maxBits, BlockBytes out) {
+    if (numbers.length < count) {
+      numbers = new long[words.length];
+    }
     Range plain = rangeOf(words, count);
     Range steps = plain.bits > 1 && hasTrend(words, count) ? rangeOfDeltas(words, count) : plain;
     int bits = Math.min(plain.bits, steps.bits);
@@ -59,6 +64,9 @@ final class WordCodec {
     int numberBits = Integer.SIZE - Integer.numberOfLeadingZeros(distinct - 1);
     boolean useDictionary =
         distinct > 0 && count * numberBits + distinct * plain.bits < count * bits;
+    if (!useDictionary && bits > MAX_UNALIGNED_BITS && tryScaled(words, count, maxBits, out)) {
+      return true;
+    }
     if ((useDictionary ? numberBits : bits) > maxBits) {
       return false;
     }
@@ -78,14 +86,27 @@ final class WordCodec {
     return true;
   }
 
+  private boolean tryScaled(long[] words, int count, int maxBits, BlockBytes out) {
+    int places = maxBits < Long.SIZE ? -1 : ScaledDoubles.toIntegers(words, count, numbers);
+    if (places >= 0) {
+      out.ensure(MAX_HEADER_BYTES + count * Long.BYTES);
+      out.writeByte(places << MODE_BITS | SCALED);
+      pack(numbers, count, rangeOf(numbers, count), out);
+    }
+    return places >= 0;
+  }
+
   void decode(BlockBytes in, long[] words, int count) {
     int mode = in.array[in.position] & ((1 << MODE_BITS) - 1);
     if (mode == RANGE) {
       unpack(in, words, 0, count);
       return;
     }
-    in.position++;
-    if (mode == DELTA) {
+    int places = in.readByte() >>> MODE_BITS;
+    if (mode == SCALED) {
+      unpack(in, words, 0, count);
+      ScaledDoubles.toDoubles(words, count, places);
+    } else if (mode == DELTA) {
       long word = in.readSigned();
       words[0] = word;
       unpack(in, words, 1, count);
@@ -114,8 +135,14 @@ final class WordCodec {
     long min = first;
     long max = first;
     for (int i = 0; i < count; i++) {
-      min = Math.min(min, words[i]);
-      max = Math.max(max, words[i]);
+      // These branches are seldom taken, so they cost less than a chain of Math.min does.
+      long word = words[i];
+      if (word < min) {
+        min = word;
+      }
+      if (word > max) {
+        max = word;
+      }
     }
     int shift = Long.numberOfTrailingZeros(varying);
     int bits = Long.SIZE - Long.numberOfLeadingZeros((max - min) >>> shift);
@@ -148,9 +175,7 @@ final class WordCodec {
 
   /** Fills {@link #dictionary} and {@link #numbers}. Returns the size, or 0 if it is too large. */
   private int buildDictionary(long[] words, int count) {
-    if (numbers.length < count) {
-      numbers = new long[words.length];
-    }
+
     Arrays.fill(table, (byte) 0);
     int limit = Math.min(MAX_DICTIONARY, count / 2);
     int size = 0;
@@ -193,13 +218,17 @@ final class WordCodec {
       long pending = 0;
       int pendingBits = 0;
       for (int i = 0; i < count; i++) {
-        pending |= (words[i] - min) >>> shift << pendingBits;
+        long code = (words[i] - min) >>> shift;
+        pending |= code << pendingBits;
         pendingBits += bits;
-        BlockBytes.put(bytes, at, pending);
-        at += pendingBits >>> 3;
-        pending >>>= pendingBits & -Byte.SIZE;
-        pendingBits &= Byte.SIZE - 1;
+        if (pendingBits >= Long.SIZE) {
+          BlockBytes.put(bytes, at, pending);
+          at += Long.BYTES;
+          pendingBits -= Long.SIZE;
+          pending = code >>> (bits - pendingBits);
+        }
       }
+      BlockBytes.put(bytes, at, pending);
     }
   }
 

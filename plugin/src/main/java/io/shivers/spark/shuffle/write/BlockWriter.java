@@ -8,6 +8,7 @@ import io.shivers.external.task.SortMetric;
 import io.shivers.spark.interop.SparkInternals;
 import io.shivers.spark.shuffle.block.BlockCodec;
 import io.shivers.spark.shuffle.block.ExchangeSerializer;
+import io.shivers.spark.shuffle.block.RowBatch;
 import io.shivers.spark.shuffle.block.RowScatter;
 import java.io.IOException;
 import org.apache.spark.Partitioner;
@@ -55,25 +56,54 @@ public final class BlockWriter<K, V> extends MapWriter<K, V> {
 
   private long insert(Iterator<Product2<K, V>> records, RowScatter scatter, PartitionSorter sorter)
       throws IOException {
-    Partitioner partitioner = dependency.partitioner();
-    long nextSpill = context.settings().spillRecords();
+    RowBatch.Source batches =
+        records instanceof RowBatch.Source source ? source : inBatches(records);
+    long spillRecords = context.settings().spillRecords();
+    long nextSpill = spillRecords;
     long rows = 0;
     long bytes = 0;
-    for (; records.hasNext(); rows++) {
-      Product2<K, V> record = records.next();
-      int partition = partitioner.getPartition(record._1());
-      UnsafeRow row = (UnsafeRow) record._2();
-      output.accept(partition, record._1(), row);
-      if (rows == nextSpill) {
-        scatter.flush();
-        sorter.spill();
-        nextSpill += context.settings().spillRecords();
+    for (RowBatch batch = batches.nextBatch(); batch != null; batch = batches.nextBatch()) {
+      addToChecksums(batch);
+      for (int done = 0; done < batch.size(); ) {
+        if (rows == nextSpill) {
+          scatter.flush();
+          sorter.spill();
+          nextSpill += spillRecords;
+        }
+        int count = (int) Math.min(batch.size() - done, nextSpill - rows);
+        scatter.addAll(batch, done, done + count);
+        done += count;
+        rows += count;
       }
-      scatter.add(partition, row);
-      bytes += row.getSizeInBytes();
+      bytes += batch.bytes();
     }
     // Adaptive execution decides on broadcasts by this metric.
     ((SQLMetric) requireNonNull(SparkInternals.rowDataSize(dependency.serializer()))).add(bytes);
     return rows;
+  }
+
+  private void addToChecksums(RowBatch batch) {
+    if (output.hasRowChecksums()) {
+      UnsafeRow row = new UnsafeRow(0);
+      for (int i = 0; i < batch.size(); i++) {
+        batch.point(row, i);
+        output.accept(batch.partitions()[i], null, row);
+      }
+    }
+  }
+
+  /** Collects the records of one of Spark's partitioners, or of another class loader's. */
+  private RowBatch.Source inBatches(Iterator<Product2<K, V>> records) {
+    Partitioner partitioner = dependency.partitioner();
+    RowBatch batch = new RowBatch();
+    return () -> {
+      batch.clear();
+      while (!batch.isFull() && records.hasNext()) {
+        Product2<K, V> record = records.next();
+        batch.partitions()[batch.size()] = output.check(partitioner.getPartition(record._1()));
+        batch.borrow((UnsafeRow) record._2());
+      }
+      return batch.size() > 0 ? batch : null;
+    };
   }
 }

@@ -61,12 +61,21 @@ public final class MapOutput implements ShuffleChecksumSupport {
 
   /** Checks where the partitioner sent an input record, and adds it to the row checksums. */
   void accept(int partition, @Nullable Object key, @Nullable Object value) {
+    rowChecksums.update(check(partition), key, value);
+  }
+
+  boolean hasRowChecksums() {
+    return rowChecksums.areOn();
+  }
+
+  /** Returns what the partitioner has returned, if that is a partition. */
+  int check(int partition) {
     if (partition < 0 || partition >= partitions) {
       throw new IllegalArgumentException(
           "The partitioner returned %d; it must return a number from 0 to %d"
               .formatted(partition, partitions - 1));
     }
-    rowChecksums.update(partition, key, value);
+    return partition;
   }
 
   void countRecords(long records) {

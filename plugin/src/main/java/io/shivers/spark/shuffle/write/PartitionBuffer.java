@@ -2,6 +2,7 @@ package io.shivers.spark.shuffle.write;
 
 import static io.shivers.external.binary.IntKeys.KEY_BYTES;
 
+import io.shivers.external.ExternalSorter;
 import io.shivers.external.binary.BinaryBatch;
 import io.shivers.external.binary.BinaryBuffer;
 import io.shivers.external.binary.Bytes;
@@ -34,12 +35,13 @@ final class PartitionBuffer implements SortBuffer<BinaryBatch> {
     this.compressor = compressor;
   }
 
-  boolean hasRoom(int length) {
-    return rows.hasRoom(KEY_BYTES + length);
-  }
-
-  void add(int partition, @Nullable Object base, long offset, int length) {
-    long record = rows.append(KEY_BYTES + length);
+  void add(
+      int partition,
+      @Nullable Object base,
+      long offset,
+      int length,
+      ExternalSorter<BinaryBatch> sorter) {
+    long record = rows.append(KEY_BYTES, length, sorter);
     Platform.putInt(rows.base(), record, partition);
     Bytes.copy(base, offset, rows.base(), record + KEY_BYTES, length);
   }

@@ -2,8 +2,6 @@ package io.shivers.spark.shuffle.write;
 
 import io.shivers.external.ExternalSorter;
 import io.shivers.external.binary.BinaryBatch;
-import io.shivers.external.binary.IntKeys;
-import io.shivers.external.memory.RecordTooLargeException;
 import io.shivers.external.task.SortContext;
 import java.io.IOException;
 import java.io.OutputStream;
@@ -37,11 +35,7 @@ final class PartitionSorter implements AutoCloseable {
 
   /** Appends bytes to a partition. */
   void add(int partition, @Nullable Object base, long offset, int length) {
-    if (!buffer.hasRoom(length)) {
-      RecordTooLargeException.check(length);
-      sorter.makeRoom((long) IntKeys.KEY_BYTES + length);
-    }
-    buffer.add(partition, base, offset, length);
+    buffer.add(partition, base, offset, length, sorter);
   }
 
   /** Writes what is buffered to disk. */

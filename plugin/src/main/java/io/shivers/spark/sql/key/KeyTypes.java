@@ -1,9 +1,11 @@
 package io.shivers.spark.sql.key;
 
+import io.shivers.annotation.Internal;
 import io.shivers.external.binary.BinarySelection;
 import io.shivers.sort.key.SortKeys;
 import java.util.ArrayList;
 import java.util.List;
+import org.apache.spark.sql.catalyst.expressions.codegen.CodeGenerator;
 import org.apache.spark.sql.types.BinaryType;
 import org.apache.spark.sql.types.BooleanType;
 import org.apache.spark.sql.types.ByteType;
@@ -26,7 +28,8 @@ import org.apache.spark.sql.types.TimestampType;
 import org.apache.spark.sql.types.YearMonthIntervalType;
 
 /** Chooses the key columns for each SQL type. A type that is not listed here has no encoding. */
-final class KeyTypes {
+@Internal
+public final class KeyTypes {
   /** Named rather than imported, since only Spark 4.1 and later have it. */
   private static final String TIME_TYPE = "org.apache.spark.sql.types.TimeType";
 
@@ -97,8 +100,12 @@ final class KeyTypes {
     return isLong ? Long.SIZE : 0;
   }
 
-  /** Returns whether a type is a decimal that is stored as a long. */
-  static boolean isLongDecimal(DataType type) {
+  /** Returns whether a row holds a value of this type in the field's slot. */
+  public static boolean fitsSlot(DataType type) {
+    return CodeGenerator.isPrimitiveType(type) || isLongDecimal(type);
+  }
+
+  private static boolean isLongDecimal(DataType type) {
     return type instanceof DecimalType decimal && decimal.precision() <= Decimal.MAX_LONG_DIGITS();
   }
 }

@@ -23,7 +23,6 @@ import org.apache.spark.sql.catalyst.expressions.StringSpace;
 import org.apache.spark.sql.catalyst.expressions.UnsafeProjection;
 import org.apache.spark.sql.catalyst.expressions.UnsafeRow;
 import org.apache.spark.sql.catalyst.expressions.UserDefinedExpression;
-import org.apache.spark.sql.catalyst.expressions.codegen.CodeGenerator;
 import org.apache.spark.sql.types.DataTypes;
 
 /**
@@ -178,10 +177,7 @@ public final class RowLayout {
   }
 
   private static int fixedLength(List<Expression> fields) {
-    boolean fixed =
-        fields.stream()
-            .map(Expression::dataType)
-            .allMatch(type -> CodeGenerator.isPrimitiveType(type) || KeyTypes.isLongDecimal(type));
+    boolean fixed = fields.stream().map(Expression::dataType).allMatch(KeyTypes::fitsSlot);
     return fixed
         ? UnsafeRow.calculateBitSetWidthInBytes(fields.size()) + Long.BYTES * fields.size()
         : BinaryKeys.VARIABLE;

@@ -1,8 +1,8 @@
 package io.shivers.spark.exchange;
 
 import io.shivers.annotation.Internal;
-import java.util.function.Function;
 import org.apache.spark.ShuffleDependency;
+import org.apache.spark.rdd.RDD;
 import org.apache.spark.serializer.Serializer;
 import org.apache.spark.sql.catalyst.InternalRow;
 import org.apache.spark.sql.catalyst.plans.physical.Partitioning;
@@ -25,11 +25,18 @@ import scala.collection.immutable.Map;
  */
 @Internal
 public final class ShiversExchangeExec extends ShuffleExchangeExec {
+  /** What the plugin does for the node. */
+  public interface Maker {
+    /** Returns the rows of the node's child. */
+    RDD<InternalRow> input(ShiversExchangeExec node);
+
+    ShuffleDependency<Object, InternalRow, InternalRow> dependency(ShiversExchangeExec node);
+  }
+
   private static final long serialVersionUID = 1L;
 
-  private final transient Function<
-          ShiversExchangeExec, ShuffleDependency<Object, InternalRow, InternalRow>>
-      maker;
+  private final transient Maker maker;
+  private transient @Nullable RDD<InternalRow> input;
   private transient @Nullable ShuffleDependency<Object, InternalRow, InternalRow> dependency;
 
   /** Spark copies a node by calling its constructor with the product's elements and the maker. */
@@ -38,15 +45,13 @@ public final class ShiversExchangeExec extends ShuffleExchangeExec {
       SparkPlan child,
       ShuffleOrigin shuffleOrigin,
       Option<Object> advisoryPartitionSize,
-      Function<ShiversExchangeExec, ShuffleDependency<Object, InternalRow, InternalRow>> maker) {
+      Maker maker) {
     super(outputPartitioning, child, shuffleOrigin, advisoryPartitionSize);
     this.maker = maker;
   }
 
   /** Returns the node that stands in for one of Spark's. */
-  public static SparkPlan replacing(
-      ShuffleExchangeExec stock,
-      Function<ShiversExchangeExec, ShuffleDependency<Object, InternalRow, InternalRow>> maker) {
+  public static SparkPlan replacing(ShuffleExchangeExec stock, Maker maker) {
     return new ShiversExchangeExec(
         stock.outputPartitioning(),
         stock.child(),
@@ -65,9 +70,17 @@ public final class ShiversExchangeExec extends ShuffleExchangeExec {
   @Override
   public synchronized ShuffleDependency<Object, InternalRow, InternalRow> shuffleDependency() {
     if (dependency == null) {
-      dependency = maker.apply(this);
+      dependency = maker.dependency(this);
     }
     return dependency;
+  }
+
+  @Override
+  public synchronized RDD<InternalRow> inputRDD() {
+    if (input == null) {
+      input = maker.input(this);
+    }
+    return input;
   }
 
   @Override

@@ -99,6 +99,21 @@ class BlockFormatTest {
   }
 
   @Test
+  void doublesWithFewDecimalPlacesAreShortAndAllDoublesComeBack() throws IOException {
+    Random random = Seeds.random(6);
+    for (double power : new double[] {1, 100, 1e6}) {
+      Supplier<Object> prices = () -> (random.nextInt(60_000) - 30_000) / power;
+      Table table = Table.of(List.of(new Column(DataTypes.DoubleType, prices)), 2000);
+      assertThat(roundTrip(table, 1, random)).isLessThan(4 * 2000);
+      for (double odd :
+          new double[] {-0.0, Double.NaN, 1 / 0.0, 0.1 + 0.2, 1e300, Double.MIN_VALUE}) {
+        Supplier<Object> values = () -> random.nextInt(200) == 0 ? odd : prices.get();
+        roundTrip(Table.of(List.of(new Column(DataTypes.DoubleType, values)), 500), 1, random);
+      }
+    }
+  }
+
+  @Test
   void numbersOfEveryWidthAndStepComeBack() throws IOException {
     Random random = Seeds.random(2);
     List<Column> columns = new ArrayList<>();

@@ -92,13 +92,14 @@ class PartitionBufferTest {
   private static ExternalSorter<BinaryBatch> sort(SortContext context, PartitionBuffer buffer) {
     ExternalSorter<BinaryBatch> sorter = new ExternalSorter<>(context, buffer);
     for (int i = 0; i < ROWS; i++) {
-      sorter.makeRoom(ROW_BYTES);
+
       int partition = Platform.getInt(row(i), Platform.BYTE_ARRAY_OFFSET);
       buffer.add(
           partition,
           row(i),
           Platform.BYTE_ARRAY_OFFSET + IntKeys.KEY_BYTES,
-          ROW_BYTES - IntKeys.KEY_BYTES);
+          ROW_BYTES - IntKeys.KEY_BYTES,
+          sorter);
     }
     sorter.finish();
     return sorter;

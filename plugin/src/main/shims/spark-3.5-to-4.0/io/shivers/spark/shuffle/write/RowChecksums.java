@@ -10,6 +10,10 @@ import org.jspecify.annotations.Nullable;
 final class RowChecksums {
   RowChecksums(ShuffleDependency<?, ?, ?> dependency) {}
 
+  boolean areOn() {
+    return false;
+  }
+
   void update(int partition, @Nullable Object key, @Nullable Object value) {}
 
   MapStatus toStatus(BlockManagerId location, long[] partitionLengths, long mapId) {

@@ -16,8 +16,12 @@ final class RowChecksums {
     this.checksums = dependency.rowBasedChecksums();
   }
 
+  boolean areOn() {
+    return checksums.length > 0;
+  }
+
   void update(int partition, @Nullable Object key, @Nullable Object value) {
-    if (checksums.length > 0) {
+    if (areOn()) {
       checksums[partition].update(key, value);
     }
   }

@@ -9,7 +9,7 @@ import org.jspecify.annotations.Nullable;
  * The order in which Spark deals out the rows of a round-robin exchange: by their hash codes, and
  * then by their bytes. Each record is a row after its hash code.
  */
-final class HashedRows extends IntKeys {
+final class RoundRobinKeys extends IntKeys {
 
   private final RecordComparator byBytes = new RecordBinaryComparator();
 
