@@ -16,7 +16,9 @@ import java.util.List;
 import java.util.Map;
 import java.util.function.BiFunction;
 
-/** What {@code examples/run} does with no arguments: two sorts that spill, on both engines. */
+/**
+ * What {@code examples/run} does with no arguments: three sorts in a small heap, on both engines.
+ */
 public final class Demo {
   /** Enough to spill on either engine, and little enough to be done in about a minute. */
   private static final double SCALE = 0.2;
@@ -36,7 +38,7 @@ public final class Demo {
 
   static void run(Cache cache, Method method, PrintWriter out, PrintWriter err) throws Exception {
     out.printf(
-        "Sorting TPC-H lineitem (scale %s) in a %d MB heap, on stock Spark and on Shivers.%n",
+        "Sorting TPC-H lineitem and a table of sorted files (scale %s) in a %d MB heap, on stock Spark and on Shivers.%n",
         cache.scaleText(), Method.SPILLING_HEAP_MEGABYTES);
     out.flush();
     Benchmark benchmark =
@@ -50,7 +52,10 @@ public final class Demo {
     out.printf("%n%s%n", table(benchmark.results()).toText());
     benchmark.results().forEach(job -> out.println(job.name() + ": " + job.description()));
     out.println("The results agree: both engines gave the same rows, in order.");
-    out.println("These keys arrive in no order, so Shivers finds few runs, and builds its own.");
+    out.println(
+        "Shivers keeps the runs that it finds, builds others by radix sort, and merges them.");
+    out.println(
+        "No merge order can plan less than the bound nH; rows that are found in place cost nothing.");
     out.println("Each time is one run after a warm-up. For more, try: examples/run bench sort");
     out.flush();
   }
@@ -86,11 +91,16 @@ public final class Demo {
                 "Natural runs found",
                 jobs,
                 (stock, ours) -> Figures.count(ours.shivers().naturalRuns())),
+            row("Runs built", jobs, (stock, ours) -> Figures.count(ours.shivers().builtRuns())),
             row("Spills", jobs, (stock, ours) -> Figures.count(ours.shivers().spills())),
             row(
                 "Merge cost, in records",
                 jobs,
-                (stock, ours) -> Figures.count(ours.shivers().mergeCost()))));
+                (stock, ours) -> Figures.count(ours.shivers().mergeCost())),
+            row(
+                "The paper's bound nH",
+                jobs,
+                (stock, ours) -> Figures.count(ours.shivers().mergeBound()))));
   }
 
   private static List<String> row(

@@ -86,7 +86,7 @@ class BenchmarksTest {
   }
 
   @Test
-  void theDemoSpillsInBothHalves() throws Exception {
+  void theDemoSpillsAndFindsTheRunsOfSortedFiles() throws Exception {
     Fixtures.generate(Suites.demo(CACHE));
     Map<String, String> spillEarly =
         Map.of("spark.shuffle.spill.numElementsForceSpillThreshold", "1000");
@@ -101,6 +101,8 @@ class BenchmarksTest {
     assertThat(out.toString())
         .contains("The results agree")
         .containsPattern("MB spilled by stock +[1-9]\\S* +[1-9]")
+        .containsPattern("Natural runs found +\\S+ +\\S+ +[1-9]")
+        .containsPattern("Runs built +[1-9]")
         .containsPattern("Spills +[1-9]\\S* +[1-9]")
         .containsPattern("Merge cost, in records +[1-9]\\S* +[1-9]");
   }

@@ -132,7 +132,7 @@ class ReportCommandTest {
   /** A job with a time for each of the first engines. */
   private static JobResult job(String name, double... seconds) {
     JobResult job = new JobResult(name, "group", "");
-    Measurement.Shivers counts = new Measurement.Shivers(0, 0, 0, 0, 0);
+    Measurement.Shivers counts = new Measurement.Shivers(0, 0, 0, 0, 0, 0, 0);
     for (int i = 0; i < seconds.length; i++) {
       Measurement run = new Measurement(seconds[i], 0, 0, 7_000_000, 0, 3_000_000, "", 0, counts);
       job.timings().put(ENGINES.get(i), new Timings(List.of(run)));

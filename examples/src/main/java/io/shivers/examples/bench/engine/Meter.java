@@ -31,11 +31,20 @@ public final class Meter extends SparkListener implements QueryExecutionListener
   /** The plugin's metrics on a SQL node, and its accumulators for the same counts in a shuffle. */
   private static final Map<String, String> COUNTERS =
       Map.of(
-          "numOutputRows", "shivers rows",
-          "naturalRuns", "shivers natural runs",
-          "spills", "shivers spills",
-          "mergePasses", "shivers merge passes",
-          "mergeCost", "shivers merge cost");
+          "numOutputRows",
+          "shivers rows",
+          "naturalRuns",
+          "shivers natural runs",
+          "builtRuns",
+          "shivers built runs",
+          "spills",
+          "shivers spills",
+          "mergePasses",
+          "shivers merge passes",
+          "mergeCost",
+          "shivers merge cost",
+          "mergeBound",
+          "shivers merge bound");
 
   private final Set<SparkPlan> nodes = Collections.newSetFromMap(new IdentityHashMap<>());
 
@@ -145,9 +154,11 @@ public final class Meter extends SparkListener implements QueryExecutionListener
         new Measurement.Shivers(
             count("numOutputRows"),
             count("naturalRuns"),
+            count("builtRuns"),
             count("spills"),
             count("mergePasses"),
-            count("mergeCost")));
+            count("mergeCost"),
+            count("mergeBound")));
   }
 
   private long count(String metric) {

@@ -5,6 +5,7 @@ import static io.shivers.examples.bench.job.Job.Trait.SQL;
 
 import io.shivers.examples.bench.data.Cache;
 import io.shivers.examples.bench.data.Events;
+import io.shivers.examples.bench.data.SortedFiles;
 import io.shivers.examples.bench.data.Table;
 import io.shivers.examples.bench.data.TpchTables;
 import io.shivers.examples.bench.data.WideRows;
@@ -19,13 +20,16 @@ final class SqlJobs {
   SqlJobs(Cache cache) {
     this.cache = cache;
     this.tables =
-        List.of(
-            Events.table(cache),
-            TpchTables.narrowLineitem(cache),
-            TpchTables.named("orders", cache),
-            WideRows.features(cache),
-            WideRows.documents(cache),
-            WideRows.tokens(cache));
+        Stream.concat(
+                SortedFiles.all(cache).stream(),
+                Stream.of(
+                    Events.table(cache),
+                    TpchTables.narrowLineitem(cache),
+                    TpchTables.named("orders", cache),
+                    WideRows.features(cache),
+                    WideRows.documents(cache),
+                    WideRows.tokens(cache)))
+            .toList();
   }
 
   /** The sort operator alone: a scan, and a sort of each partition. */
@@ -86,6 +90,18 @@ final class SqlJobs {
         Job.of("repartition", group, repartition.sql(), repartition, SQL));
   }
 
+  /** Sorts of files that are each in order, and of the same rows in random order. */
+  List<Job> runs() {
+    String group = "runs-*";
+    String twins = "random-*";
+    return List.of(
+        sorting("runs-compact", group, orderBy("* FROM compaction", "name")),
+        sorting("runs-logs", group, orderBy("* FROM logs", "ts")),
+        sorting("random-compact", twins, orderBy("* FROM shuffled_compaction", "name"))
+            .optIn(twins),
+        sorting("random-logs", twins, orderBy("* FROM shuffled_logs", "ts")).optIn(twins));
+  }
+
   /** Rows and partitionings on which a faster exchange could gain nothing, or backfire. */
   List<Job> exchanges() {
     String group = "exchange-*";
@@ -93,11 +109,17 @@ final class SqlJobs {
         select(
             "/*+ REPARTITION(2000, rnd) */ xxhash64(id) AS rnd, id FROM range(0, 8000, 1, 2)",
             Order.PARTITIONED);
+    SqlWork manyMaps =
+        sortBy(
+            "/*+ REPARTITION(200, rnd) */ xxhash64(id) AS rnd, id FROM range(0, %d, 1, %d)"
+                .formatted(cache.scaled(8_000_000), cache.scaled(500)),
+            "rnd");
     return Stream.of(
             sorting("exchange-order-url", group, orderBy("url, id FROM events", "url")),
             sorting("exchange-join-url", group, selfJoin("url")),
             sorting("exchange-order-late", group, orderBy("late, id, amount FROM events", "late")),
             Job.of("exchange-sparse", group, sparse.sql(), sparse, SQL),
+            sorting("exchange-many-maps", group, manyMaps),
             sorting("exchange-columns", group, orderBy("* FROM features", "rnd")),
             sorting("exchange-huge-rows", group, orderBy("* FROM documents", "rnd")),
             sorting("exchange-incompressible", group, orderBy("* FROM tokens", "rnd")))
@@ -149,10 +171,15 @@ final class SqlJobs {
         .toList();
   }
 
-  /** The demo's SQL half. */
-  Job demo() {
-    SqlWork work = orderBy("* FROM lineitem", "l_shipmode", "l_shipdate", "l_orderkey");
-    return Job.of("SQL", "demo", work.sql(), work, SQL, SORTS, Job.Trait.SPILLS);
+  /** The demo's SQL sorts. */
+  List<Job> demos() {
+    SqlWork random = orderBy("* FROM lineitem", "l_shipmode", "l_shipdate", "l_orderkey");
+    SqlWork ordered = orderBy("* FROM compaction", "name");
+    String files = "; its files are each sorted, and differ widely in length";
+    return List.of(
+        Job.of("SQL", "demo", random.sql(), random, SQL, SORTS, Job.Trait.SPILLS),
+        Job.of(
+            "Sorted files", "demo", ordered.sql() + files, ordered, SQL, SORTS, Job.Trait.SPILLS));
   }
 
   private Job operator(String name, String rows, String... keys) {

@@ -21,7 +21,17 @@ import java.util.stream.Stream;
 /** The jobs of each benchmark. */
 public final class Suites {
   private static final Set<String> ALSO_SPILLING =
-      Set.of("op-long", "op-pair", "op-url", "op-lineitem", "rdd-long", "rdd-terasort");
+      Set.of(
+          "op-long",
+          "op-pair",
+          "op-url",
+          "op-lineitem",
+          "rdd-long",
+          "rdd-terasort",
+          "job-order",
+          "job-window",
+          "order-narrow",
+          "join-random");
 
   private Suites() {}
 
@@ -33,6 +43,7 @@ public final class Suites {
             .flatMap(List::stream)
             .toList();
     List<Job> jobs = new ArrayList<>(standard);
+    jobs.addAll(sql.runs());
     jobs.addAll(sql.exchanges());
     jobs.addAll(sql.shapes());
     jobs.addAll(sql.edges());
@@ -49,7 +60,8 @@ public final class Suites {
   }
 
   public static List<Job> demo(Cache cache) {
-    return List.of(new RddJobs(cache).demo(), new SqlJobs(cache).demo());
+    return Stream.concat(Stream.of(new RddJobs(cache).demo()), new SqlJobs(cache).demos().stream())
+        .toList();
   }
 
   public static List<Job> terasort(Cache cache) {

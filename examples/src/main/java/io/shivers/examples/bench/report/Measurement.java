@@ -25,6 +25,13 @@ public record Measurement(
     implements Serializable {
 
   /** The plugin's own counts, over all the sorts and shuffles of the run. */
-  public record Shivers(long rows, long naturalRuns, long spills, long mergePasses, long mergeCost)
+  public record Shivers(
+      long rows,
+      long naturalRuns,
+      long builtRuns,
+      long spills,
+      long mergePasses,
+      long mergeCost,
+      long mergeBound)
       implements Serializable {}
 }

@@ -72,7 +72,7 @@ class ReportTest {
   }
 
   private static Timings timings(double... seconds) {
-    Measurement.Shivers counts = new Measurement.Shivers(0, 0, 0, 0, 0);
+    Measurement.Shivers counts = new Measurement.Shivers(0, 0, 0, 0, 0, 0, 0);
     return new Timings(
         Arrays.stream(seconds)
             .mapToObj(time -> new Measurement(time, 4, 1, 7_000_000, 5_000_000, 0, "", 0, counts))
