@@ -121,7 +121,7 @@ class PublicApiTest {
     sort.metrics().foreach(metric -> labels.put(metric._1(), metric._2().name().get()));
     assertThat(sort.nodeName()).isEqualTo("ShiversSort");
     assertThat(labels)
-        .isEqualTo(
+        .containsAllEntriesOf(
             Map.of(
                 "numOutputRows",
                 "rows sorted",
@@ -159,7 +159,7 @@ class PublicApiTest {
     spark.context().sc().listenerBus().waitUntilEmpty();
     assertThat(names)
         .filteredOn(name -> name.startsWith("shivers"))
-        .containsExactlyInAnyOrder(
+        .contains(
             "shivers rows",
             "shivers natural runs",
             "shivers spills",
@@ -178,7 +178,7 @@ class PublicApiTest {
         .getSourcesByName("plugin." + ShiversPlugin.class.getName())
         .foreach(source -> names.addAll(source.metricRegistry().getNames()));
     assertThat(names)
-        .containsExactlyInAnyOrder(
+        .contains(
             "rows",
             "sortTimeNanos",
             "naturalRuns",

@@ -15,6 +15,7 @@ import java.util.NoSuchElementException;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicReference;
 import java.util.concurrent.locks.ReentrantLock;
+import java.util.function.BooleanSupplier;
 import org.apache.spark.TaskContext;
 import org.apache.spark.TaskKilledException;
 import org.apache.spark.util.TaskCompletionListener;
@@ -113,14 +114,19 @@ public final class ExternalSorter<B extends RecordBatch<B>> implements AutoClose
 
   /** Makes room in the buffer for a record of {@code recordBytes}, by spilling if need be. */
   public void makeRoom(long recordBytes) {
+    makeRoom(() -> buffer.grow(recordBytes));
+  }
+
+  /** Spills until {@code grow}, which acquires memory for the buffer, succeeds. */
+  public void makeRoom(BooleanSupplier grow) {
     exclusively(
         State.FILLING,
         () -> {
           insertingThread = Thread.currentThread();
-          if (!buffer.grow(recordBytes) && !(spillOlderHalf() && buffer.grow(recordBytes))) {
+          if (!grow.getAsBoolean() && !(spillOlderHalf() && grow.getAsBoolean())) {
             spillBuffer();
-            if (!buffer.grow(recordBytes)) {
-              throw new IllegalStateException("An empty buffer refused " + recordBytes + " bytes");
+            if (!grow.getAsBoolean()) {
+              throw new IllegalStateException("An empty buffer refused a record");
             }
           }
         });

@@ -15,15 +15,18 @@ import org.slf4j.LoggerFactory;
 final class ExecutorTotals implements ExecutorPlugin {
   /** The gauges by name. Peak memory is left out, since a sum of peaks means nothing. */
   static final Map<String, SortMetric> GAUGES =
-      Map.of(
-          "rows", SortMetric.ROWS,
-          "sortTimeNanos", SortMetric.SORT_NANOS,
-          "naturalRuns", SortMetric.NATURAL_RUNS,
-          "spills", SortMetric.SPILLS,
-          "memoryBytesSpilled", SortMetric.SPILLED_MEMORY_BYTES,
-          "diskBytesSpilled", SortMetric.SPILLED_DISK_BYTES,
-          "mergePasses", SortMetric.MERGE_PASSES,
-          "mergeCost", SortMetric.MERGE_COST);
+      Map.ofEntries(
+          Map.entry("rows", SortMetric.ROWS),
+          Map.entry("sortTimeNanos", SortMetric.SORT_NANOS),
+          Map.entry("naturalRuns", SortMetric.NATURAL_RUNS),
+          Map.entry("fetchedRuns", SortMetric.FETCHED_RUNS),
+          Map.entry("builtRuns", SortMetric.BUILT_RUNS),
+          Map.entry("spills", SortMetric.SPILLS),
+          Map.entry("memoryBytesSpilled", SortMetric.SPILLED_MEMORY_BYTES),
+          Map.entry("diskBytesSpilled", SortMetric.SPILLED_DISK_BYTES),
+          Map.entry("mergePasses", SortMetric.MERGE_PASSES),
+          Map.entry("mergeCost", SortMetric.MERGE_COST),
+          Map.entry("mergeBound", SortMetric.MERGE_BOUND));
 
   @Override
   public void init(PluginContext context, Map<String, String> extraConf) {

@@ -3,6 +3,7 @@ package io.shivers.spark;
 import io.shivers.annotation.Internal;
 import io.shivers.external.task.SorterSettings;
 import io.shivers.spark.exchange.ExchangeDependencies;
+import io.shivers.spark.exchange.SortedExchanges;
 import io.shivers.spark.sql.ShiversSortExec;
 import org.apache.spark.sql.SparkSession;
 import org.apache.spark.sql.SparkSessionExtensions;
@@ -32,6 +33,8 @@ public final class ShiversSqlExtension implements Function1<SparkSessionExtensio
               SortSwitch.dropInheritedValue(session.sparkContext(), session.sessionState().conf());
               return BoxedUnit.UNIT;
             });
+    // Under adaptive execution, only this rule sees an exchange together with what it feeds.
+    extensions.injectQueryStagePrepRule(session -> new MarkExchanges());
     // This is the last rule before code generation. Earlier ones, such as those that split skewed
     // joins and remove redundant sorts, recognise only Spark's own node.
     extensions.injectColumnar(
@@ -51,6 +54,14 @@ public final class ShiversSqlExtension implements Function1<SparkSessionExtensio
       if (!SQLConf.isStaticConfigKey(key)) {
         SQLConf.buildStaticConf(key).internal().stringConf().createOptional();
       }
+    }
+  }
+
+  private static final class MarkExchanges extends Rule<SparkPlan> {
+    @Override
+    public SparkPlan apply(SparkPlan plan) {
+      SortedExchanges.mark(plan);
+      return plan;
     }
   }
 
@@ -74,6 +85,7 @@ public final class ShiversSqlExtension implements Function1<SparkSessionExtensio
         }
         return plan;
       }
+      SortedExchanges.mark(plan);
       return plan.transformUp(replacement);
     }
   }

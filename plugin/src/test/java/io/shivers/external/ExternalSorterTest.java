@@ -12,6 +12,7 @@ import io.shivers.testing.MemoryHog;
 import io.shivers.testing.NumberedRows;
 import io.shivers.testing.Seeds;
 import java.lang.ref.WeakReference;
+import java.util.List;
 import java.util.Random;
 import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
@@ -133,6 +134,26 @@ class ExternalSorterTest {
           long toFindRuns = 13_000;
           assertThat(rows.comparisons() - toFindRuns)
               .isBetween(13_000L * 3, rows.count(SortMetric.MERGE_COST));
+        });
+  }
+
+  @Test
+  void onlyTheMergingThatIsDoneIsCounted() {
+    spark.inTask(
+        task -> {
+          NumberedRows sorted = new NumberedRows(task, settings(64, 1000), true);
+          NumberedRows unread = new NumberedRows(task, settings(64, 1000), true);
+          LongStream.range(0, 8000).forEach(key -> sorted.add(key, 0));
+          new Random(4).longs(8000).forEach(key -> unread.add(key, 0));
+          sorted.finish();
+          sorted.readRest();
+          unread.finish();
+          unread.readBatch();
+          for (NumberedRows rows : List.of(sorted, unread)) {
+            rows.close();
+            assertThat(rows.count(SortMetric.MERGE_BOUND)).isEqualTo(8000 * 3);
+            assertThat(rows.count(SortMetric.MERGE_COST)).isBetween(1L, 1000L);
+          }
         });
   }
 

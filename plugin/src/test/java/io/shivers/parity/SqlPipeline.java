@@ -15,11 +15,11 @@ import org.apache.spark.sql.types.DataTypes;
  * Nested queries from {@link SqlOperators}. The input is a single partition, so Spark plans no
  * exchange of its own, and those between two explicit exchanges share one task's memory.
  *
- * @param exchanged whether the input passes through an exchange first
+ * @param exchange what the input passes through first
  * @param written whether the last operator is a partitioned write, which is then read back
  */
 record SqlPipeline(
-    Data data, List<String> settings, boolean exchanged, List<String> queries, boolean written)
+    Data data, List<String> settings, String exchange, List<String> queries, boolean written)
     implements Pipeline {
   /** The multiplier is odd, so that ids are unique, and large, so that they are out of order. */
   private static final String INPUT =
@@ -27,6 +27,14 @@ record SqlPipeline(
       SELECT id * 2654435761 % 4294967296 AS id, key_at(id) AS k, word_at(id) AS s, id AS v,
         repeat(chr(97 + id % 26), size_at(id)) AS pad FROM range(0, $rows, 1, 1)
       """;
+
+  private static final String AS_IT_IS = "$input";
+  private static final String ONE_PARTITION = "SELECT /*+ REPARTITION(1) */ * FROM ($input)";
+
+  /** The nondeterministic filter keeps the optimizer from removing the sort. */
+  private static final String SORTED_RUNS =
+      "SELECT /*+ COALESCE(1) */ * FROM (SELECT /*+ REPARTITION(2, id) */ * FROM ($input) SORT BY k, id)"
+          + " WHERE monotonically_increasing_id() >= 0";
 
   private static final List<String> FIXED_SETTINGS =
       List.of(
@@ -58,7 +66,12 @@ record SqlPipeline(
             "spark.sql.codegen.factoryMode=" + (interpreted ? "NO_CODEGEN" : "FALLBACK"),
             "spark.sql.windowExec.buffer.in.memory.threshold=" + dice.pick(100, 4096),
             "spark.sql.sortMergeJoinExec.buffer.in.memory.threshold=" + dice.pick(100, 1 << 30));
-    return new SqlPipeline(data, settings, dice.oneIn(6), queries, written);
+    return new SqlPipeline(
+        data,
+        settings,
+        dice.pick(AS_IT_IS, AS_IT_IS, AS_IT_IS, AS_IT_IS, ONE_PARTITION, SORTED_RUNS),
+        queries,
+        written);
   }
 
   @Override
@@ -80,7 +93,7 @@ record SqlPipeline(
 
   private String query() {
     String input = INPUT.replace("$rows", Integer.toString(data.rows()));
-    String query = exchanged ? "SELECT /*+ REPARTITION(1) */ * FROM (" + input + ")" : input;
+    String query = exchange.replace("$input", input);
     for (String next : queries) {
       query = next.replace("$input", "(" + input + ")").replace("$previous", "(" + query + ")");
     }
@@ -108,7 +121,7 @@ record SqlPipeline(
   public String toString() {
     List<String> lines = new ArrayList<>();
     lines.add(String.join(" ", settings));
-    lines.add(data + (exchanged ? ", through an exchange" : ""));
+    lines.add(data + ", as " + exchange);
     lines.addAll(queries);
     if (written) {
       lines.add("A write of Parquet, partitioned by id % 3");

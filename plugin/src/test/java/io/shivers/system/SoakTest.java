@@ -35,6 +35,7 @@ class SoakTest {
       }
       System.out.println("After seed " + seed + ": " + counts);
     }
+    assertThat(counts.get("runs fetched")).isPositive();
     assertThat(counts.get("spills")).isPositive();
     assertThat(counts.get("rows exchanged")).isPositive();
   }
@@ -43,7 +44,7 @@ class SoakTest {
     boolean faulty = random.nextBoolean();
     String[] settings =
         LocalSpark.withMemory(
-            pick(random, 24, 48, 256),
+            pick(random, 24, 24, 48, 256),
             "spark.master=local[" + pick(random, 1, 2, 8) + ",3]",
             faulty
                 ? FaultyCodec.SETTING
@@ -57,7 +58,7 @@ class SoakTest {
             "spark.memory.offHeap.size=" + pick(random, "24m", "64m"),
             "spark.buffer.pageSize=" + pick(random, "128k", "1m"),
             "spark.shuffle.spill.initialMemoryThreshold=" + pick(random, 300_000, 5_000_000),
-            "spark.sql.shuffle.partitions=" + pick(random, 1, 3, 3, 20, 201),
+            "spark.sql.shuffle.partitions=" + pick(random, 1, 2, 2, 3, 20, 201),
             "spark.sql.adaptive.enabled=" + random.nextBoolean(),
             "spark.sql.codegen.wholeStage=" + (random.nextInt(4) > 0),
             "spark.shivers.merge.fanIn=" + pick(random, 2, 5, 64),
@@ -93,6 +94,7 @@ class SoakTest {
     counts.merge("faults", FaultyCodec.hasFired() ? 1L : 0, Long::sum);
     counts.merge("rows sorted", run.count(SortMetric.ROWS), Long::sum);
     counts.merge("rows exchanged", job.isSql() ? totals.accumulated("shivers rows") : 0, Long::sum);
+    counts.merge("runs fetched", run.count(SortMetric.FETCHED_RUNS), Long::sum);
     counts.merge("spills", run.count(SortMetric.SPILLS), Long::sum);
   }
 

@@ -8,6 +8,7 @@ import io.shivers.sort.key.KeyEncoder;
 import io.shivers.sort.key.KeyPacker;
 import io.shivers.sort.key.KeyPosition;
 import io.shivers.sort.key.KeyStatistics;
+import io.shivers.sort.run.SortStats;
 import java.io.IOException;
 import java.util.Arrays;
 import java.util.SplittableRandom;
@@ -55,7 +56,12 @@ public class LoserTreeBenchmark extends HotLoop {
   @OperationsPerInvocation(RECORDS)
   public long merge() throws IOException {
     BatchSource<LongKeys> merged =
-        LoserTree.of(tree, node -> node.isLeaf() ? run(node.run()) : null, LongKeys::new, encoder);
+        LoserTree.of(
+            tree,
+            node -> node.isLeaf() ? run(node.run()) : null,
+            LongKeys::new,
+            encoder,
+            new SortStats());
     LongKeys batch = new LongKeys();
     long records = 0;
     while (merged.read(batch)) {

@@ -82,7 +82,7 @@ public final class BinaryBatch implements RecordBatch<BinaryBatch> {
 
   /** Copies in a row. The batch must not be full. */
   public void add(@Nullable Object from, long offset, int length) {
-    assert !isFull() && !isZeroCopy();
+    assert size < MAX_RECORDS && !isZeroCopy();
     long at = extend((long) lengthBytes + length);
     if (lengthBytes > 0) {
       Platform.putInt(data, at, length);
@@ -98,6 +98,26 @@ public final class BinaryBatch implements RecordBatch<BinaryBatch> {
     expectedBytes = (int) Math.min(bytes() + bytes() / 16, TARGET_BYTES + TARGET_BYTES / 4);
     data = EMPTY;
     clear();
+  }
+
+  /** Fills this empty batch with {@code count} rows that lie end to end from an array's start. */
+  public void fill(byte[] rows, int[] rowStarts, int[] lengths, int count) {
+    long bytes = (long) rowStarts[count - 1] + lengths[count - 1] + (long) count * lengthBytes;
+    if (bytes > data.length) {
+      enlarge(bytes);
+    }
+    if (bytes == (long) count * fixedLength) {
+      System.arraycopy(rows, 0, data, 0, (int) bytes);
+      for (; size < count; size++) {
+        starts[size + 1] = (size + 1) * fixedLength;
+      }
+    }
+    for (int i = size; i < count; i++) {
+      add(
+          rows,
+          (long) Platform.BYTE_ARRAY_OFFSET + rowStarts[i],
+          lengthBytes == 0 ? fixedLength : lengths[i]);
+    }
   }
 
   boolean isZeroCopy() {

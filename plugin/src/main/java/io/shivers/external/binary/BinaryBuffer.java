@@ -16,6 +16,7 @@ import java.io.IOException;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.function.Consumer;
+import java.util.function.LongConsumer;
 import org.apache.spark.unsafe.Platform;
 import org.apache.spark.unsafe.memory.MemoryBlock;
 import org.jspecify.annotations.Nullable;
@@ -49,7 +50,7 @@ public final class BinaryBuffer implements SortBuffer<BinaryBatch> {
   /**
    * The most pages in one buffer. A task's page table has 8,192, which its other operators share.
    */
-  private static final int MAX_PAGES = 2048;
+  public static final int MAX_PAGES = 2048;
 
   private static final int MIN_ROWS_RESERVED = 256;
 
@@ -212,13 +213,22 @@ public final class BinaryBuffer implements SortBuffer<BinaryBatch> {
   @Override
   public SortedRun<BinaryBatch> sort(long records) throws IOException {
     MemoryRuns<BinaryBatch> runs = new MemoryRuns<>(context, this::newBatch);
-    long meanLength = rowBytes / size;
-    runs.addSortedByWords(
-        records,
-        new Directory(),
-        keys,
-        sorter -> new BinaryGatherer(context, sorter, addressSpace, fixedLength, meanLength));
+    segmentsFor(runs).accept(records);
     return runs.merge();
+  }
+
+  /**
+   * Returns what sorts a number of rows, starting with the oldest, and adds them to {@code runs}.
+   */
+  public LongConsumer segmentsFor(MemoryRuns<BinaryBatch> runs) {
+    Directory directory = new Directory();
+    long meanLength = rowBytes / Math.max(1, size);
+    return rows ->
+        runs.addSortedByWords(
+            rows,
+            directory,
+            keys,
+            sorter -> new BinaryGatherer(context, sorter, addressSpace, fixedLength, meanLength));
   }
 
   @Override

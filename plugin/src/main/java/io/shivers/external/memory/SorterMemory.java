@@ -91,6 +91,12 @@ public final class SorterMemory {
     takesOnlyFreeMemory = true;
   }
 
+  /** Returns whether a consumer would rather be refused than make another one spill. */
+  static boolean takesOnlyFreeMemory(MemoryConsumer consumer) {
+    return consumer instanceof MemoryLoan
+        || (consumer instanceof Account account && account.owner().takesOnlyFreeMemory);
+  }
+
   /** Returns how much memory the buffer holds. */
   public long bufferBytes() {
     return bufferBytes;
@@ -301,9 +307,7 @@ public final class SorterMemory {
     @Override
     public long spill(long bytes, MemoryConsumer trigger) {
       // Spark grants a task no more than its share, however much of the pool is free.
-      return trigger instanceof Account other && other.owner().takesOnlyFreeMemory
-          ? 0
-          : spiller.spill();
+      return takesOnlyFreeMemory(trigger) ? 0 : spiller.spill();
     }
 
     private SorterMemory owner() {

@@ -5,9 +5,11 @@ import io.shivers.external.buffer.BatchSource;
 import io.shivers.external.buffer.RecordBatch;
 import io.shivers.external.buffer.RunHeads;
 import io.shivers.policy.MergeTree;
+import io.shivers.policy.StablePolicy;
 import io.shivers.sort.key.KeyEncoder;
 import io.shivers.sort.key.SortKeys;
 import io.shivers.sort.run.IndexSearch;
+import io.shivers.sort.run.SortStats;
 import java.io.IOException;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
@@ -61,6 +63,7 @@ public final class LoserTree<B extends RecordBatch<B>> implements BatchSource<B>
   private final Cursor<B>[] cursors;
   private final KeyEncoder encoder;
   private final KeyEncoder.Workspace workspace = new KeyEncoder.Workspace();
+  private final SortStats stats;
   private final boolean wordsAreExact;
 
   /** For each run, the key word of its current record. */
@@ -77,6 +80,15 @@ public final class LoserTree<B extends RecordBatch<B>> implements BatchSource<B>
   private int winner;
   private int streak;
 
+  /** Returns a policy's tree for runs of these lengths, and counts their bound. */
+  public static MergeTree plan(StablePolicy policy, long[] lengths, SortStats stats) {
+    MergeTree tree = policy.plan(lengths).tree();
+    for (long length : lengths) {
+      stats.addToBound(length, tree.length());
+    }
+    return tree;
+  }
+
   /**
    * Starts to merge the runs of {@code tree}.
    *
@@ -87,7 +99,8 @@ public final class LoserTree<B extends RecordBatch<B>> implements BatchSource<B>
       MergeTree tree,
       Function<MergeTree, @Nullable BatchSource<B>> inputs,
       Supplier<B> newBatch,
-      KeyEncoder encoder)
+      KeyEncoder encoder,
+      SortStats stats)
       throws IOException {
     List<Cursor<B>> cursors = new ArrayList<>();
     List<Integer> parentOfRun = new ArrayList<>();
@@ -107,7 +120,7 @@ public final class LoserTree<B extends RecordBatch<B>> implements BatchSource<B>
     }
     return cursors.size() == 1
         ? cursors.get(0).source
-        : new LoserTree<>(cursors, toArray(parentOfRun), toArray(parentOfNode), encoder);
+        : new LoserTree<>(cursors, toArray(parentOfRun), toArray(parentOfNode), encoder, stats);
   }
 
   private static int[] toArray(List<Integer> nodes) {
@@ -115,10 +128,16 @@ public final class LoserTree<B extends RecordBatch<B>> implements BatchSource<B>
   }
 
   @SuppressWarnings({"unchecked", "rawtypes"})
-  private LoserTree(List<Cursor<B>> runs, int[] parentOfRun, int[] parentOfNode, KeyEncoder encoder)
+  private LoserTree(
+      List<Cursor<B>> runs,
+      int[] parentOfRun,
+      int[] parentOfNode,
+      KeyEncoder encoder,
+      SortStats stats)
       throws IOException {
     this.cursors = runs.toArray(new Cursor[0]);
     this.encoder = encoder;
+    this.stats = stats;
     this.headWords = new long[cursors.length];
     this.parentOfRun = parentOfRun;
     this.parentOfNode = parentOfNode;
@@ -154,6 +173,7 @@ public final class LoserTree<B extends RecordBatch<B>> implements BatchSource<B>
   @Override
   public boolean read(B batch) throws IOException {
     batch.clear();
+    long matches = 0;
     while (headWords[winner] != EXHAUSTED && !batch.isFull()) {
       int run = winner;
       Cursor<B> cursor = cursors[run];
@@ -166,17 +186,20 @@ public final class LoserTree<B extends RecordBatch<B>> implements BatchSource<B>
       } else {
         refill(run);
       }
-      replay(run);
+      matches += replay(run);
       streak = winner == run ? streak + 1 : 0;
     }
+    stats.addMergeCost(matches);
     return batch.size() > 0;
   }
 
   /**
    * Finds the new winner, by comparing the new record of {@code run} with each loser up to the
-   * root. No branch depends on which side wins, since the CPU could not predict it.
+   * root. No branch depends on which side wins, since the CPU could not predict it. Returns the
+   * number of comparisons.
    */
-  private void replay(int run) {
+  private int replay(int run) {
+    int matches = 0;
     int candidate = run;
     long word = headWords[run];
     for (int node = parentOfRun[run]; node != NO_NODE; node = parentOfNode[node]) {
@@ -191,8 +214,10 @@ public final class LoserTree<B extends RecordBatch<B>> implements BatchSource<B>
       losers[node] = rival ^ swap;
       candidate ^= swap;
       word += difference & rivalWins;
+      matches++;
     }
     winner = candidate;
+    return matches;
   }
 
   /**

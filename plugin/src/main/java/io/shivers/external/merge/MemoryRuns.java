@@ -5,7 +5,8 @@ import io.shivers.external.buffer.BatchSource;
 import io.shivers.external.buffer.RecordBatch;
 import io.shivers.external.buffer.SortedRun;
 import io.shivers.external.task.SortContext;
-import io.shivers.policy.MergePlan;
+import io.shivers.policy.MergeTree;
+import io.shivers.policy.StablePolicy;
 import io.shivers.sort.key.KeyStatistics;
 import io.shivers.sort.key.SortKeys;
 import io.shivers.sort.word.KeySorter;
@@ -49,6 +50,12 @@ public final class MemoryRuns<B extends RecordBatch<B>> {
     lengths.add(length);
   }
 
+  /** Adds a segment that is already sorted, and whose keys {@code covering} covers. */
+  public void add(BatchSource<B> run, long length, KeyStatistics covering) {
+    statistics = runs.isEmpty() ? covering : statistics.union(covering);
+    add(run, length);
+  }
+
   /**
    * Sorts {@code count} records by their key words, and adds them as one or more segments.
    *
@@ -68,25 +75,29 @@ public final class MemoryRuns<B extends RecordBatch<B>> {
       KeySorter sorter =
           KeySorter.sort(
               keys, addresses, scratch, context.settings().sortPolicy(), context.stats());
-      statistics = runs.isEmpty() ? sorter.statistics() : statistics.union(sorter.statistics());
-      add(reader.apply(sorter), addresses.length);
+      add(reader.apply(sorter), addresses.length, sorter.statistics());
     }
   }
 
   /** Returns the merge of the segments. There must be at least one. */
   public SortedRun<B> merge() throws IOException {
+    return merge(context.settings().sortPolicy());
+  }
+
+  /** Returns the merge of the segments along a policy's tree. */
+  public SortedRun<B> merge(StablePolicy policy) throws IOException {
     if (runs.size() == 1) {
       return new SortedRun<>(runs.get(0), statistics);
     }
-    MergePlan plan =
-        context.settings().sortPolicy().plan(lengths.stream().mapToLong(n -> n).toArray());
-    context.stats().addMergeCost(plan.cost());
+    MergeTree tree =
+        LoserTree.plan(policy, lengths.stream().mapToLong(n -> n).toArray(), context.stats());
     BatchSource<B> merged =
         LoserTree.of(
-            plan.tree(),
+            tree,
             node -> node.isLeaf() ? runs.get(node.run()) : null,
             newBatch,
-            statistics.encoder(LoserTree.WORD_BITS));
+            statistics.encoder(LoserTree.WORD_BITS),
+            context.stats());
     return new SortedRun<>(merged, statistics);
   }
 }

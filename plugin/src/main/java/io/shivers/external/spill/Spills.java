@@ -10,7 +10,6 @@ import io.shivers.external.buffer.SpillFormat;
 import io.shivers.external.merge.LoserTree;
 import io.shivers.external.task.SortContext;
 import io.shivers.external.task.SortMetric;
-import io.shivers.policy.MergePlan;
 import io.shivers.policy.MergeTree;
 import io.shivers.sort.key.KeyEncoder;
 import io.shivers.sort.key.KeyStatistics;
@@ -169,15 +168,13 @@ public final class Spills<B extends RecordBatch<B>> {
   }
 
   private MergeTree plan(LongStream lengths) {
-    MergePlan plan = context.settings().mergePolicy().plan(lengths.toArray());
-    context.stats().addMergeCost(plan.cost());
-    return plan.tree();
+    return LoserTree.plan(context.settings().mergePolicy(), lengths.toArray(), context.stats());
   }
 
   private BatchSource<B> pass(MergeTree tree, Function<MergeTree, @Nullable BatchSource<B>> inputs)
       throws IOException {
     context.count(SortMetric.MERGE_PASSES, 1);
     KeyEncoder encoder = requireNonNull(keyStatistics).encoder(LoserTree.WORD_BITS);
-    return LoserTree.of(tree, inputs, newBatch, encoder);
+    return LoserTree.of(tree, inputs, newBatch, encoder, context.stats());
   }
 }

@@ -66,8 +66,10 @@ public final class SortContext {
   /** Reports the metrics to Spark's task metrics, {@link JvmTotals} and the reporter. Call once. */
   public void report() {
     count(SortMetric.PEAK_BYTES, memory.peakBytes());
-    count(SortMetric.NATURAL_RUNS, stats.naturalRuns());
+    count(SortMetric.NATURAL_RUNS, stats.naturalRuns() + counted(SortMetric.FETCHED_RUNS));
+    count(SortMetric.BUILT_RUNS, stats.builtRuns());
     count(SortMetric.MERGE_COST, stats.mergeCost());
+    count(SortMetric.MERGE_BOUND, stats.mergeBound());
     task.taskMetrics().incPeakExecutionMemory(memory.peakBytes());
     for (SortMetric metric : SortMetric.values()) {
       long count = counts[metric.ordinal()];

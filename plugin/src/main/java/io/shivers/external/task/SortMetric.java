@@ -13,6 +13,10 @@ public enum SortMetric {
   PEAK_BYTES,
   /** Runs that were already in the input. */
   NATURAL_RUNS,
+  /** Those of the natural runs that map tasks had made. */
+  FETCHED_RUNS,
+  /** Runs that were made, by radix sort or by insertion. */
+  BUILT_RUNS,
   /** Buffers written to disk. */
   SPILLS,
   /** The size of those buffers in memory. */
@@ -21,6 +25,8 @@ public enum SortMetric {
   SPILLED_DISK_BYTES,
   /** Merge passes over spills, including the final one. */
   MERGE_PASSES,
-  /** The records merged, summed over every two-way merge of in-memory runs and of spills. */
-  MERGE_COST
+  /** The records that were merged, summed over every two-way merge, in memory and of spills. */
+  MERGE_COST,
+  /** The paper's bound nH for the runs that were to be merged. */
+  MERGE_BOUND
 }

@@ -3,7 +3,9 @@ package io.shivers.sort.key;
 import static io.shivers.sort.key.SortKeys.MAX_SELECTED;
 
 import io.shivers.annotation.Internal;
+import java.nio.ByteBuffer;
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.List;
 
 /**
@@ -68,6 +70,23 @@ public final class KeyStatistics {
       digit.add(keys, sampled, scratch);
       statistics.digits.add(digit);
       filled += digit.bits();
+    }
+    return statistics;
+  }
+
+  /** Returns these statistics for another task to read. They must start at the first digit. */
+  public byte[] toBytes() {
+    assert start.equals(KeyPosition.START);
+    ByteBuffer out = ByteBuffer.allocate(digits.size() * DigitStatistics.MAX_STORED_BYTES);
+    digits.forEach(digit -> digit.writeTo(out));
+    return Arrays.copyOf(out.array(), out.position());
+  }
+
+  /** Undoes {@link #toBytes}. */
+  public static KeyStatistics fromBytes(byte[] bytes) {
+    KeyStatistics statistics = withoutDigits();
+    for (ByteBuffer in = ByteBuffer.wrap(bytes); in.hasRemaining(); ) {
+      statistics.digits.add(DigitStatistics.readFrom(in, statistics.end()));
     }
     return statistics;
   }

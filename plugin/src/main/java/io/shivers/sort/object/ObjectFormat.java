@@ -36,7 +36,7 @@ final class ObjectFormat<T extends @Nullable Object> implements RunFormat {
   }
 
   @Override
-  public void merge(int start, int middle, int end) {
-    merger.merge(start, middle, end);
+  public int merge(int start, int middle, int end) {
+    return merger.merge(start, middle, end);
   }
 }

@@ -45,14 +45,14 @@ final class ObjectMerger<T extends @Nullable Object> {
     this.comparator = comparator;
   }
 
-  /** Merges the sorted ranges {@code [start, middle)} and {@code [middle, end)}. */
-  void merge(int start, int middle, int end) {
+  /** Merges {@code [start, middle)} with {@code [middle, end)}, and returns how many took part. */
+  int merge(int start, int middle, int end) {
     // Skip the elements at both ends that are already in place. In what remains, the right run's
     // first element is the least, and the left run's last element is the greatest.
     int from =
         start + Gallop.fromStart(array, start, middle, 0, array[middle], AFTER_TIES, comparator);
     if (from == middle) {
-      return;
+      return 0;
     }
     int to =
         end - Gallop.fromEnd(array, middle, end, 0, array[middle - 1], BEFORE_TIES, comparator);
@@ -64,6 +64,7 @@ final class ObjectMerger<T extends @Nullable Object> {
     } else {
       mergeDown(from, middle, to);
     }
+    return to - from;
   }
 
   /** Buffers the left run and fills the range from its start. */

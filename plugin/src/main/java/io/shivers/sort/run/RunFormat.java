@@ -15,6 +15,9 @@ public interface RunFormat {
    */
   int nextRun(int from, int to);
 
-  /** Merges the sorted ranges {@code [start, middle)} and {@code [middle, end)}, stably. */
-  void merge(int start, int middle, int end);
+  /**
+   * Merges the sorted ranges {@code [start, middle)} and {@code [middle, end)}, stably. Returns how
+   * many elements took part, without those that it found in place at either end.
+   */
+  int merge(int start, int middle, int end);
 }

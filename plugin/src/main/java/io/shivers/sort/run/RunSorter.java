@@ -41,12 +41,13 @@ public final class RunSorter implements Runs {
     assert next < to;
     int start = next;
     next = data.nextRun(start, to);
+    stats.addRun();
+    stats.addToBound((long) next - start, length());
     return (long) next - start;
   }
 
   @Override
   public void merge(long start, long middle, long end) {
-    stats.addMergeCost(end - start);
-    data.merge(from + (int) start, from + (int) middle, from + (int) end);
+    stats.addMergeCost(data.merge(from + (int) start, from + (int) middle, from + (int) end));
   }
 }

@@ -109,9 +109,9 @@ final class ComparatorFormat implements RunFormat {
   }
 
   @Override
-  public void merge(int start, int middle, int end) {
+  public int merge(int start, int middle, int end) {
     if (!precedes(addresses[middle], addresses[middle - 1])) {
-      return;
+      return 0;
     }
     System.arraycopy(addresses, start, scratch, start, middle - start);
     int left = start;
@@ -155,6 +155,7 @@ final class ComparatorFormat implements RunFormat {
       streak = streak > 0 ? -1 : 1;
     }
     System.arraycopy(scratch, left, addresses, out, middle - left);
+    return right - start;
   }
 
   /**

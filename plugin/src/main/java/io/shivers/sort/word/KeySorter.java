@@ -69,7 +69,7 @@ public final class KeySorter {
     assert addresses.length > 0 && scratch.length >= addresses.length;
     assert ascend(addresses);
     int count = addresses.length;
-    WordArray array = new WordArray(keys, addresses, scratch, policy);
+    WordArray array = new WordArray(keys, addresses, scratch, policy, stats);
     KeyStatistics statistics = array.packer.sample(0, count, KeyPosition.START);
     if (!Ablation.KEY_WORDS
         || (statistics.depth() > WordArray.MAX_DEPTH_WHEN_SORTED

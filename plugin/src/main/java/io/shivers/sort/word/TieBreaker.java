@@ -70,8 +70,9 @@ final class TieBreaker {
         end++;
       }
       if (end - start > 1) {
-        // Runs inside a group are not counted, since the metrics describe the order of the input.
-        sortTies(start, end, rest, round, new SortStats());
+        SortStats group = new SortStats();
+        sortTies(start, end, rest, round, group);
+        array.stats.addIfMerged(group);
       }
       start = end;
     }

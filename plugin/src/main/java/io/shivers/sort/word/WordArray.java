@@ -32,14 +32,16 @@ final class WordArray {
   final KeyEncoder.Workspace space = new KeyEncoder.Workspace();
   final KeyPacker packer;
 
+  final SortStats stats;
   private final long[] scratch;
   private final int addressBits;
   private final StablePolicy policy;
   private final RadixSort radixSort;
 
   /** Takes over {@code addresses}, which become the words once keys are packed above them. */
-  WordArray(SortKeys keys, long[] addresses, long[] scratch, StablePolicy policy) {
+  WordArray(SortKeys keys, long[] addresses, long[] scratch, StablePolicy policy, SortStats stats) {
     this.keys = keys;
+    this.stats = stats;
     this.words = addresses;
     this.scratch = scratch;
     this.addressBits = Long.SIZE - Long.numberOfLeadingZeros(addresses[addresses.length - 1]);

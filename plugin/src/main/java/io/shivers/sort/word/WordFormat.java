@@ -5,9 +5,9 @@ import io.shivers.sort.run.RunFormat;
 import io.shivers.sort.run.SortStats;
 
 /**
- * Finds, builds and merges runs of key words. Long natural runs are kept. In a nearly sorted range,
- * the out-of-order words are removed and radix-sorted, which leaves two runs to merge. Any other
- * range is radix-sorted.
+ * Finds, builds and merges runs of key words. Natural runs are kept. In a nearly sorted range, the
+ * out-of-order words are removed and radix-sorted, which leaves two runs to merge. Any other range
+ * is radix-sorted in pieces that fit in cache, each of which is a run.
  *
  * <p>The words are non-negative, and their low bits, the record addresses, ascend through the
  * input. No two words are equal, so sorting them by value is stable.
@@ -17,10 +17,18 @@ final class WordFormat implements RunFormat {
   private static final int MIN_RUN = 32;
 
   /**
-   * A natural run is kept only if it is at least 1/32 of the input. Its words then pass through at
-   * most about five merges, which cost as much as radix-sorting them.
+   * The length of a built run. Its words and their scratch space take 4 MB of the last-level cache.
+   * Runs that fit the second level sort no faster, and take two more merges.
    */
-  private static final int MAX_KEPT_RUNS = 32;
+  static final int BUILT_RUN = 1 << 18;
+
+  /**
+   * A natural run is kept if it has this many words, or 1/32 of them all. Merging shorter ones
+   * takes longer than radix-sorting them.
+   */
+  static final int LONG_RUN = 2048;
+
+  private static final int SHARE_DIVISOR = 32;
 
   /** A range counts as nearly sorted while at most one word in this many is out of order. */
   private static final int WORDS_PER_OUT_OF_ORDER = 4;
@@ -38,6 +46,9 @@ final class WordFormat implements RunFormat {
    */
   private int outOfOrderEnd;
 
+  /** The end of the range that is being sorted in pieces. */
+  private int disorderEnd;
+
   WordFormat(
       long[] words,
       long[] scratch,
@@ -48,7 +59,7 @@ final class WordFormat implements RunFormat {
     this.words = words;
     this.scratch = scratch;
     this.addressBits = addressBits;
-    this.minRun = Math.max(MIN_RUN, length / MAX_KEPT_RUNS);
+    this.minRun = Math.max(MIN_RUN, Math.min(LONG_RUN, length / SHARE_DIVISOR));
     this.radixSort = radixSort;
     this.stats = stats;
   }
@@ -56,11 +67,13 @@ final class WordFormat implements RunFormat {
   @Override
   public int nextRun(int from, int to) {
     if (!Ablation.RUN_DETECTION) {
-      radixSort.sort(from, to, addressBits);
-      return to;
+      return sortPiece(from, to);
     }
     if (from < outOfOrderEnd) {
       return outOfOrderEnd;
+    }
+    if (from < disorderEnd) {
+      return sortPiece(from, disorderEnd);
     }
     int ascentEnd = ascentEnd(from, to);
     int runEnd = Math.max(ascentEnd, descentEnd(from, to));
@@ -75,8 +88,8 @@ final class WordFormat implements RunFormat {
   }
 
   @Override
-  public void merge(int start, int middle, int end) {
-    WordMerge.merge(words, scratch, start, middle, end);
+  public int merge(int start, int middle, int end) {
+    return WordMerge.merge(words, scratch, start, middle, end);
   }
 
   private int ascentEnd(int from, int to) {
@@ -132,19 +145,26 @@ final class WordFormat implements RunFormat {
   }
 
   /**
-   * Sorts a range into one run, or into two if it is nearly sorted. Returns the end of the first.
+   * Sorts a nearly sorted range into two runs, and any other into pieces. Returns the end of the
+   * first run.
    */
   private int buildRun(int from, int to) {
     int keptEnd = to - from > MIN_RUN ? extractOutOfOrder(from, to) : from;
     if (keptEnd == from) {
-      radixSort.sort(from, to, addressBits);
-      return to;
+      disorderEnd = to;
+      return sortPiece(from, to);
     }
     System.arraycopy(scratch, from, words, from, to - from);
     radixSort.sort(keptEnd, to, 0);
     outOfOrderEnd = to;
     stats.addNaturalRun();
     return keptEnd;
+  }
+
+  private int sortPiece(int from, int to) {
+    int end = from + Math.min(BUILT_RUN, to - from);
+    radixSort.sort(from, end, addressBits);
+    return end;
   }
 
   /**

@@ -11,16 +11,20 @@ final class WordMerge {
 
   private WordMerge() {}
 
-  /** Merges {@code [start, middle)} with {@code [middle, end)}, using the same span of scratch. */
-  static void merge(long[] words, long[] scratch, int start, int middle, int end) {
+  /**
+   * Merges {@code [start, middle)} with {@code [middle, end)}, using the same span of scratch.
+   * Returns how many words were not in place.
+   */
+  static int merge(long[] words, long[] scratch, int start, int middle, int end) {
     if (words[middle - 1] < words[middle]) {
-      return;
+      return 0;
     }
     int left = firstAbove(words, start, middle, words[middle]);
     int leftEnd = middle;
     int right = middle;
     int rightEnd = firstAbove(words, middle, end, words[middle - 1]);
-    System.arraycopy(words, left, scratch, left, rightEnd - left);
+    int merged = rightEnd - left;
+    System.arraycopy(words, left, scratch, left, merged);
 
     // Merge from both ends at once, without branches. The two chains of loads are independent, so
     // the CPU overlaps them.
@@ -52,6 +56,7 @@ final class WordMerge {
     } else {
       insertFew(scratch, right, rightEnd, left, leftEnd, words, front);
     }
+    return merged;
   }
 
   private static void insertFew(

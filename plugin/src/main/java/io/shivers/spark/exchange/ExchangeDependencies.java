@@ -5,6 +5,7 @@ import io.shivers.spark.interop.Scala;
 import io.shivers.spark.interop.SparkInternals;
 import io.shivers.spark.shuffle.block.ExchangeSerializer;
 import io.shivers.spark.shuffle.block.RowBatch;
+import io.shivers.spark.sql.key.RowLayout;
 import java.util.List;
 import java.util.stream.Collectors;
 import org.apache.spark.ShuffleDependency;
@@ -15,6 +16,7 @@ import org.apache.spark.shuffle.sort.SortShuffleManager;
 import org.apache.spark.sql.catalyst.InternalRow;
 import org.apache.spark.sql.catalyst.expressions.Attribute;
 import org.apache.spark.sql.catalyst.expressions.Literal;
+import org.apache.spark.sql.catalyst.expressions.SortOrder;
 import org.apache.spark.sql.catalyst.plans.physical.HashPartitioning;
 import org.apache.spark.sql.catalyst.plans.physical.Partitioning;
 import org.apache.spark.sql.catalyst.plans.physical.RangePartitioning;
@@ -105,7 +107,9 @@ public final class ExchangeDependencies implements ShiversExchangeExec.Maker {
     boolean copies =
         !(SparkEnv.get().shuffleManager() instanceof SortShuffleManager)
             || partitions > SortShuffleManager.MAX_SHUFFLE_OUTPUT_PARTITIONS_FOR_SERIALIZED_MODE();
-    int fields = node.child().output().size();
+    List<Attribute> output = Scala.list(node.child().output());
+    int fields = output.size();
+    List<SortOrder> order = SortedExchanges.orderFor(node);
     ShuffleDependency<Object, InternalRow, InternalRow> dependency =
         sparks(node, new HashPartitioning(Scala.seq(List.of(Literal.TrueLiteral())), partitions));
     SparkInternals.replaceInput(
@@ -115,7 +119,10 @@ public final class ExchangeDependencies implements ShiversExchangeExec.Maker {
             Product2.class,
             rows ->
                 new PartitionedRows(
-                    partitioner.apply(BatchedRows.of(rows, fields)), fields, copies)));
+                    partitioner.apply(BatchedRows.of(rows, fields)),
+                    fields,
+                    copies,
+                    order.isEmpty() ? null : new RowLayout(order, output))));
     return dependency;
   }
 

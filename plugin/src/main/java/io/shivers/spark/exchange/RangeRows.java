@@ -24,7 +24,7 @@ final class RangeRows implements RowBatch.Source {
     this.search = new RangeSearch(bounds, task);
     this.keysInRows =
         bounds.keysAreColumns()
-            ? new UnsafeRowKeys(new RowLayout(bounds.orders(), bounds.input()), null, task)
+            ? UnsafeRowKeys.ofBareRows(new RowLayout(bounds.orders(), bounds.input()), task)
             : null;
   }
 

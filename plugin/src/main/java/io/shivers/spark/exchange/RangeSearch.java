@@ -55,7 +55,7 @@ final class RangeSearch {
   RangeSearch(RangeBounds range, TaskContext task) {
     this.bounds = range.keys();
     this.orders = range.ordersOnKeys();
-    this.keys = new UnsafeRowKeys(new RowLayout(orders, range.keyFields()), null, task);
+    this.keys = UnsafeRowKeys.ofBareRows(new RowLayout(orders, range.keyFields()), task);
     this.key = new UnsafeRow(orders.size());
     List<RowBatch> boundBatches = inBatches(bounds);
     int column = 0;

@@ -16,9 +16,11 @@ final class ShuffleAccumulators {
       List.of(
           SortMetric.ROWS,
           SortMetric.NATURAL_RUNS,
+          SortMetric.BUILT_RUNS,
           SortMetric.SPILLS,
           SortMetric.MERGE_PASSES,
-          SortMetric.MERGE_COST);
+          SortMetric.MERGE_COST,
+          SortMetric.MERGE_BOUND);
 
   private ShuffleAccumulators() {}
 

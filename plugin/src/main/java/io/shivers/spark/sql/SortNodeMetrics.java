@@ -1,7 +1,5 @@
 package io.shivers.spark.sql;
 
-import static java.util.Objects.requireNonNull;
-
 import io.shivers.external.task.SortMetric;
 import io.shivers.spark.interop.LazyAccumulators;
 import java.io.Serializable;
@@ -30,8 +28,10 @@ final class SortNodeMetrics implements Serializable {
           new Shown(SortMetric.SPILLED_DISK_BYTES, "spillSizeOnDisk", "spill size on disk"),
           new Shown(SortMetric.SPILLS, "spills", "spills"),
           new Shown(SortMetric.NATURAL_RUNS, "naturalRuns", "natural runs"),
+          new Shown(SortMetric.BUILT_RUNS, "builtRuns", "built runs"),
           new Shown(SortMetric.MERGE_PASSES, "mergePasses", "merge passes"),
-          new Shown(SortMetric.MERGE_COST, "mergeCost", "merge cost"));
+          new Shown(SortMetric.MERGE_COST, "mergeCost", "merge cost"),
+          new Shown(SortMetric.MERGE_BOUND, "mergeBound", "merge bound"));
 
   /** In the order of {@link #SHOWN}. */
   private final LazyAccumulators<SQLMetric> metrics;
@@ -55,9 +55,12 @@ final class SortNodeMetrics implements Serializable {
     for (int i = 0; i < SHOWN.size(); i++) {
       bySource.put(SHOWN.get(i).source(), metrics.get().get(i));
     }
-    return (source, value) ->
-        requireNonNull(bySource.get(source))
-            .add(source == SortMetric.SORT_NANOS ? TimeUnit.NANOSECONDS.toMillis(value) : value);
+    return (source, value) -> {
+      SQLMetric metric = bySource.get(source);
+      if (metric != null) {
+        metric.add(source == SortMetric.SORT_NANOS ? TimeUnit.NANOSECONDS.toMillis(value) : value);
+      }
+    };
   }
 
   private static SQLMetric create(SparkContext spark, Shown shown) {

@@ -8,7 +8,7 @@ import io.shivers.external.binary.BinaryKeys;
 import io.shivers.external.binary.Bytes;
 import io.shivers.external.task.SortContext;
 import io.shivers.spark.shuffle.block.FetchedRows;
-import io.shivers.spark.shuffle.block.RowBlock;
+import io.shivers.spark.shuffle.block.RunBuffer;
 import io.shivers.spark.sql.key.KeyRows;
 import io.shivers.spark.sql.key.RowLayout;
 import io.shivers.spark.sql.key.UnsafeRowKeys;
@@ -35,6 +35,7 @@ public final class UnsafeRowSorter extends AbstractIterator<InternalRow> {
   private final @Nullable KeyRows keyRows;
   private final UnsafeRowKeys keys;
   private final BinaryBuffer buffer;
+  private final RunBuffer runs;
   private final ExternalSorter<BinaryBatch> sorter;
 
   private final BinaryBatch batch;
@@ -48,7 +49,8 @@ public final class UnsafeRowSorter extends AbstractIterator<InternalRow> {
     this.keyRows = layout.hasKeyRow() ? new KeyRows(layout, task.partitionId()) : null;
     this.keys = new UnsafeRowKeys(layout, keyRows, task);
     this.buffer = new BinaryBuffer(context, keys);
-    this.sorter = new ExternalSorter<>(context, buffer);
+    this.runs = new RunBuffer(context, buffer, layout);
+    this.sorter = new ExternalSorter<>(context, runs);
     this.batch = buffer.newZeroCopyBatch();
     this.current = new UnsafeRow(layout.inputFields().size());
   }
@@ -56,10 +58,7 @@ public final class UnsafeRowSorter extends AbstractIterator<InternalRow> {
   /** Copies in the rows of an iterator. Those of an exchange come a block at a time. */
   public void insertAll(Iterator<InternalRow> rows) {
     if (keyRows == null && rows instanceof FetchedRows fetched && fetched.isBetweenBlocks()) {
-      for (RowBlock block = fetched.nextBlock(); block != null; block = fetched.nextBlock()) {
-        block.copyTo(buffer, sorter);
-        unread += block.size();
-      }
+      unread += fetched.drainTo(runs, sorter);
     }
     while (rows.hasNext()) {
       insert((UnsafeRow) rows.next());

@@ -18,6 +18,7 @@ import java.util.concurrent.atomic.AtomicInteger;
 import java.util.stream.IntStream;
 import java.util.stream.LongStream;
 import java.util.stream.Stream;
+import org.assertj.core.data.Offset;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.EnumSource;
@@ -56,12 +57,16 @@ class ObjectSorterTest {
 
   @ParameterizedTest
   @MethodSource("stablePolicies")
-  void aSortMakesTheMergesOfThePlan(String name) {
+  void aSortMergesNoMoreThanItsPlanSays(String name) {
     long[] lengths = random.longs(100, 64, 400).toArray();
     Item[] items = items(LongStream.of(lengths).flatMap(n -> LongStream.range(0, n)).toArray());
     SortStats stats = assertSorts(items, 0, items.length, StablePolicy.named(name));
     assertThat(stats.naturalRuns()).isEqualTo(lengths.length);
-    assertThat(stats.mergeCost()).isEqualTo(MergePolicies.named(name).plan(lengths).cost());
+    assertThat(stats.mergeCost())
+        .isPositive()
+        .isLessThan(MergePolicies.named(name).plan(lengths).cost());
+    assertThat((double) stats.mergeBound())
+        .isCloseTo(Bounds.entropyBound(lengths), Offset.offset(1.0));
   }
 
   @ParameterizedTest

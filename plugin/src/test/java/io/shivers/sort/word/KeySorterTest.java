@@ -2,6 +2,7 @@ package io.shivers.sort.word;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import io.shivers.policy.Bounds;
 import io.shivers.policy.MergePolicies;
 import io.shivers.policy.StablePolicy;
 import io.shivers.sort.key.KeyEncoder;
@@ -212,8 +213,10 @@ class KeySorterTest {
       double n = values.length;
       double entropy = LongStream.of(lengths).mapToDouble(r -> r / n * log2(n / r)).sum();
       assertThat(stats.naturalRuns()).isEqualTo(runs);
+      assertThat(stats.mergeBound()).isEqualTo(Math.round(n * entropy));
       assertThat(stats.mergeCost())
-          .isEqualTo(MergePolicies.named("adaptive").plan(lengths).cost())
+          .isPositive()
+          .isLessThan(MergePolicies.named("adaptive").plan(lengths).cost())
           .isLessThanOrEqualTo((long) (n * (entropy + 24.0 / 5 - log2(5))));
     }
   }
@@ -227,7 +230,24 @@ class KeySorterTest {
             .toArray();
     SortStats stats = check(new ArrayKeys(values.length, 1, i -> new long[][] {{values[i]}}));
     assertThat(stats.naturalRuns()).isEqualTo(1);
-    assertThat(stats.mergeCost()).isEqualTo(values.length);
+    assertThat(stats.mergeCost()).isBetween(values.length * 9L / 10, (long) values.length);
+  }
+
+  @Test
+  void aLargeBufferIsMergedFromBuiltRunsAndFromManyShortNaturalOnes() {
+    Random random = new Random(5);
+    LongStream sorted =
+        LongStream.range(0, 200)
+            .flatMap(run -> random.longs(2 * WordFormat.LONG_RUN, 0, 1 << 30).sorted());
+    long[] values =
+        LongStream.concat(sorted, random.longs(2 * WordFormat.BUILT_RUN, 0, 1 << 30)).toArray();
+    SortStats stats = check(new ArrayKeys(values.length, 1, i -> new long[][] {{values[i]}}));
+    assertThat(stats.naturalRuns()).isEqualTo(200);
+    assertThat(stats.builtRuns()).isEqualTo(2);
+    assertThat(stats.mergeCost())
+        .isBetween(
+            stats.mergeBound() * 9 / 10,
+            stats.mergeBound() + (long) (Bounds.DELTA * values.length));
   }
 
   @ParameterizedTest

@@ -146,7 +146,8 @@ class RangeExchangeTest {
                 new RangeBounds(orders, attributes, bounds),
                 BatchedRows.of(Scala.<InternalRow>seq(rows).iterator(), attributes.size())),
             attributes.size(),
-            true);
+            true,
+            null);
     for (UnsafeRow row : rows) {
       int found = Collections.binarySearch(bounds, row, oracle);
       if (!placed.hasNext()

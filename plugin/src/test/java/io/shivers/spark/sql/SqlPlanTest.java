@@ -72,13 +72,31 @@ class SqlPlanTest {
   }
 
   @Test
+  void mergeCostIsWhatWasDone() {
+    assertThat(mergeCost("SELECT id FROM range(0, 2000, 1, 1) SORT BY 2 * id")).isZero();
+    assertThat(
+            mergeCost(
+                "SELECT id FROM range(0, 2000, 1, 1) SORT BY if(id = 9, null, array(hash(id)))"))
+        .isGreaterThan(2000 * 5);
+  }
+
+  private long mergeCost(String text) {
+    Dataset<Row> query = sql.sql(text);
+    query.collectAsList();
+    return Plans.nodes(query, ShiversSortExec.class).get(0).longMetric("mergeCost").value();
+  }
+
+  @Test
   void reportsItsMetricsAndCanBeCollectedTwice() {
     Dataset<Row> query = sql.sql("SELECT id % 500 AS k FROM range(0, 2000, 1, 1) SORT BY k");
     List<Row> first = query.collectAsList();
     ShiversSortExec node = Plans.nodes(query, ShiversSortExec.class).get(0);
     assertThat(node.longMetric("numOutputRows").value()).isEqualTo(2000);
     assertThat(node.longMetric("naturalRuns").value()).isEqualTo(4);
-    assertThat(node.longMetric("mergeCost").value()).isEqualTo(4000);
+    assertThat(node.longMetric("builtRuns").value()).isZero();
+    assertThat(node.longMetric("mergeBound").value()).isEqualTo(4000);
+    // Each merge finds its least and greatest keys in place.
+    assertThat(node.longMetric("mergeCost").value()).isEqualTo(4000 - 2 - 2 - 4);
     assertThat(node.longMetric("spills").value()).isZero();
     assertThat(node.longMetric("peakMemory").value()).isGreaterThan(2000 * 16);
     assertThat(query.collectAsList()).isEqualTo(first);

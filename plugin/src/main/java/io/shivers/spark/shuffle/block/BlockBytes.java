@@ -15,6 +15,9 @@ final class BlockBytes {
   private static final VarHandle NATIVE =
       MethodHandles.byteArrayViewVarHandle(long[].class, ByteOrder.nativeOrder());
 
+  /** The most that an int takes as a varint. */
+  static final int MAX_VARINT_BYTES = 5;
+
   byte[] array = new byte[0];
   int position;
 
@@ -51,6 +54,20 @@ final class BlockBytes {
 
   int readByte() {
     return array[position++] & 0xFF;
+  }
+
+  /** Writes bytes after their length. */
+  void writeBytes(byte[] bytes) {
+    ensure(MAX_VARINT_BYTES + bytes.length);
+    writeVarint(bytes.length);
+    System.arraycopy(bytes, 0, array, position, bytes.length);
+    position += bytes.length;
+  }
+
+  byte[] readBytes() {
+    int length = (int) readVarint();
+    position += length;
+    return Arrays.copyOfRange(array, position - length, position);
   }
 
   /** Writes seven bits to a byte, which takes up to ten bytes. */

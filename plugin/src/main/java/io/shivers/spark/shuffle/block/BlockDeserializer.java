@@ -17,7 +17,7 @@ import scala.reflect.ClassTag;
 
 /**
  * Lets Spark's shuffle reader fetch blocks of {@link BlockFormat}: each value that it yields is a
- * whole {@link RowBlock}. It cannot write.
+ * {@link BlockInput} that is at its next block. It cannot write.
  */
 final class BlockDeserializer extends Serializer {
   private final RowShape shape;
@@ -80,7 +80,8 @@ final class BlockDeserializer extends Serializer {
             throw new NoSuchElementException();
           }
           try {
-            return new Tuple2<>(0, input.next());
+            input.advance();
+            return new Tuple2<>(0, input);
           } catch (IOException e) {
             throw new UncheckedIOException(e.getMessage(), e);
           }

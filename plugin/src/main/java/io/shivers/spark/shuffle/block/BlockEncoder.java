@@ -5,9 +5,6 @@ final class BlockEncoder {
   /** Fewer rows do not repay the header that each column has. */
   static final int MIN_ROWS_FOR_COLUMNS = 4;
 
-  /** The most that a block's header or a row's length takes. */
-  static final int MAX_VARINT_BYTES = 5;
-
   private final ColumnEncoder columns;
   private final BlockBytes payload = new BlockBytes();
 
@@ -24,26 +21,35 @@ final class BlockEncoder {
     if (mayUseColumns
         && block.size >= MIN_ROWS_FOR_COLUMNS
         && columns.encode(block, payload)
-        && payload.position + MAX_VARINT_BYTES + Integer.BYTES < block.bytes) {
-      out.ensure(2 * MAX_VARINT_BYTES + payload.position + Integer.BYTES);
-      writeHeader(BlockFormat.COLUMNS, block.size, out);
-      out.writeVarint(payload.position);
-      System.arraycopy(payload.array, 0, out.array, out.position, payload.position);
-      out.position += payload.position;
-      BlockBytes.put(
-          out.array,
-          out.position,
-          BlockFormat.checksum(block.size, payload.array, 0, payload.position));
-      out.position += Integer.BYTES;
+        && payload.position + BlockBytes.MAX_VARINT_BYTES + Integer.BYTES < block.bytes) {
+      writeChecked(BlockFormat.COLUMNS, block.size, out);
       return true;
     }
-    out.ensure((1 + block.size) * MAX_VARINT_BYTES + block.bytes);
+    out.ensure((1 + block.size) * BlockBytes.MAX_VARINT_BYTES + block.bytes);
     writeHeader(BlockFormat.ROWS, block.size, out);
     for (int row = 0; row < block.size; row++) {
       out.writeVarint(block.lengths[row]);
       copyRow(block, row, out);
     }
     return false;
+  }
+
+  /** Appends the start of a sorted run. */
+  void encode(RunHeader run, BlockBytes out) {
+    payload.position = 0;
+    run.writeTo(payload);
+    writeChecked(BlockFormat.END, 1, out);
+  }
+
+  private void writeChecked(int kind, int rows, BlockBytes out) {
+    out.ensure(2 * BlockBytes.MAX_VARINT_BYTES + payload.position + Integer.BYTES);
+    writeHeader(kind, rows, out);
+    out.writeVarint(payload.position);
+    System.arraycopy(payload.array, 0, out.array, out.position, payload.position);
+    out.position += payload.position;
+    BlockBytes.put(
+        out.array, out.position, BlockFormat.checksum(rows, payload.array, 0, payload.position));
+    out.position += Integer.BYTES;
   }
 
   /** Appends a block as Spark's own serializer would, for comparison. */
@@ -57,7 +63,7 @@ final class BlockEncoder {
   }
 
   static void writeHeader(int kind, int rows, BlockBytes out) {
-    out.ensure(2 * MAX_VARINT_BYTES);
+    out.ensure(2 * BlockBytes.MAX_VARINT_BYTES);
     out.writeVarint(rows << BlockFormat.KIND_BITS | kind);
   }
 

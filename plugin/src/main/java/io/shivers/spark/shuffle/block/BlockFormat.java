@@ -12,6 +12,7 @@ import java.util.zip.CRC32C;
  *   ROWS      each row after its length, as a varint
  *   COLUMNS   the length of the payload as a varint; the payload; a CRC-32C
  *   END       nothing more
+ *   RUN       like COLUMNS, with a {@link RunHeader} as its payload
  * </pre>
  *
  * <p>{@link ColumnEncoder} describes the payload. A block of rows has no checksum of its own, so
@@ -25,6 +26,9 @@ public final class BlockFormat {
   static final int COLUMNS = 2;
   static final int END = 3;
   static final int KIND_BITS = 2;
+
+  /** The whole header of a run: the kind END, with one row. */
+  static final int RUN = 1 << KIND_BITS | END;
 
   /** With these limits, a block stays in cache while it is visited once for each column. */
   static final int MAX_ROWS = 2048;

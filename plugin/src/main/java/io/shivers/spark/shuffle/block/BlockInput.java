@@ -4,6 +4,7 @@ import io.shivers.annotation.Internal;
 import java.io.EOFException;
 import java.io.IOException;
 import java.io.InputStream;
+import org.jspecify.annotations.Nullable;
 
 /** Reads the blocks of a reduce task's streams, one stream after another. */
 @Internal
@@ -25,6 +26,16 @@ public final class BlockInput {
   /** Whether the last header was an end mark. A stream may end only there. */
   private boolean mayEnd;
 
+  /** The run that the last header was in, and how many of its rows have not been read. */
+  private @Nullable RunHeader run;
+
+  private int rowsLeftInRun;
+
+  /** The rows of the current block, and the length of their columns, or 0 if they have none. */
+  private int rowCount;
+
+  private int columnBytes;
+
   /** Creates a reader of rows of one shape. */
   public BlockInput(RowShape shape) {
     this.columns = new ColumnDecoder(shape);
@@ -37,6 +48,7 @@ public final class BlockInput {
     filled = 0;
     header = 0;
     mayEnd = false;
+    rowsLeftInRun = 0;
   }
 
   /** Returns whether the stream has another block. The last block stays valid. */
@@ -49,7 +61,15 @@ public final class BlockInput {
       mayEnd = header == BlockFormat.END;
       int kind = header & ((1 << BlockFormat.KIND_BITS) - 1);
       int rows = header >>> BlockFormat.KIND_BITS;
+      if (rowsLeftInRun > 0 && (kind == BlockFormat.END || rows > rowsLeftInRun)) {
+        throw corrupt("a sorted run in it has the wrong length");
+      }
       if (mayEnd) {
+        header = 0;
+      } else if (header == BlockFormat.RUN) {
+        readPayload(rows);
+        run = RunHeader.readFrom(payload);
+        rowsLeftInRun = run.rows();
         header = 0;
       } else if ((kind != BlockFormat.ROWS && kind != BlockFormat.COLUMNS)
           || rows < 1
@@ -60,17 +80,50 @@ public final class BlockInput {
     return true;
   }
 
-  /** Reads the block that {@link #hasNext} has found, over the last one. */
+  /** Reads the block that {@link #hasNext} has found, over the last one, and decodes it. */
   public RowBlock next() throws IOException {
-    int rows = header >>> BlockFormat.KIND_BITS;
-    boolean hasColumns = header == (rows << BlockFormat.KIND_BITS | BlockFormat.COLUMNS);
+    advance();
+    return decode();
+  }
+
+  /** Reads the block that {@link #hasNext} has found, over the last one. */
+  void advance() throws IOException {
+    rowCount = header >>> BlockFormat.KIND_BITS;
+    boolean hasColumns = header == (rowCount << BlockFormat.KIND_BITS | BlockFormat.COLUMNS);
     header = 0;
-    if (hasColumns) {
-      readColumns(rows);
-    } else {
-      readRows(rows);
+    run = rowsLeftInRun > 0 ? run : null;
+    rowsLeftInRun = Math.max(0, rowsLeftInRun - rowCount);
+    columnBytes = hasColumns ? readPayload(rowCount) : 0;
+    if (!hasColumns) {
+      readRows(rowCount);
+    }
+  }
+
+  /** Returns the rows of the current block. */
+  RowBlock decode() {
+    if (columnBytes > 0) {
+      payload.position = 0;
+      columns.decode(payload, rowCount, block);
     }
     return block;
+  }
+
+  int rowCount() {
+    return rowCount;
+  }
+
+  /** Returns the length of the current block's {@link #columns}, or 0 if it has plain rows. */
+  int columnBytes() {
+    return columnBytes;
+  }
+
+  byte[] columns() {
+    return payload.array;
+  }
+
+  /** Returns the run that the current block is part of. Ask before the next {@link #hasNext}. */
+  @Nullable RunHeader run() {
+    return run;
   }
 
   private void readRows(int rows) throws IOException {
@@ -85,7 +138,7 @@ public final class BlockInput {
     }
   }
 
-  private void readColumns(int rows) throws IOException {
+  private int readPayload(int rows) throws IOException {
     int length = readVarint();
     if (length > BlockFormat.MAX_BYTES) {
       throw corrupt("it has columns of length " + length);
@@ -97,7 +150,7 @@ public final class BlockInput {
         != BlockFormat.checksum(rows, payload.array, 0, length)) {
       throw corrupt("the checksum of its columns does not match");
     }
-    columns.decode(payload, rows, block);
+    return length;
   }
 
   private int readVarint() throws IOException {

@@ -1,12 +1,12 @@
 package io.shivers.spark.shuffle.block;
 
 import io.shivers.annotation.Internal;
-import java.util.NoSuchElementException;
+import io.shivers.external.ExternalSorter;
+import io.shivers.external.binary.BinaryBatch;
 import org.apache.spark.TaskContext;
 import org.apache.spark.shuffle.ShuffleReadMetricsReporter;
 import org.apache.spark.sql.catalyst.InternalRow;
 import org.apache.spark.sql.catalyst.expressions.UnsafeRow;
-import org.jspecify.annotations.Nullable;
 import scala.Product2;
 import scala.collection.AbstractIterator;
 import scala.collection.Iterator;
@@ -48,15 +48,24 @@ public final class FetchedRows extends AbstractIterator<InternalRow> {
     return next == block.size;
   }
 
-  /** Returns the next block, which is valid until the next call, or null at the end. */
-  public @Nullable RowBlock nextBlock() {
-    if (!blocks.hasNext()) {
-      return null;
+  /**
+   * Puts all the blocks that are left into a sorter's buffer, and returns how many rows they had.
+   */
+  public long drainTo(RunBuffer buffer, ExternalSorter<BinaryBatch> sorter) {
+    long rows = 0;
+    while (blocks.hasNext()) {
+      BlockInput input = nextBlock();
+      buffer.add(input, sorter);
+      rows += input.rowCount();
     }
-    RowBlock fetched = (RowBlock) blocks.next()._2();
+    return rows;
+  }
+
+  private BlockInput nextBlock() {
+    BlockInput input = (BlockInput) blocks.next()._2();
     // Spark has counted the block as one record.
-    metrics.incRecordsRead(fetched.size - 1L);
-    return fetched;
+    metrics.incRecordsRead(input.rowCount() - 1L);
+    return input;
   }
 
   @Override
@@ -75,12 +84,7 @@ public final class FetchedRows extends AbstractIterator<InternalRow> {
   }
 
   private void startBlock() {
-    RowBlock fetched = nextBlock();
-    if (fetched == null) {
-      throw new NoSuchElementException();
-    }
-
-    block = fetched;
+    block = nextBlock().decode();
     next = 0;
     // Pointing a young row at the data is cheaper: in an old one, the collector tracks each store.
     row = new UnsafeRow(shape.fields);

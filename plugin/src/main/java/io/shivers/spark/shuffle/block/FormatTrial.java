@@ -42,12 +42,14 @@ final class FormatTrial {
   /** Columns must beat Spark's format by this fraction, which allows for the sample's error. */
   private static final int MARGIN_DIVISOR = 16;
 
-  /** The compressed sizes of the same rows in both formats. */
+  /** The compressed sizes of the same rows in both formats, and their size before compression. */
   private static final class Sizes {
     long asSpark;
     long asColumns;
+    long uncompressed;
 
-    void add(long spark, long columns) {
+    void add(long rows, long spark, long columns) {
+      uncompressed += rows;
       asSpark += spark;
       asColumns += columns;
     }
@@ -98,6 +100,31 @@ final class FormatTrial {
   double sparksFactor(int partition) {
     Sizes sizes = byPartition.getOrDefault(partition, ofAll);
     return Math.max(1, (double) sizes.asSpark / (double) Math.max(1, sizes.asColumns));
+  }
+
+  /** Returns how many bytes Spark would write for each byte of a partition's rows. */
+  double sparksBytesPerByte(int partition) {
+    Sizes sizes = byPartition.getOrDefault(partition, ofAll);
+    return (double) sizes.asSpark / (double) Math.max(1, sizes.uncompressed);
+  }
+
+  /**
+   * Returns whether a partition's rows, which have been sorted, still take fewer bytes than they
+   * would in Spark. Sorting can part rows that were alike.
+   */
+  boolean paysWhenSorted(StagedRows rows, int partition) throws IOException {
+    BlockBytes encoded = new BlockBytes();
+    long uncompressed = 0;
+    int end = rows.groupEnd(partition);
+    for (int place = (rows.groupStart(partition) + end) >>> 1;
+        place < end && uncompressed < codec.windowBytes();
+        place += block.size) {
+      rows.fillForRun(block, place);
+      encoder.encode(block, true, encoded);
+      uncompressed += block.bytes + (long) block.size * Integer.BYTES;
+    }
+    double spark = (double) uncompressed * sparksBytesPerByte(partition);
+    return (double) codec.compressedSize(encoded) < spark - spark / MARGIN_DIVISOR;
   }
 
   /** Looks at grouped rows before they are encoded. */
@@ -174,11 +201,14 @@ final class FormatTrial {
     for (Sample sample : samples) {
       long spark = codec.compressedSize(sample.asSpark) - sample.judged.asSpark;
       long columns = codec.compressedSize(sample.asColumns) - sample.judged.asColumns;
-      latest.add(spark, columns);
-      sample.judged.add(spark, columns);
-      byPartition.computeIfAbsent(sample.partition, partition -> new Sizes()).add(spark, columns);
+      long rows = sample.asSpark.position - sample.judged.uncompressed;
+      latest.add(rows, spark, columns);
+      sample.judged.add(rows, spark, columns);
+      byPartition
+          .computeIfAbsent(sample.partition, partition -> new Sizes())
+          .add(rows, spark, columns);
     }
-    ofAll.add(latest.asSpark, latest.asColumns);
+    ofAll.add(latest.uncompressed, latest.asSpark, latest.asColumns);
     columnsPay =
         latest.asColumns < latest.asSpark - latest.asSpark / MARGIN_DIVISOR
             && samples.stream().noneMatch(this::mayImproveAsRows);

@@ -23,6 +23,11 @@ public final class RowBatch {
   public interface Source {
     /** Returns the next batch, which is valid until the next call, or null at the end. */
     @Nullable RowBatch nextBatch();
+
+    /** Returns the order in which reducers want the rows, if it is worth giving them that. */
+    default @Nullable RunOrder wantedOrder() {
+      return null;
+    }
   }
 
   public static final int MAX_ROWS = SortKeys.MAX_SELECTED;

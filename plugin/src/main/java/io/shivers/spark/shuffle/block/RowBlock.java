@@ -1,9 +1,6 @@
 package io.shivers.spark.shuffle.block;
 
 import io.shivers.annotation.Internal;
-import io.shivers.external.ExternalSorter;
-import io.shivers.external.binary.BinaryBatch;
-import io.shivers.external.binary.BinaryBuffer;
 import java.util.Arrays;
 import org.apache.spark.sql.catalyst.expressions.UnsafeRow;
 import org.apache.spark.unsafe.Platform;
@@ -29,11 +26,6 @@ public final class RowBlock {
   /** Points {@code row} at one of the rows. */
   public void point(UnsafeRow row, int index) {
     row.pointTo(data, (long) Platform.BYTE_ARRAY_OFFSET + starts[index], lengths[index]);
-  }
-
-  /** Copies the rows into the buffer of a sorter. */
-  public void copyTo(BinaryBuffer buffer, ExternalSorter<BinaryBatch> sorter) {
-    buffer.addAll(data, starts, lengths, size, sorter);
   }
 
   /** Empties the block, to take up to {@code rows}. */

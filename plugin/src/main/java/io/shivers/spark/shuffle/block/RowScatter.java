@@ -25,7 +25,9 @@ public final class RowScatter {
 
   private final Sink sink;
   private final StagedRows staged;
+  private final int stageBytes;
   private final int maxStagedRow;
+  private final @Nullable RunMaker runs;
   private final BlockEncoder encoder;
   private final FormatTrial trial;
   private final RowBlock block = new RowBlock();
@@ -38,14 +40,32 @@ public final class RowScatter {
 
   private final long[] columnBytes;
 
+  /** For each partition, the bytes of its sorted runs, and of their rows in Spark's format. */
+  private final long[] runBytes;
+
+  private final long[] runRowBytes;
+
+  /** Whether a run of the current flush has been shown to pay. */
+  private boolean isRunTried;
+
   /**
    * Creates a scatter for one map task.
    *
    * @param memoryBytes about how much heap it may hold
+   * @param runs sorts the rows, if the exchange feeds a sort
    */
-  public RowScatter(RowShape shape, int partitions, long memoryBytes, BlockCodec codec, Sink sink) {
+  public RowScatter(
+      RowShape shape,
+      int partitions,
+      long memoryBytes,
+      BlockCodec codec,
+      @Nullable RunMaker runs,
+      Sink sink) {
     long wanted = Math.min(MAX_STAGE_BYTES, partitions * STAGE_BYTES_PER_PARTITION);
-    int stageBytes = (int) Math.max(STAGE_BYTES_PER_PARTITION, Math.min(wanted, memoryBytes));
+    this.runs = runs;
+    this.runBytes = new long[partitions];
+    this.runRowBytes = new long[partitions];
+    this.stageBytes = (int) Math.max(STAGE_BYTES_PER_PARTITION, Math.min(wanted, memoryBytes));
     this.sink = sink;
     this.staged = new StagedRows(partitions, stageBytes);
     this.maxStagedRow = stageBytes / 4;
@@ -63,7 +83,8 @@ public final class RowScatter {
       writeLargeRow(partition, row);
       return;
     }
-    if (!staged.hasRoom(length)) {
+    if (!staged.hasRoom(length)
+        && !(runs != null && runs.tryEnlarge(staged) && staged.hasRoom(length))) {
       flush();
     }
     staged.add(partition, row);
@@ -71,6 +92,9 @@ public final class RowScatter {
 
   /** Takes the rows of a batch from index {@code from} up to {@code to}. */
   public void addAll(RowBatch batch, int from, int to) throws IOException {
+    if (runs != null && runs.mustShrink()) {
+      flush();
+    }
     if (to > batch.copiedRows() || !staged.tryAddAll(batch, from, to)) {
       UnsafeRow row = new UnsafeRow(0);
       for (int i = from; i < to; i++) {
@@ -82,20 +106,59 @@ public final class RowScatter {
 
   /** Gives out all the rows so far. */
   public void flush() throws IOException {
-    if (staged.size() == 0) {
-      return;
+    if (staged.size() > 0) {
+      staged.group();
+      trial.consider(staged);
+      isRunTried = false;
+      for (int place = 0; place < staged.size(); ) {
+        int partition = staged.partitionAt(place);
+        if (runs == null || !tryWriteRun(runs, partition)) {
+          writeUnsorted(partition);
+        }
+        place = staged.groupEnd(partition);
+      }
+      staged.clear();
     }
-    staged.group();
-    trial.consider(staged);
-    for (int place = 0; place < staged.size(); place += block.size) {
-      int partition = staged.partitionAt(place);
+    if (runs != null && runs.mustShrink()) {
+      staged.shrink(stageBytes);
+      runs.close();
+    }
+  }
+
+  private void writeUnsorted(int partition) {
+    for (int place = staged.groupStart(partition);
+        place < staged.groupEnd(partition);
+        place += block.size) {
       staged.fill(block, place);
       if (encoder.encode(block, trial.columnsPay(), out)) {
         columnBytes[partition] += out.position;
       }
       drain(partition);
     }
-    staged.clear();
+  }
+
+  private boolean tryWriteRun(RunMaker maker, int partition) throws IOException {
+    RunHeader run = trial.columnsPay() ? maker.sort(staged, partition) : null;
+    if (run == null) {
+      return false;
+    }
+    if (!isRunTried && !trial.paysWhenSorted(staged, partition)) {
+      maker.giveUp();
+      staged.group();
+      return false;
+    }
+    isRunTried = true;
+    encoder.encode(run, out);
+    for (int place = staged.groupStart(partition);
+        place < staged.groupEnd(partition);
+        place += block.size) {
+      staged.fillForRun(block, place);
+      encoder.encode(block, true, out);
+      runBytes[partition] += out.position;
+      runRowBytes[partition] += block.bytes + (long) block.size * Integer.BYTES;
+      drain(partition);
+    }
+    return true;
   }
 
   /** Gives out the last rows, and an end mark for each partition that has any. */
@@ -111,10 +174,13 @@ public final class RowScatter {
 
   /** Returns about how much Spark's own format would take for a partition of this stored size. */
   public long sparksBytes(int partition, long storedBytes) {
-    double shareOfColumns =
-        (double) columnBytes[partition] / (double) Math.max(1, bytes[partition]);
-    return storedBytes
-        + (long) ((double) storedBytes * shareOfColumns * (trial.sparksFactor(partition) - 1));
+    double storedPerByte = (double) storedBytes / (double) Math.max(1, bytes[partition]);
+    double moreForColumns =
+        storedPerByte * (double) columnBytes[partition] * (trial.sparksFactor(partition) - 1);
+    double moreForRuns =
+        (double) runRowBytes[partition] * trial.sparksBytesPerByte(partition)
+            - storedPerByte * (double) runBytes[partition];
+    return storedBytes + (long) (moreForColumns + Math.max(0, moreForRuns));
   }
 
   /** A large row goes from where it lies to the sink, so it needs no memory of its size. */

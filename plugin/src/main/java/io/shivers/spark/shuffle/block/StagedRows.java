@@ -1,6 +1,13 @@
 package io.shivers.spark.shuffle.block;
 
+import io.shivers.external.binary.ArrayKeys;
+import io.shivers.external.binary.BinaryKeys;
 import io.shivers.external.binary.Bytes;
+import io.shivers.external.buffer.RecordBatch;
+import io.shivers.external.task.SortContext;
+import io.shivers.sort.key.KeyStatistics;
+import io.shivers.sort.key.SortKeys;
+import io.shivers.sort.word.KeySorter;
 import java.util.Arrays;
 import org.apache.spark.sql.catalyst.expressions.UnsafeRow;
 import org.apache.spark.unsafe.Platform;
@@ -13,9 +20,9 @@ final class StagedRows {
   private static final int INITIAL_BYTES = 16 * 1024;
 
   /** Beside its bytes, a row takes three ints: its start, its partition and its place. */
-  private static final int INDEX_BYTES_PER_ROW = 3 * Integer.BYTES;
+  static final int INDEX_BYTES_PER_ROW = 3 * Integer.BYTES;
 
-  private final int maxBytes;
+  private int maxBytes;
 
   private byte[] data = new byte[INITIAL_BYTES];
   private int filled;
@@ -36,6 +43,24 @@ final class StagedRows {
   StagedRows(int partitionCount, int maxBytes) {
     this.maxBytes = maxBytes;
     this.groupEnds = new int[partitionCount];
+  }
+
+  /** Makes room for about this many rows at once: growing by steps would leave large garbage. */
+  void enlarge(int rows, int bytes) {
+    maxBytes = Math.max(maxBytes, bytes);
+    data = Arrays.copyOf(data, Math.max(data.length, maxBytes));
+    starts = Arrays.copyOf(starts, Math.max(starts.length, rows + rows / 8));
+    partitions = Arrays.copyOf(partitions, starts.length);
+  }
+
+  /** Frees the arrays of an empty stage, which then holds about {@code bytes}. */
+  void shrink(int bytes) {
+    assert size == 0;
+    maxBytes = bytes;
+    data = new byte[INITIAL_BYTES];
+    starts = new int[INITIAL_BYTES / 32];
+    partitions = new int[starts.length];
+    grouped = new int[0];
   }
 
   int size() {
@@ -116,6 +141,29 @@ final class StagedRows {
     }
   }
 
+  /** Orders one partition's rows by their keys, stably, and returns the keys' statistics. */
+  KeyStatistics sortGroup(int partition, BinaryKeys keys, SortContext context) {
+    int first = groupStart(partition);
+    long[] rows = new long[groupEnd(partition) - first];
+    for (int i = 0; i < rows.length; i++) {
+      rows[i] = grouped[first + i];
+    }
+    KeySorter sorter =
+        KeySorter.sort(
+            new ArrayKeys(keys, data, starts),
+            rows,
+            new long[rows.length],
+            context.settings().sortPolicy(),
+            context.stats());
+    long[] next = new long[SortKeys.MAX_SELECTED];
+    for (int place = first; place < groupEnd(partition); ) {
+      for (int i = 0, count = sorter.read(next, next.length); i < count; i++) {
+        grouped[place++] = (int) next[i];
+      }
+    }
+    return sorter.statistics();
+  }
+
   /** Returns the partition of the row at a place in the grouped order. */
   int partitionAt(int place) {
     return partitions[grouped[place]];
@@ -138,13 +186,22 @@ final class StagedRows {
 
   /** Points a block at as many rows of one partition as it takes, from a place on. */
   void fill(RowBlock block, int place) {
-    int end = Math.min(groupEnds[partitionAt(place)], place + BlockFormat.MAX_ROWS);
+    fill(block, place, BlockFormat.MAX_ROWS, BlockFormat.MAX_BYTES);
+  }
+
+  /** Points a block at as many rows as a reducer merges at once. */
+  void fillForRun(RowBlock block, int place) {
+    fill(block, place, RecordBatch.MAX_RECORDS, RunBuffer.MAX_BLOCK_BYTES);
+  }
+
+  private void fill(RowBlock block, int place, int maxRows, int maxBlockBytes) {
+    int end = Math.min(groupEnds[partitionAt(place)], place + maxRows);
     block.clear(end - place);
     block.data = data;
     for (int next = place; next < end; next++) {
       int row = grouped[next];
       int length = starts[row + 1] - starts[row];
-      if (next > place && block.bytes + length > BlockFormat.MAX_BYTES) {
+      if (next > place && block.bytes + length > maxBlockBytes) {
         break;
       }
       block.add(starts[row], length);

@@ -10,6 +10,8 @@ import io.shivers.spark.shuffle.block.BlockCodec;
 import io.shivers.spark.shuffle.block.ExchangeSerializer;
 import io.shivers.spark.shuffle.block.RowBatch;
 import io.shivers.spark.shuffle.block.RowScatter;
+import io.shivers.spark.shuffle.block.RunMaker;
+import io.shivers.spark.shuffle.block.RunOrder;
 import java.io.IOException;
 import org.apache.spark.Partitioner;
 import org.apache.spark.ShuffleDependency;
@@ -33,18 +35,23 @@ public final class BlockWriter<K, V> extends MapWriter<K, V> {
   void sortAndWrite(Iterator<Product2<K, V>> records) throws IOException {
     // Spark's bypass writer takes no memory from the task's other operators or from the cache.
     context.memory().takeOnlyFreeMemory();
-    try (PartitionSorter sorter = new PartitionSorter(context, output)) {
+    RowBatch.Source batches =
+        records instanceof RowBatch.Source source ? source : inBatches(records);
+    RunOrder order = batches.wantedOrder();
+    try (PartitionSorter sorter = new PartitionSorter(context, output);
+        RunMaker runs = order == null ? null : new RunMaker(order, output.partitions(), context)) {
       RowScatter scatter =
           new RowScatter(
               ExchangeSerializer.shapeOf(dependency.serializer()),
               output.partitions(),
               context.settings().allowanceBytes(),
               BlockCodec.of(SparkEnv.get().conf(), output::compress),
+              runs,
               (partition, base, offset, length) -> {
                 sorter.add(partition, base, offset, length);
                 pieces++;
               });
-      long rows = insert(records, scatter, sorter);
+      long rows = insert(batches, scatter, sorter);
       scatter.finish();
       sorter.writePartitions();
       output.countRecords(rows);
@@ -54,10 +61,8 @@ public final class BlockWriter<K, V> extends MapWriter<K, V> {
     }
   }
 
-  private long insert(Iterator<Product2<K, V>> records, RowScatter scatter, PartitionSorter sorter)
+  private long insert(RowBatch.Source batches, RowScatter scatter, PartitionSorter sorter)
       throws IOException {
-    RowBatch.Source batches =
-        records instanceof RowBatch.Source source ? source : inBatches(records);
     long spillRecords = context.settings().spillRecords();
     long nextSpill = spillRecords;
     long rows = 0;

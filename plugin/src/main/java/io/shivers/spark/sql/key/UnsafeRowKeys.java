@@ -44,7 +44,20 @@ public final class UnsafeRowKeys extends BinaryKeys {
   private Comparison unencodedKeys;
 
   public UnsafeRowKeys(RowLayout layout, @Nullable KeyRows keyRows, TaskContext task) {
-    super(layout.fixedRecordLength());
+    this(layout, keyRows, task, layout.fixedRecordLength());
+  }
+
+  /** Returns the keys of rows that have no lengths before them. Every key must be a column. */
+  public static UnsafeRowKeys ofBareRows(RowLayout layout, TaskContext task) {
+    assert !layout.hasKeyRow();
+    // Reading a field takes no length, so the length of the slots serves for any row.
+    int fields = layout.leadingFieldCount();
+    return new UnsafeRowKeys(
+        layout, null, task, UnsafeRow.calculateBitSetWidthInBytes(fields) + Long.BYTES * fields);
+  }
+
+  private UnsafeRowKeys(RowLayout layout, @Nullable KeyRows keyRows, TaskContext task, int length) {
+    super(length);
     this.layout = layout;
     this.keyRows = keyRows;
     this.task = task;

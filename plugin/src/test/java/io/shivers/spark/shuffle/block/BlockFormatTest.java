@@ -1,13 +1,16 @@
 package io.shivers.spark.shuffle.block;
 
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.assertj.core.api.Assertions.catchThrowable;
 
+import io.shivers.sort.key.KeyStatistics;
 import io.shivers.spark.shuffle.serializer.PiecewiseInput;
 import io.shivers.spark.sql.RandomRows;
 import io.shivers.testing.Seeds;
 import java.io.ByteArrayOutputStream;
 import java.io.IOException;
+import java.nio.ByteBuffer;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.HexFormat;
@@ -205,6 +208,30 @@ class BlockFormatTest {
     }
   }
 
+  @Test
+  void aRunThatIsCutShortOrDamagedIsReported() throws IOException {
+    Table table = Table.of(patterns(Seeds.random(7)).subList(0, 1), 20);
+    byte[] rows = write(table, new int[20], 1).get(0);
+    assertSame(table, read(table, asRun(20, table, rows), 9), table.rows());
+    for (int length : new int[] {19, 21}) {
+      assertThatThrownBy(() -> read(table, asRun(length, table, rows), 9))
+          .hasMessageContaining("wrong length");
+    }
+    byte[] damaged = asRun(20, table, rows);
+    damaged[5] ^= 1;
+    assertThatThrownBy(() -> read(table, damaged, 9)).hasMessageContaining("checksum");
+  }
+
+  private static byte[] asRun(int length, Table table, byte[] rows) {
+    BlockBytes header = new BlockBytes();
+    new BlockEncoder(table.shape())
+        .encode(new RunHeader(length, "0 ASC", KeyStatistics.withoutDigits()), header);
+    return ByteBuffer.allocate(header.position + rows.length)
+        .put(header.array, 0, header.position)
+        .put(rows)
+        .array();
+  }
+
   private static List<Column> randomColumns(Random random, int count) {
     RandomRows generator = new RandomRows(random);
     List<Column> columns = new ArrayList<>();
@@ -290,6 +317,7 @@ class BlockFormatTest {
             partitions,
             MEMORY_BYTES,
             new BlockCodec(UnaryOperator.identity(), 32 << 10),
+            null,
             (partition, base, offset, length) -> {
               byte[] piece = new byte[length];
               Platform.copyMemory(base, offset, piece, Platform.BYTE_ARRAY_OFFSET, length);
