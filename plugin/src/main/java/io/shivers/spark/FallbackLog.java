@@ -1,7 +1,6 @@
 package io.shivers.spark;
 
 import org.apache.spark.sql.execution.SparkPlan;
-import org.apache.spark.sql.execution.TakeOrderedAndProjectExec;
 import org.apache.spark.sql.execution.command.DataWritingCommandExec;
 import org.apache.spark.sql.execution.datasources.V1WriteCommand;
 import org.apache.spark.sql.internal.SQLConf;
@@ -23,12 +22,7 @@ final class FallbackLog {
   static void logBuiltIn(SparkPlan plan, SQLConf conf) {
     plan.foreach(
         node -> {
-          if (node instanceof TakeOrderedAndProjectExec top) {
-            LOG.info(
-                "This query keeps Spark's TakeOrderedAndProject, because picking the first {} rows"
-                    + " needs no full sort",
-                top.limit());
-          } else if (node instanceof DataWritingCommandExec write
+          if (node instanceof DataWritingCommandExec write
               && write.cmd() instanceof V1WriteCommand command) {
             logWrite(command, conf);
           }

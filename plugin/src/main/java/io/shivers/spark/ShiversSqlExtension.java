@@ -2,19 +2,15 @@ package io.shivers.spark;
 
 import io.shivers.annotation.Internal;
 import io.shivers.external.task.SorterSettings;
-import io.shivers.spark.exchange.ExchangeDependencies;
 import io.shivers.spark.exchange.SortedExchanges;
-import io.shivers.spark.sql.ShiversSortExec;
 import org.apache.spark.sql.SparkSession;
 import org.apache.spark.sql.SparkSessionExtensions;
 import org.apache.spark.sql.catalyst.rules.Rule;
 import org.apache.spark.sql.execution.ColumnarRule;
 import org.apache.spark.sql.execution.SortExec;
 import org.apache.spark.sql.execution.SparkPlan;
-import org.apache.spark.sql.execution.exchange.ShuffleExchangeExec;
 import org.apache.spark.sql.internal.SQLConf;
 import scala.Function1;
-import scala.runtime.AbstractPartialFunction;
 import scala.runtime.BoxedUnit;
 
 /** Replaces Spark's sorts and exchanges in SQL plans. {@link ShiversPlugin} installs it. */
@@ -87,20 +83,6 @@ public final class ShiversSqlExtension implements Function1<SparkSessionExtensio
       }
       SortedExchanges.mark(plan);
       return plan.transformUp(replacement);
-    }
-  }
-
-  private static final class ToShivers extends AbstractPartialFunction<SparkPlan, SparkPlan> {
-    @Override
-    public boolean isDefinedAt(SparkPlan node) {
-      return node instanceof SortExec || node.getClass() == ShuffleExchangeExec.class;
-    }
-
-    @Override
-    public SparkPlan apply(SparkPlan node) {
-      return node instanceof SortExec sort
-          ? new ShiversSortExec(sort.sortOrder(), sort.global(), sort.child())
-          : ExchangeDependencies.replace((ShuffleExchangeExec) node);
     }
   }
 }
