@@ -52,12 +52,16 @@ public final class BatchRowsExec extends CodegenNode {
     return Scala.mapPartitions(child().execute(), InternalRow.class, RowBatcher::collect);
   }
 
-  /** The child's loop returns when a batch is waiting. If none is, the input has ended. */
+  /**
+   * The child's loop returns when a batch is waiting. If none is, the input has ended, and the loop
+   * must not run again: a join on Spark 3.5 would read on from an input that it has freed.
+   */
   @Override
   public String doProduce(CodegenContext code) {
     String type = RowBatcher.class.getName();
     batcher =
         code.addMutableState(type, "batcher", name -> name + " = new " + type + "();", true, true);
+    String ended = code.addMutableState("boolean", "ended", field -> "", true, true);
     String name = code.freshName("fillBatch");
     String loop = ((CodegenSupport) child()).produce(code, this);
     String fill =
@@ -66,11 +70,13 @@ public final class BatchRowsExec extends CodegenNode {
             "private void %s() throws java.io.IOException {\n%s\n}".formatted(name, loop),
             true);
     return """
+        if (%3$s) return;
         %1$s.reuse();
         %2$s();
-        if (!shouldStop() && %1$s.hasRows()) append(%1$s.take());
+        %3$s = !shouldStop();
+        if (%3$s && %1$s.hasRows()) append(%1$s.take());
         """
-        .formatted(batcher, fill);
+        .formatted(batcher, fill, ended);
   }
 
   @Override

@@ -48,9 +48,13 @@ public final class RowBatcher {
     }
   }
 
-  /** Returns the batch for the next row. A join can fill several before any is read. */
+  /**
+   * Returns the batch for the next row. A join or an explode can fill any number before one is
+   * read.
+   */
   public RowBatch current() {
     if (isTaken) {
+      batch.trim();
       batch = new RowBatch();
       isTaken = false;
     }

@@ -64,8 +64,9 @@ public final class RowCodegen {
                 .formatted(end, CLASS, slot, start, value);
       } else if (type instanceof DecimalType decimal) {
         value = "((Decimal) %s)".formatted(value);
+        // Spark writes a null here even if the column is declared to have none.
         isNull +=
-            " || !%s.changePrecision(%s, %s)"
+            " || %1$s == null || !%1$s.changePrecision(%2$s, %3$s)"
                 .formatted(value, decimal.precision(), decimal.scale());
         write = "Platform.putLong(%s, %s.toUnscaledLong());".formatted(slot, value);
       } else {

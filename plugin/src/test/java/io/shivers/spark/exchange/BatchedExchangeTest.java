@@ -5,12 +5,15 @@ import static org.assertj.core.api.Assertions.assertThat;
 import io.shivers.spark.interop.Scala;
 import io.shivers.spark.shuffle.block.FetchedRows;
 import io.shivers.testing.LocalSpark;
+import java.math.BigDecimal;
 import java.util.List;
 import java.util.function.Supplier;
 import org.apache.spark.rdd.RDD;
+import org.apache.spark.sql.api.java.UDF1;
 import org.apache.spark.sql.catalyst.InternalRow;
 import org.apache.spark.sql.catalyst.expressions.UnsafeRow;
 import org.apache.spark.sql.execution.exchange.ShuffleExchangeExec;
+import org.apache.spark.sql.types.DataTypes;
 import org.junit.jupiter.api.AfterAll;
 import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.Tag;
@@ -76,6 +79,40 @@ class BatchedExchangeTest {
     } finally {
       spark.session().conf().unset(setting.split("=", 2)[0]);
     }
+  }
+
+  @Test
+  void aJoinThatHasEndedReadsNoFurtherRow() {
+    spark.session().conf().set("spark.sql.ansi.enabled", true);
+    try {
+      assertMatchesStock(
+          """
+          SELECT /*+ REPARTITION(3, z) */ * FROM (SELECT /*+ MERGE(b) */ a.z FROM (
+            SELECT k, 100 DIV (n - 2 - if(k = 5, 0, 9)) AS z FROM (
+              SELECT k, row_number() OVER (PARTITION BY k ORDER BY id) AS n
+              FROM (SELECT id DIV 3 AS k, id FROM range(0, 300, 1, 1)))) a
+          JOIN range(0, 5, 1, 1) b ON a.k = b.id)""");
+    } finally {
+      spark.session().conf().unset("spark.sql.ansi.enabled");
+    }
+  }
+
+  @Test
+  void aNullDecimalInAColumnThatDeniesItIsWrittenAsSparkWritesIt() {
+    UDF1<Long, BigDecimal> price = id -> id % 7 == 0 ? null : BigDecimal.valueOf(id);
+    spark
+        .session()
+        .udf()
+        .register(
+            "price",
+            org.apache
+                .spark
+                .sql
+                .functions
+                .udf(price, DataTypes.createDecimalType(10, 2))
+                .asNonNullable());
+    assertMatchesStock("SELECT id, price(id) FROM range(0, 100, 1, 1) DISTRIBUTE BY id % 3");
+    assertMatchesStock("SELECT id, price(id) FROM range(0, 100, 1, 1) SORT BY id DESC");
   }
 
   @Test

@@ -119,6 +119,11 @@ public final class RowBatch {
     keys.select(data, starts, copiedRows);
   }
 
+  /** Frees the room that the rows do not take. */
+  public void trim() {
+    data = Arrays.copyOf(data, starts[copiedRows]);
+  }
+
   public void clear() {
     copiedRows = 0;
     large = null;

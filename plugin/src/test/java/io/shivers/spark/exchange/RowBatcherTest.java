@@ -1,0 +1,21 @@
+package io.shivers.spark.exchange;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import io.shivers.spark.shuffle.block.RowBatch;
+import org.junit.jupiter.api.Test;
+
+class RowBatcherTest {
+  @Test
+  void batchesThatWaitInAStagesQueueHoldNoSpareRoom() {
+    RowBatcher batcher = new RowBatcher();
+    RowBatch waiting = batcher.current();
+    while (!waiting.isFull()) {
+      waiting.append(1024);
+    }
+    batcher.take();
+
+    assertThat(batcher.current()).isNotSameAs(waiting);
+    assertThat((byte[]) waiting.base()).hasSize((int) waiting.bytes());
+  }
+}
