@@ -36,7 +36,10 @@ class ArchitectureTest {
         .definedBy("io.shivers.spark")
         .layer("adapters")
         .definedBy(
-            "io.shivers.spark.exchange..", "io.shivers.spark.shuffle..", "io.shivers.spark.sql..")
+            "io.shivers.spark.exchange..",
+            "io.shivers.spark.operator..",
+            "io.shivers.spark.shuffle..",
+            "io.shivers.spark.sql..")
         .layer("interop")
         .definedBy("io.shivers.spark.interop..")
         .layer("external")

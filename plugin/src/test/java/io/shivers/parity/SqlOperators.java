@@ -48,7 +48,7 @@ final class SqlOperators {
 
   String any() {
     return switch (dice.between(1, 6)) {
-      case 1, 2 -> dice.pick(hashAggregate(), objectAggregate());
+      case 1, 2 -> dice.pick(hashAggregate(), objectAggregate(), top());
       case 3, 4 -> exchange();
       default -> sorting();
     };
@@ -126,6 +126,11 @@ final class SqlOperators {
             other + " JOIN $previous",
             other + " RIGHT JOIN $previous");
     return marked("match, extra", tables + " ON match = " + (byId ? "id" : "k"));
+  }
+
+  private String top() {
+    return "SELECT * FROM $previous ORDER BY %s, id LIMIT %d OFFSET %d"
+        .formatted(keys(1), dice.pick(300, 3000, 20_000), dice.pick(0, 0, 5));
   }
 
   private String hashAggregate() {

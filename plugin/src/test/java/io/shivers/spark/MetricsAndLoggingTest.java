@@ -136,13 +136,6 @@ class MetricsAndLoggingTest {
     assertOnlyReason("spark.shuffle.sort.impl is \"spark\"");
   }
 
-  @Test
-  void theLogSaysThatTheTopRowsNeedNoSort() {
-    assertThat(spark.session().sql("SELECT * FROM range(99) ORDER BY -id LIMIT 7").collectAsList())
-        .hasSize(7);
-    assertOnlyReason("picking the first 7 rows");
-  }
-
   @ParameterizedTest
   @ValueSource(
       strings = {

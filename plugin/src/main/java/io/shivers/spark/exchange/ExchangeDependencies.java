@@ -53,6 +53,11 @@ public final class ExchangeDependencies implements ShiversExchangeExec.Maker {
     return ShiversExchangeExec.replacing(stock, new ExchangeDependencies());
   }
 
+  /** Returns an exchange that gathers a plan's rows into one partition. */
+  public static SparkPlan gather(SparkPlan plan) {
+    return ShiversExchangeExec.gathering(plan, new ExchangeDependencies());
+  }
+
   @Override
   public RDD<InternalRow> input(ShiversExchangeExec node) {
     return partitionsRows(node) && node.child() instanceof WholeStageCodegenExec stage

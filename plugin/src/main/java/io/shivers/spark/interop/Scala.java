@@ -7,6 +7,7 @@ import java.util.List;
 import java.util.Map;
 import org.apache.spark.rdd.RDD;
 import scala.Function1;
+import scala.Function2;
 import scala.Tuple2;
 import scala.collection.Iterator;
 import scala.collection.Seq;
@@ -20,6 +21,10 @@ import scala.reflect.ClassTag$;
 public final class Scala {
   /** A function that can be sent to executors. */
   public interface TaskFunction<T, R> extends Function1<T, R>, Serializable {}
+
+  /** A function of a partition's index and elements that can be sent to executors. */
+  public interface IndexedFunction<T>
+      extends Function2<Object, Iterator<T>, Iterator<T>>, Serializable {}
 
   /** The class tag that Spark's own shuffle passes to a serializer. */
   public static final ClassTag<Object> ANY = ClassTag$.MODULE$.Any();
@@ -54,6 +59,11 @@ public final class Scala {
       RDD<T> input, Class<? super R> element, TaskFunction<Iterator<T>, Iterator<R>> function) {
     ClassTag<R> type = ClassTag$.MODULE$.apply(element);
     return input.mapPartitionsInternal(function, false, type);
+  }
+
+  /** The same, with each partition's index. */
+  public static <T> RDD<T> mapPartitionsWithIndex(RDD<T> input, IndexedFunction<T> function) {
+    return input.mapPartitionsWithIndexInternal(function, false, false, input.elementClassTag());
   }
 
   @SuppressWarnings("unchecked") // Java sees the raw result of one of Scala's bridge methods.

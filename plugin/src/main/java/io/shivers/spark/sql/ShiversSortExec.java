@@ -3,12 +3,9 @@ package io.shivers.spark.sql;
 import static java.util.Objects.requireNonNull;
 
 import io.shivers.annotation.Internal;
-import io.shivers.external.task.SortContext;
-import io.shivers.external.task.SorterSettings;
 import io.shivers.spark.interop.Scala;
 import io.shivers.spark.sql.key.RowLayout;
 import java.util.List;
-import org.apache.spark.SparkEnv;
 import org.apache.spark.TaskContext;
 import org.apache.spark.rdd.RDD;
 import org.apache.spark.sql.catalyst.InternalRow;
@@ -81,11 +78,8 @@ public final class ShiversSortExec extends CodegenNode {
 
   /** Creates the sorter for one partition of the current task. Generated code calls this. */
   public UnsafeRowSorter newSorter() {
-    TaskContext task = TaskContext.get();
-    SorterSettings settings = SorterSettings.from(SparkEnv.get().conf());
-    UnsafeRowSorter sorter =
-        new UnsafeRowSorter(layout(), new SortContext(task, settings, nodeMetrics().reporter()));
-    OpenSorters.add(task, this, sorter);
+    UnsafeRowSorter sorter = nodeMetrics().newSorter(layout());
+    OpenSorters.add(TaskContext.get(), this, sorter);
     return sorter;
   }
 

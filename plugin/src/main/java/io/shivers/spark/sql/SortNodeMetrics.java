@@ -1,7 +1,13 @@
 package io.shivers.spark.sql;
 
+import static java.util.Objects.requireNonNull;
+
+import io.shivers.annotation.Internal;
+import io.shivers.external.task.SortContext;
 import io.shivers.external.task.SortMetric;
+import io.shivers.external.task.SorterSettings;
 import io.shivers.spark.interop.LazyAccumulators;
+import io.shivers.spark.sql.key.RowLayout;
 import java.io.Serializable;
 import java.util.EnumMap;
 import java.util.LinkedHashMap;
@@ -10,11 +16,14 @@ import java.util.Map;
 import java.util.concurrent.TimeUnit;
 import java.util.function.ObjLongConsumer;
 import org.apache.spark.SparkContext;
+import org.apache.spark.SparkEnv;
+import org.apache.spark.TaskContext;
 import org.apache.spark.sql.execution.metric.SQLMetric;
 import org.apache.spark.sql.execution.metric.SQLMetrics;
 
 /** A sort node's metrics for the SQL tab. Those that Spark's own sort has keep their keys. */
-final class SortNodeMetrics implements Serializable {
+@Internal
+public final class SortNodeMetrics implements Serializable {
   private static final long serialVersionUID = 1L;
 
   private record Shown(SortMetric source, String key, String label) {}
@@ -36,7 +45,7 @@ final class SortNodeMetrics implements Serializable {
   /** In the order of {@link #SHOWN}. */
   private final LazyAccumulators<SQLMetric> metrics;
 
-  SortNodeMetrics(SparkContext spark) {
+  public SortNodeMetrics(SparkContext spark) {
     this.metrics =
         new LazyAccumulators<>(SHOWN.stream().map(shown -> create(spark, shown)).toList());
   }
@@ -49,8 +58,22 @@ final class SortNodeMetrics implements Serializable {
     return byKey;
   }
 
-  /** Returns where a sorter of the current task reports. */
-  ObjLongConsumer<SortMetric> reporter() {
+  /**
+   * Returns the metrics for a node that does more than sort, and so has other rows as its output.
+   */
+  public Map<String, SQLMetric> byKeyInsideOperator() {
+    Map<String, SQLMetric> byKey = byKey();
+    byKey.put("rowsSorted", requireNonNull(byKey.remove("numOutputRows")));
+    return byKey;
+  }
+
+  /** Returns a sorter for the current task, which reports to these metrics. */
+  public UnsafeRowSorter newSorter(RowLayout layout) {
+    SorterSettings settings = SorterSettings.from(SparkEnv.get().conf());
+    return new UnsafeRowSorter(layout, new SortContext(TaskContext.get(), settings, reporter()));
+  }
+
+  private ObjLongConsumer<SortMetric> reporter() {
     Map<SortMetric, SQLMetric> bySource = new EnumMap<>(SortMetric.class);
     for (int i = 0; i < SHOWN.size(); i++) {
       bySource.put(SHOWN.get(i).source(), metrics.get().get(i));

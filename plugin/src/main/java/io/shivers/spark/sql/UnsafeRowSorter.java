@@ -133,7 +133,7 @@ public final class UnsafeRowSorter extends AbstractIterator<InternalRow> {
   }
 
   /** Frees the sorter because no more of its rows are wanted. One that has none is left as is. */
-  void abandon() {
+  public void abandon() {
     if (unread > 0) {
       unread = 0;
       nextInBatch = batch.size();

@@ -165,7 +165,9 @@ public final class Meter extends SparkListener implements QueryExecutionListener
     long total = 0;
     for (SparkPlan node : nodes) {
       if (isShiversSort(node)) {
-        total += node.metrics().apply(metric).value();
+        // An operator that does more than sort has other rows as its output.
+        boolean renamed = metric.equals("numOutputRows") && node.metrics().contains("rowsSorted");
+        total += node.metrics().apply(renamed ? "rowsSorted" : metric).value();
       }
     }
     // An exchange counts its rows too, which must not pass for those of a query's sorts.
@@ -182,6 +184,6 @@ public final class Meter extends SparkListener implements QueryExecutionListener
   }
 
   private static boolean isShiversSort(SparkPlan node) {
-    return node.nodeName().equals("ShiversSort");
+    return node.nodeName().startsWith("Shivers") && node.metrics().contains("naturalRuns");
   }
 }

@@ -90,6 +90,27 @@ final class SqlJobs {
         Job.of("repartition", group, repartition.sql(), repartition, SQL));
   }
 
+  /** Sorts that Spark hides inside other operators. */
+  List<Job> hidden() {
+    String group = "hidden sorts";
+    String events = "url, ts, id FROM events ORDER BY ";
+    SqlWork large =
+        select(events + "url, ts LIMIT " + cache.scaled(500_000), Order.TOTAL, "url", "ts");
+    SqlWork small = select(events + "id DESC LIMIT 100", Order.TOTAL, "id DESC");
+    SqlWork percentile =
+        select("tenant, percentile_approx(amount, 0.5) FROM events GROUP BY tenant", Order.ANY);
+    SqlWork collect =
+        select("l_partkey, collect_list(l_orderkey) FROM lineitem GROUP BY l_partkey", Order.ANY);
+    SqlWork fewKeys =
+        select("tenant % 50, percentile_approx(amount, 0.5) FROM events GROUP BY 1", Order.ANY);
+    return List.of(
+        sorting("top-large", group, large),
+        sorting("top-100", group, small),
+        sorting("percentile", group, percentile),
+        sorting("collect", group, collect),
+        Job.of("percentile-few", group, fewKeys.sql(), fewKeys, SQL));
+  }
+
   /** Sorts of files that are each in order, and of the same rows in random order. */
   List<Job> runs() {
     String group = "runs-*";

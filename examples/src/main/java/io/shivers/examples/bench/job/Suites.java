@@ -44,6 +44,7 @@ public final class Suites {
             .toList();
     List<Job> jobs = new ArrayList<>(standard);
     jobs.addAll(sql.runs());
+    jobs.addAll(sql.hidden());
     jobs.addAll(sql.exchanges());
     jobs.addAll(sql.shapes());
     jobs.addAll(sql.edges());

@@ -76,7 +76,8 @@ class SortJobsTest {
   }
 
   private static boolean hasFewRows(Job job) {
-    return List.of("exchange-columns", "exchange-huge-rows").contains(job.name());
+    return List.of("exchange-columns", "exchange-huge-rows", "top-100", "percentile-few", "collect")
+        .contains(job.name());
   }
 
   private static Digest check(Job job) throws Exception {

@@ -6,7 +6,9 @@ import org.apache.spark.rdd.RDD;
 import org.apache.spark.serializer.Serializer;
 import org.apache.spark.sql.catalyst.InternalRow;
 import org.apache.spark.sql.catalyst.plans.physical.Partitioning;
+import org.apache.spark.sql.catalyst.plans.physical.SinglePartition$;
 import org.apache.spark.sql.execution.SparkPlan;
+import org.apache.spark.sql.execution.exchange.ENSURE_REQUIREMENTS$;
 import org.apache.spark.sql.execution.exchange.ShuffleExchangeExec;
 import org.apache.spark.sql.execution.exchange.ShuffleOrigin;
 import org.apache.spark.sql.execution.metric.SQLMetric;
@@ -62,6 +64,17 @@ public final class ShiversExchangeExec extends ShuffleExchangeExec {
             stock.advisoryPartitionSize(),
             false,
             maker);
+  }
+
+  /** Returns an exchange that gathers a plan's rows into one partition. */
+  public static SparkPlan gathering(SparkPlan child, Maker maker) {
+    return new ShiversExchangeExec(
+        SinglePartition$.MODULE$,
+        child,
+        ENSURE_REQUIREMENTS$.MODULE$,
+        Option.empty(),
+        false,
+        maker);
   }
 
   /** Returns the dependency that Spark would make for this node's input and some partitioning. */

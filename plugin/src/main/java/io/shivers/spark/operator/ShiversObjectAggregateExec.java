@@ -1,0 +1,142 @@
+package io.shivers.spark.operator;
+
+import io.shivers.annotation.Internal;
+import io.shivers.spark.interop.Scala;
+import io.shivers.spark.sql.SortNodeMetrics;
+import java.util.List;
+import java.util.Map;
+import org.apache.spark.rdd.RDD;
+import org.apache.spark.sql.catalyst.InternalRow;
+import org.apache.spark.sql.catalyst.expressions.Attribute;
+import org.apache.spark.sql.catalyst.expressions.NamedExpression;
+import org.apache.spark.sql.catalyst.expressions.RowOrdering;
+import org.apache.spark.sql.catalyst.expressions.aggregate.AggregateExpression;
+import org.apache.spark.sql.execution.SparkPlan;
+import org.apache.spark.sql.execution.aggregate.ObjectHashAggregateExec;
+import org.apache.spark.sql.execution.metric.SQLMetric;
+import scala.Option;
+import scala.collection.immutable.Seq;
+
+/**
+ * Stands in for an {@code ObjectHashAggregate} that has grouping keys, which Spark plans for {@code
+ * collect_list}, percentiles and typed aggregators. {@link ObjectGroups} does its work.
+ */
+@SuppressWarnings("serial")
+@Internal
+public final class ShiversObjectAggregateExec extends StandInNode {
+  private final Option<?> distribution;
+  private final boolean isStreaming;
+  private final Option<Object> shufflePartitions;
+  private final Seq<NamedExpression> keys;
+  private final Seq<AggregateExpression> aggregates;
+  private final Seq<Attribute> aggregateAttributes;
+  private final int inputBufferOffset;
+  private final Seq<NamedExpression> results;
+
+  /** Takes the arguments of Spark's node. */
+  @SuppressWarnings("checkstyle:ParameterNumber")
+  public ShiversObjectAggregateExec(
+      Option<?> distribution,
+      boolean isStreaming,
+      Option<Object> shufflePartitions,
+      scala.collection.Seq<NamedExpression> keys,
+      scala.collection.Seq<AggregateExpression> aggregates,
+      scala.collection.Seq<Attribute> aggregateAttributes,
+      int inputBufferOffset,
+      scala.collection.Seq<NamedExpression> results,
+      SparkPlan child) {
+    super(child);
+    this.distribution = distribution;
+    this.isStreaming = isStreaming;
+    this.shufflePartitions = shufflePartitions;
+    this.keys = Scala.immutable(keys);
+    this.aggregates = Scala.immutable(aggregates);
+    this.aggregateAttributes = Scala.immutable(aggregateAttributes);
+    this.inputBufferOffset = inputBufferOffset;
+    this.results = Scala.immutable(results);
+  }
+
+  /** Returns whether one of Spark's nodes may come to sort its input. */
+  public static boolean maySort(ObjectHashAggregateExec node) {
+    List<NamedExpression> keys = Scala.list(node.groupingExpressions());
+    return !keys.isEmpty()
+        && keys.stream().allMatch(key -> RowOrdering.isOrderable(key.toAttribute().dataType()));
+  }
+
+  /** Returns the node that stands in for one of Spark's. */
+  public static SparkPlan replacing(ObjectHashAggregateExec node) {
+    return over(node, node.child());
+  }
+
+  private static SparkPlan over(ObjectHashAggregateExec node, SparkPlan child) {
+    return new ShiversObjectAggregateExec(
+        node.requiredChildDistributionExpressions(),
+        node.isStreaming(),
+        node.numShufflePartitions(),
+        node.groupingExpressions(),
+        node.aggregateExpressions(),
+        node.aggregateAttributes(),
+        node.initialInputBufferOffset(),
+        node.resultExpressions(),
+        child);
+  }
+
+  @Override
+  @SuppressWarnings({
+    "unchecked",
+    "rawtypes"
+  }) // The option holds a Seq, whose class Scala has changed.
+  SparkPlan newStock() {
+    return new ObjectHashAggregateExec(
+        (Option) distribution,
+        isStreaming,
+        shufflePartitions,
+        keys,
+        aggregates,
+        aggregateAttributes,
+        inputBufferOffset,
+        results,
+        child());
+  }
+
+  @Override
+  public scala.collection.immutable.Map<String, SQLMetric> metrics() {
+    Map<String, SQLMetric> metrics = sortMetrics().byKeyInsideOperator();
+    stock().metrics().foreach(metric -> metrics.putIfAbsent(metric._1(), metric._2()));
+    return Scala.map(metrics);
+  }
+
+  @Override
+  public RDD<InternalRow> doExecute() {
+    ObjectHashAggregateExec node = (ObjectHashAggregateExec) stock();
+    SortNodeMetrics sorts = sortMetrics();
+    int maxHashedKeys = conf().objectAggSortBasedFallbackThreshold();
+    // Spark makes metrics on first use, which must be on the driver.
+    node.metrics();
+    return Scala.mapPartitionsWithIndex(
+        child().execute(),
+        (partition, rows) ->
+            rows.hasNext()
+                ? new ObjectGroups(node, (Integer) partition, sorts).aggregate(rows, maxHashedKeys)
+                : rows);
+  }
+
+  @Override
+  public SparkPlan withNewChildInternal(SparkPlan newChild) {
+    return over((ObjectHashAggregateExec) stock(), newChild);
+  }
+
+  @Override
+  protected List<Object> arguments() {
+    return List.of(
+        distribution,
+        isStreaming,
+        shufflePartitions,
+        keys,
+        aggregates,
+        aggregateAttributes,
+        inputBufferOffset,
+        results,
+        child());
+  }
+}
