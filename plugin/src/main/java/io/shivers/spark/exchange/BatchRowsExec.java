@@ -17,9 +17,9 @@ import org.apache.spark.sql.execution.metric.SQLMetric;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Ends the generated stage under an exchange, so that the stage writes its rows straight into
- * batches. Each "row" that it returns wraps a batch, so this node is never part of a query's plan:
- * the exchange runs a twin of its child that has the node on top.
+ * Ends the generated stage under an exchange or another operator, so that the stage writes its rows
+ * straight into batches. Each "row" that it returns wraps a batch, so this node is never part of a
+ * query's plan: the operator runs a twin of its child that has the node on top.
  */
 @SuppressWarnings("serial")
 @Internal
@@ -31,8 +31,14 @@ public final class BatchRowsExec extends CodegenNode {
     super(child);
   }
 
-  /** Returns the rows of a stage. Each partition's iterator is a {@link BatchedRows}. */
-  static RDD<InternalRow> execute(WholeStageCodegenExec stage) {
+  /**
+   * Returns the rows of a plan, for an operator that reads them all. If the plan is a generated
+   * stage, each partition's iterator is a {@link BatchedRows}.
+   */
+  public static RDD<InternalRow> rowsOf(SparkPlan plan) {
+    if (!(plan instanceof WholeStageCodegenExec stage)) {
+      return plan.execute();
+    }
     int fields = stage.output().size();
     SQLMetric duration = stage.longMetric("pipelineTime");
     SparkPlan twin =

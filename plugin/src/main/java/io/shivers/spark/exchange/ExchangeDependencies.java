@@ -23,7 +23,6 @@ import org.apache.spark.sql.catalyst.plans.physical.RangePartitioning;
 import org.apache.spark.sql.catalyst.plans.physical.RoundRobinPartitioning;
 import org.apache.spark.sql.execution.SQLExecution;
 import org.apache.spark.sql.execution.SparkPlan;
-import org.apache.spark.sql.execution.WholeStageCodegenExec;
 import org.apache.spark.sql.execution.exchange.ShuffleExchangeExec;
 import org.apache.spark.sql.execution.metric.SQLMetric;
 import org.apache.spark.sql.execution.metric.SQLMetrics;
@@ -60,9 +59,7 @@ public final class ExchangeDependencies implements ShiversExchangeExec.Maker {
 
   @Override
   public RDD<InternalRow> input(ShiversExchangeExec node) {
-    return partitionsRows(node) && node.child() instanceof WholeStageCodegenExec stage
-        ? BatchRowsExec.execute(stage)
-        : node.child().execute();
+    return partitionsRows(node) ? BatchRowsExec.rowsOf(node.child()) : node.child().execute();
   }
 
   private static boolean partitionsRows(ShiversExchangeExec node) {

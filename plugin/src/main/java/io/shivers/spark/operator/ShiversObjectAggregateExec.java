@@ -1,6 +1,7 @@
 package io.shivers.spark.operator;
 
 import io.shivers.annotation.Internal;
+import io.shivers.spark.exchange.BatchRowsExec;
 import io.shivers.spark.interop.Scala;
 import io.shivers.spark.sql.SortNodeMetrics;
 import java.util.List;
@@ -114,7 +115,7 @@ public final class ShiversObjectAggregateExec extends StandInNode {
     // Spark makes metrics on first use, which must be on the driver.
     node.metrics();
     return Scala.mapPartitionsWithIndex(
-        child().execute(),
+        BatchRowsExec.rowsOf(child()),
         (partition, rows) ->
             rows.hasNext()
                 ? new ObjectGroups(node, (Integer) partition, sorts).aggregate(rows, maxHashedKeys)

@@ -1,6 +1,7 @@
 package io.shivers.spark.operator;
 
 import io.shivers.annotation.Internal;
+import io.shivers.spark.exchange.BatchRowsExec;
 import io.shivers.spark.exchange.ExchangeDependencies;
 import io.shivers.spark.interop.Scala;
 import io.shivers.spark.sql.UnaryNode;
@@ -108,9 +109,9 @@ public final class ShiversTopExec extends StandInNode {
 
   private RDD<InternalRow> firstOfEachPartition() {
     sortMetrics();
-    boolean isSorted = SortOrder$.MODULE$.orderingSatisfies(child().outputOrdering(), sortOrder);
-    return Scala.mapPartitions(
-        child().execute(), InternalRow.class, rows -> isSorted ? rows.take(limit) : first(rows));
+    return SortOrder$.MODULE$.orderingSatisfies(child().outputOrdering(), sortOrder)
+        ? Scala.mapPartitions(child().execute(), InternalRow.class, rows -> rows.take(limit))
+        : Scala.mapPartitions(BatchRowsExec.rowsOf(child()), InternalRow.class, this::first);
   }
 
   private Iterator<InternalRow> first(Iterator<InternalRow> rows) {
