@@ -4,9 +4,9 @@ import io.shivers.annotation.Internal;
 import io.shivers.sort.run.Ablation;
 import io.shivers.spark.interop.Scala;
 import io.shivers.spark.sql.key.RowLayout;
-import java.util.IdentityHashMap;
+import java.util.ArrayList;
 import java.util.List;
-import java.util.Map;
+import java.util.Objects;
 import org.apache.spark.sql.catalyst.expressions.SortOrder;
 import org.apache.spark.sql.catalyst.trees.TreeNodeTag;
 import org.apache.spark.sql.execution.SortExec;
@@ -25,6 +25,25 @@ public final class SortedExchanges {
 
   private static final TreeNodeTag<List<SortOrder>> ORDER = new TreeNodeTag<>("shivers.order");
 
+  /** An exchange, and the order in which its parent sorts its rows, if it does. */
+  private record Use(
+      ShuffleExchangeExec exchange, List<SortOrder> order, @Nullable String orderName) {
+    static Use of(ShuffleExchangeExec exchange, SparkPlan parent) {
+      if (!(parent instanceof SortExec sort)) {
+        return new Use(exchange, List.of(), null);
+      }
+      List<SortOrder> order = Scala.list(sort.sortOrder());
+      return new Use(
+          exchange, order, new RowLayout(order, Scala.list(exchange.output())).orderName());
+    }
+
+    boolean conflictsWith(Use other) {
+      return !Objects.equals(orderName, other.orderName)
+          && exchange.output().size() == other.exchange.output().size()
+          && exchange.sameResult(other.exchange);
+    }
+  }
+
   private SortedExchanges() {}
 
   /**
@@ -32,35 +51,21 @@ public final class SortedExchanges {
    * because a run would change the order in which that operator sees its ties.
    */
   public static void mark(SparkPlan plan) {
-    Map<ShuffleExchangeExec, List<SortOrder>> orders = new IdentityHashMap<>();
+    List<Use> uses = new ArrayList<>();
     plan.foreach(
         parent -> {
           for (SparkPlan child : Scala.list(parent.children())) {
             if (child instanceof ShuffleExchangeExec exchange) {
-              orders.put(
-                  exchange,
-                  parent instanceof SortExec sort ? Scala.list(sort.sortOrder()) : List.of());
+              uses.add(Use.of(exchange, parent));
             }
           }
           return BoxedUnit.UNIT;
         });
-    orders.forEach(
-        (exchange, order) -> {
-          String name = nameOf(order, exchange);
-          if (name != null
-              && orders.entrySet().stream()
-                  .noneMatch(
-                      other ->
-                          other.getKey().schema().size() == exchange.schema().size()
-                              && !name.equals(nameOf(other.getValue(), other.getKey()))
-                              && other.getKey().sameResult(exchange))) {
-            exchange.setTagValue(ORDER, order);
-          }
-        });
-  }
-
-  private static @Nullable String nameOf(List<SortOrder> order, SparkPlan input) {
-    return order.isEmpty() ? null : new RowLayout(order, Scala.list(input.output())).orderName();
+    for (Use use : uses) {
+      if (use.orderName != null && uses.stream().noneMatch(use::conflictsWith)) {
+        use.exchange.setTagValue(ORDER, use.order);
+      }
+    }
   }
 
   /** Returns the order of the runs that an exchange should make, or an empty list. */

@@ -134,7 +134,7 @@ public final class ShiversTopExec extends StandInNode {
             Scala.seq(Scala.list(projectList).stream().map(Expression.class::cast).toList()),
             Scala.seq(input));
     projection.initialize(0);
-    return rows.map(projection::apply);
+    return rows.map(projection);
   }
 
   @Override

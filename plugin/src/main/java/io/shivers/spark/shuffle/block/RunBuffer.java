@@ -103,15 +103,18 @@ public final class RunBuffer implements SortBuffer<BinaryBatch> {
     rowsInRuns += input.rowCount();
   }
 
+  @SuppressWarnings("ReferenceEquality") // Two runs may have equal headers.
+  private boolean isLast(RunHeader header) {
+    return header == lastHeader;
+  }
+
   private boolean isInOrder(RunHeader header) {
-    return header == lastHeader || header.order().equals(layout.orderName());
+    return isLast(header) || header.order().equals(layout.orderName());
   }
 
   /** A run also starts anew after a spill, or after a block that was not kept. */
   private boolean startsRun(RunHeader header) {
-    return header != lastHeader
-        || runs.isEmpty()
-        || runs.get(runs.size() - 1).rowsBefore != rows.size();
+    return !isLast(header) || runs.isEmpty() || runs.get(runs.size() - 1).rowsBefore != rows.size();
   }
 
   private static long space(int length) {

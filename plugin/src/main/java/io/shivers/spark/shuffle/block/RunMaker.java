@@ -67,7 +67,7 @@ public final class RunMaker implements AutoCloseable {
         Math.min(
             Math.min(MAX_STAGE_BYTES, partitions * STAGE_BYTES_PER_PARTITION),
             loan.available() / SHARE_DIVISOR);
-    long rowBytes = staged.bytes() / staged.size() + StagedRows.INDEX_BYTES_PER_ROW;
+    long rowBytes = (long) staged.bytes() / staged.size() + StagedRows.INDEX_BYTES_PER_ROW;
     // Sorting takes two words for each row of one partition.
     long rows = budget / (rowBytes + MemoryRuns.WORD_BYTES_PER_RECORD / partitions);
     if (rows / partitions < MIN_RUN_ROWS || !loan.take(budget)) {
