@@ -39,7 +39,9 @@ enum SortJob {
   /** With this setting, the jobs that only partition have enough partitions to be sorted. */
   static final String FEW_BYPASS = "spark.shuffle.sort.bypassMergeThreshold=4";
 
-  /** An exchange takes a shared prefix apart, but leaves the marker whole after a random one. */
+  /**
+   * Exchanges and spills take a shared prefix apart, but leave the marker whole after a random one.
+   */
   private static final String MARKED_TEXT = "xxhash64(id) || '" + MARKER + "'";
 
   private static final int MANY_PARTITIONS = 5;
@@ -94,8 +96,8 @@ enum SortJob {
 
   JavaRDD<String> lines(SparkSession spark, int rows, long seed) {
     String table =
-        "(SELECT '%s' || hash(id, %d) %% %d AS k, id, hash(id) %% 7 AS n FROM range(0, %d, 1, %d))"
-            .formatted(MARKER, seed, 1 + rows / 4, rows, MAPS);
+        "(SELECT '%s' || hash(id, %d) %% %d AS k, id, hash(id) %% 7 AS n, %s AS m FROM range(0, %d, 1, %d))"
+            .formatted(MARKER, seed, 1 + rows / 4, MARKED_TEXT, rows, MAPS);
     Comparator<String> byLength =
         (Comparator<String> & Serializable)
             (a, b) -> a.length() != b.length() ? a.length() - b.length() : a.compareTo(b);
@@ -114,23 +116,21 @@ enum SortJob {
       case PARTITION_BY ->
           withPartition(
               lines(pairs(spark, rows, seed).partitionBy(new HashPartitioner(MANY_PARTITIONS))));
-      case SQL_ORDER_BY -> sql(spark, "SELECT k || n, id FROM " + table + " ORDER BY k DESC, n");
+      case SQL_ORDER_BY -> sql(spark, "SELECT k || n, id, m FROM " + table + " ORDER BY k DESC, n");
       case SQL_WINDOW ->
-          sql(spark, "SELECT k, id, rank() OVER (PARTITION BY n ORDER BY k, id) FROM " + table);
+          sql(spark, "SELECT k, id, m, rank() OVER (PARTITION BY n ORDER BY k, id) FROM " + table);
       case SQL_JOIN ->
           sql(spark, "SELECT /*+ MERGE(l) */ * FROM %1$s l JOIN %1$s r USING (k)".formatted(table));
       case SQL_ROUND_ROBIN ->
           withPartition(
               sql(
                   spark,
-                  "SELECT /*+ REPARTITION(%d) */ *, %s FROM %s"
-                      .formatted(MANY_PARTITIONS, MARKED_TEXT, table)));
+                  "SELECT /*+ REPARTITION(%d) */ * FROM %s".formatted(MANY_PARTITIONS, table)));
       case SQL_EXCHANGE ->
           withPartition(
               sql(
                   spark,
-                  "SELECT /*+ REPARTITION(%d, k) */ *, %s FROM %s"
-                      .formatted(MANY_PARTITIONS, MARKED_TEXT, table)));
+                  "SELECT /*+ REPARTITION(%d, k) */ * FROM %s".formatted(MANY_PARTITIONS, table)));
     };
   }
 

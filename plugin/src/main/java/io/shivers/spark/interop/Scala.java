@@ -61,9 +61,9 @@ public final class Scala {
     return input.mapPartitionsInternal(function, false, type);
   }
 
-  /** The same, with each partition's index. */
+  /** Maps each partition of an RDD, given its index. */
   public static <T> RDD<T> mapPartitionsWithIndex(RDD<T> input, IndexedFunction<T> function) {
-    return input.mapPartitionsWithIndexInternal(function, false, false, input.elementClassTag());
+    return input.mapPartitionsWithIndex(function, false, input.elementClassTag());
   }
 
   @SuppressWarnings("unchecked") // Java sees the raw result of one of Scala's bridge methods.
