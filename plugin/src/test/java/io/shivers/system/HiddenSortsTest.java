@@ -48,6 +48,17 @@ class HiddenSortsTest {
       Measured<Row> run = spark.onSqlSorts(() -> spark.session().sql(lists).first());
       assertThat(run.result()).isEqualTo(RowFactory.create(75_000L, 25_000L * 8192));
       assertThat(run.count(SortMetric.SPILLS)).isGreaterThan(100);
+      String huge =
+          "SELECT id, repeat('x', if(id = 8, 9000000, 5)) FROM range(0, 10, 1, 1) ORDER BY -id LIMIT 2";
+      assertThat(
+              spark
+                  .onShivers(spark.session().sql(huge)::collectAsList)
+                  .result()
+                  .get(1)
+                  .getString(1)
+                  .length())
+          .as("a row of a top-N that is larger than the pool")
+          .isEqualTo(9_000_000);
       System.out.println("aggregate ok");
     }
   }

@@ -9,7 +9,6 @@ import io.shivers.external.buffer.SortBuffer;
 import io.shivers.external.buffer.SortedRun;
 import io.shivers.external.buffer.SpillFormat;
 import io.shivers.external.memory.HeapRegions;
-import io.shivers.external.memory.RecordTooLargeException;
 import io.shivers.external.merge.MemoryRuns;
 import io.shivers.external.task.SortContext;
 import java.io.IOException;
@@ -118,7 +117,7 @@ public final class BinaryBuffer implements SortBuffer<BinaryBatch> {
   public long append(int keyLength, int rowLength, ExternalSorter<BinaryBatch> sorter) {
     int length = Math.addExact(keyLength, rowLength);
     if (!hasRoom(length)) {
-      RecordTooLargeException.check(rowLength);
+      context.memory().checkRecord(rowLength);
       sorter.makeRoom(length);
     }
     return append(length);

@@ -58,6 +58,7 @@ public final class SorterMemory {
   private boolean freePinnedPageOnUnpin;
 
   private boolean takesOnlyFreeMemory;
+  private boolean acceptsAnyRecord;
   private long heapGrantedToBuffer;
   private long heapGrantedToMerge;
   private long peakBytes;
@@ -89,6 +90,18 @@ public final class SorterMemory {
   /** Makes the buffer spill rather than have other operators spill or cached blocks evicted. */
   public void takeOnlyFreeMemory() {
     takesOnlyFreeMemory = true;
+  }
+
+  /** Lets a record be larger than the pool, for an operator that Spark runs on the plain heap. */
+  public void acceptAnyRecord() {
+    acceptsAnyRecord = true;
+  }
+
+  /** Fails if a record is too large for this sorter. */
+  public void checkRecord(long bytes) {
+    if (!acceptsAnyRecord) {
+      RecordTooLargeException.check(bytes);
+    }
   }
 
   /** Returns whether a consumer would rather be refused than make another one spill. */

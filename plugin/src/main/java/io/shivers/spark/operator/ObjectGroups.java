@@ -82,7 +82,8 @@ final class ObjectGroups {
     fields.addAll(functions.bufferFields());
     UnsafeProjection toRow =
         UnsafeProjection.create(fields.stream().map(Attribute::dataType).toArray(DataType[]::new));
-    UnsafeRowSorter sorter = sorts.newSorter(new RowLayout(keyOrder(), fields));
+    UnsafeRowSorter sorter =
+        new UnsafeRowSorter(new RowLayout(keyOrder(), fields), sorts.newContext());
     for (Iterator<AggregationBufferEntry> groups = hashed.destructiveIterator();
         groups.hasNext(); ) {
       AggregationBufferEntry group = groups.next();
@@ -99,7 +100,8 @@ final class ObjectGroups {
             .map(key -> ascending(key instanceof Alias alias ? alias.child() : (Expression) key))
             .toList();
     UnsafeRowSorter sorter =
-        sorts.newSorter(new RowLayout(order, Scala.list(node.inputAttributes())));
+        new UnsafeRowSorter(
+            new RowLayout(order, Scala.list(node.inputAttributes())), sorts.newContext());
     sorter.insertAll(rows);
     sorter.finish();
     return sorter;

@@ -4,8 +4,6 @@ import io.shivers.annotation.Internal;
 import io.shivers.spark.exchange.BatchRowsExec;
 import io.shivers.spark.exchange.ExchangeDependencies;
 import io.shivers.spark.interop.Scala;
-import io.shivers.spark.sql.UnaryNode;
-import io.shivers.spark.sql.key.RowLayout;
 import java.util.List;
 import java.util.Map;
 import org.apache.spark.rdd.RDD;
@@ -13,7 +11,6 @@ import org.apache.spark.sql.catalyst.InternalRow;
 import org.apache.spark.sql.catalyst.expressions.Attribute;
 import org.apache.spark.sql.catalyst.expressions.Expression;
 import org.apache.spark.sql.catalyst.expressions.NamedExpression;
-import org.apache.spark.sql.catalyst.expressions.RowOrdering;
 import org.apache.spark.sql.catalyst.expressions.SortOrder;
 import org.apache.spark.sql.catalyst.expressions.SortOrder$;
 import org.apache.spark.sql.catalyst.expressions.UnsafeProjection;
@@ -22,6 +19,7 @@ import org.apache.spark.sql.execution.TakeOrderedAndProjectExec;
 import org.apache.spark.sql.execution.exchange.ShuffleExchangeExec;
 import org.apache.spark.sql.execution.metric.SQLMetric;
 import org.jspecify.annotations.Nullable;
+import scala.Function0;
 import scala.collection.Iterator;
 import scala.collection.immutable.Seq;
 
@@ -39,8 +37,11 @@ public final class ShiversTopExec extends StandInNode {
   private final Seq<SortOrder> sortOrder;
   private final Seq<NamedExpression> projectList;
   private final int offset;
-  private final List<Attribute> input;
-  private transient @Nullable SparkPlan gathered;
+
+  /** The exchange whose metrics the node shows. As in Spark, it is not part of the plan. */
+  private transient @Nullable SparkPlan shownExchange;
+
+  private transient boolean hasRun;
 
   /** Takes the arguments of Spark's node, in which {@code limit} includes the offset. */
   public ShiversTopExec(
@@ -54,7 +55,6 @@ public final class ShiversTopExec extends StandInNode {
     this.sortOrder = Scala.immutable(sortOrder);
     this.projectList = Scala.immutable(projectList);
     this.offset = offset;
-    this.input = Scala.list(child.output());
   }
 
   /** Returns the node that stands in for one of Spark's. */
@@ -72,67 +72,85 @@ public final class ShiversTopExec extends StandInNode {
     return new TakeOrderedAndProjectExec(limit, sortOrder, projectList, rows, offset);
   }
 
-  /** Returns the exchange between the two steps. As in Spark, it is not part of the plan. */
-  private synchronized SparkPlan gathered() {
-    if (gathered == null) {
-      gathered = session().withActive(() -> ExchangeDependencies.gather(new EachPartition(this)));
+  private synchronized SparkPlan shownExchange() {
+    if (shownExchange == null) {
+      shownExchange = newExchange();
     }
-    return gathered;
+    return shownExchange;
+  }
+
+  /** Each run needs an exchange of its own, or it would read the map output of the one before. */
+  private synchronized SparkPlan nextExchange() {
+    SparkPlan exchange = hasRun ? newExchange() : shownExchange();
+    hasRun = true;
+    return exchange;
+  }
+
+  private SparkPlan newExchange() {
+    return session().withActive(() -> ExchangeDependencies.gather(firstStep()));
   }
 
   @Override
   public scala.collection.immutable.Map<String, SQLMetric> metrics() {
     Map<String, SQLMetric> metrics = sortMetrics().byKeyInsideOperator();
-    gathered().metrics().foreach(metric -> metrics.put(metric._1(), metric._2()));
+    shownExchange().metrics().foreach(metric -> metrics.put(metric._1(), metric._2()));
     return Scala.map(metrics);
   }
 
   @Override
   public InternalRow[] executeCollect() {
-    if (limit > MAX_LIMIT_ON_DRIVER) {
-      return super.executeCollect();
-    }
-    return executeQuery(
-        () -> session().withActive(() -> stockOver(new EachPartition(this))).executeCollect());
+    Function0<SparkPlan> plan =
+        () ->
+            limit > MAX_LIMIT_ON_DRIVER
+                ? new Step(child(), output(), this::doExecute)
+                : stockOver(firstStep());
+    return executeQuery(() -> session().withActive(plan).executeCollect());
   }
 
   @Override
   public RDD<InternalRow> doExecute() {
-    sortMetrics();
-    RDD<InternalRow> candidates = ((ShuffleExchangeExec) gathered()).inputRDD();
-    if (candidates.getNumPartitions() == 1) {
-      return Scala.mapPartitions(candidates, InternalRow.class, this::project);
-    }
+    ShuffleExchangeExec exchange = (ShuffleExchangeExec) nextExchange();
+    TopRows.Wanted wanted = wanted();
+    RDD<InternalRow> first =
+        exchange.inputRDD().getNumPartitions() == 1
+            ? exchange.inputRDD()
+            : Scala.mapPartitions(
+                exchange.execute(), InternalRow.class, rows -> TopRows.of(rows, wanted));
+    List<Expression> columns =
+        Scala.list(projectList).stream().map(Expression.class::cast).toList();
+    int skipped = offset;
     return Scala.mapPartitions(
-        gathered().execute(), InternalRow.class, rows -> project(first(rows)));
+        first, InternalRow.class, rows -> project(rows.drop(skipped), columns, wanted.fields()));
   }
 
-  private RDD<InternalRow> firstOfEachPartition() {
-    sortMetrics();
-    return SortOrder$.MODULE$.orderingSatisfies(child().outputOrdering(), sortOrder)
-        ? Scala.mapPartitions(child().execute(), InternalRow.class, rows -> rows.take(limit))
-        : Scala.mapPartitions(BatchRowsExec.rowsOf(child()), InternalRow.class, this::first);
+  /** Returns the plan that yields the first rows of each partition. */
+  private SparkPlan firstStep() {
+    TopRows.Wanted wanted = wanted();
+    return new Step(
+        child(),
+        Scala.immutable(child().output()),
+        () ->
+            SortOrder$.MODULE$.orderingSatisfies(child().outputOrdering(), sortOrder)
+                ? Scala.mapPartitions(
+                    child().execute(), InternalRow.class, rows -> rows.take(wanted.limit()))
+                : Scala.mapPartitions(
+                    BatchRowsExec.rowsOf(child()),
+                    InternalRow.class,
+                    rows -> TopRows.of(rows, wanted)));
   }
 
-  private Iterator<InternalRow> first(Iterator<InternalRow> rows) {
-    RowLayout layout = new RowLayout(Scala.list(sortOrder), input);
-    return TopRows.of(
-        rows,
-        limit,
-        () -> sortMetrics().newSorter(layout),
-        () -> RowOrdering.create(sortOrder, Scala.seq(input)));
+  private TopRows.Wanted wanted() {
+    return new TopRows.Wanted(
+        limit, Scala.list(sortOrder), Scala.list(child().output()), sortMetrics());
   }
 
-  private Iterator<InternalRow> project(Iterator<InternalRow> first) {
-    Iterator<InternalRow> rows = first.drop(offset);
-    if (Scala.list(projectList).equals(input)) {
+  private static Iterator<InternalRow> project(
+      Iterator<InternalRow> rows, List<Expression> columns, List<Attribute> fields) {
+    if (columns.equals(fields)) {
       // Spark's node returns rows that stay valid for good.
       return rows.map(InternalRow::copy);
     }
-    UnsafeProjection projection =
-        UnsafeProjection.create(
-            Scala.seq(Scala.list(projectList).stream().map(Expression.class::cast).toList()),
-            Scala.seq(input));
+    UnsafeProjection projection = UnsafeProjection.create(Scala.seq(columns), Scala.seq(fields));
     projection.initialize(0);
     return rows.map(projection);
   }
@@ -145,35 +163,5 @@ public final class ShiversTopExec extends StandInNode {
   @Override
   protected List<Object> arguments() {
     return List.of(limit, sortOrder, projectList, child(), offset);
-  }
-
-  /** The first step, as a plan. */
-  private static final class EachPartition extends UnaryNode {
-    private final ShiversTopExec top;
-
-    EachPartition(ShiversTopExec top) {
-      super(top.child());
-      this.top = top;
-    }
-
-    @Override
-    public Seq<SortOrder> outputOrdering() {
-      return top.sortOrder;
-    }
-
-    @Override
-    public RDD<InternalRow> doExecute() {
-      return top.firstOfEachPartition();
-    }
-
-    @Override
-    public SparkPlan withNewChildInternal(SparkPlan newChild) {
-      return new EachPartition((ShiversTopExec) top.withNewChildInternal(newChild));
-    }
-
-    @Override
-    protected List<Object> arguments() {
-      return List.of(child());
-    }
   }
 }

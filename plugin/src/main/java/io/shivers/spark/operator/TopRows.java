@@ -1,11 +1,17 @@
 package io.shivers.spark.operator;
 
+import io.shivers.external.task.SortContext;
 import io.shivers.spark.interop.Scala;
+import io.shivers.spark.sql.SortNodeMetrics;
 import io.shivers.spark.sql.UnsafeRowSorter;
+import io.shivers.spark.sql.key.RowLayout;
+import java.io.Serializable;
 import java.util.List;
-import java.util.function.Supplier;
 import org.apache.spark.sql.catalyst.InternalRow;
+import org.apache.spark.sql.catalyst.expressions.Attribute;
 import org.apache.spark.sql.catalyst.expressions.BaseOrdering;
+import org.apache.spark.sql.catalyst.expressions.RowOrdering;
+import org.apache.spark.sql.catalyst.expressions.SortOrder;
 import org.apache.spark.sql.catalyst.expressions.UnsafeRow;
 import org.jspecify.annotations.Nullable;
 import scala.collection.AbstractIterator;
@@ -22,30 +28,36 @@ final class TopRows {
 
   private static final int MIN_BYTES_PER_ROUND = 2 << 20;
 
+  /** What to pick. Tasks are sent this and not the plan, which need not be serializable. */
+  @SuppressWarnings("serial") // The lists are the JDK's own.
+  record Wanted(int limit, List<SortOrder> order, List<Attribute> fields, SortNodeMetrics metrics)
+      implements Serializable {}
+
+  private final Wanted wanted;
   private final int limit;
-  private final Supplier<UnsafeRowSorter> newSorter;
-  private final Supplier<BaseOrdering> newOrdering;
+  private final RowLayout layout;
   private UnsafeRowSorter sorter;
   private long rows;
   private long bytes;
   private @Nullable BaseOrdering ordering;
   private @Nullable UnsafeRow bound;
 
-  private TopRows(
-      int limit, Supplier<UnsafeRowSorter> newSorter, Supplier<BaseOrdering> newOrdering) {
-    this.limit = limit;
-    this.newSorter = newSorter;
-    this.newOrdering = newOrdering;
-    this.sorter = newSorter.get();
+  private TopRows(Wanted wanted) {
+    this.wanted = wanted;
+    this.limit = wanted.limit;
+    this.layout = new RowLayout(wanted.order, wanted.fields);
+    this.sorter = newSorter(wanted, layout);
   }
 
-  /** Returns the first {@code limit} rows, each of which is valid until the next. */
-  static Iterator<InternalRow> of(
-      Iterator<InternalRow> input,
-      int limit,
-      Supplier<UnsafeRowSorter> newSorter,
-      Supplier<BaseOrdering> newOrdering) {
-    if (limit == 0 || !input.hasNext()) {
+  private static UnsafeRowSorter newSorter(Wanted wanted, RowLayout layout) {
+    SortContext context = wanted.metrics.newContext();
+    context.memory().acceptAnyRecord();
+    return new UnsafeRowSorter(layout, context);
+  }
+
+  /** Returns the first rows, each of which is valid until the next. */
+  static Iterator<InternalRow> of(Iterator<InternalRow> input, Wanted wanted) {
+    if (wanted.limit == 0 || !input.hasNext()) {
       return input.take(0);
     }
     // Spark evaluates no key of a lone row, so such a key must not get the chance to throw.
@@ -53,7 +65,7 @@ final class TopRows {
     if (!input.hasNext()) {
       return Scala.seq(List.of(first)).iterator();
     }
-    TopRows top = new TopRows(limit, newSorter, newOrdering);
+    TopRows top = new TopRows(wanted);
     top.offer((UnsafeRow) first);
     while (input.hasNext()) {
       top.offer((UnsafeRow) input.next());
@@ -75,7 +87,7 @@ final class TopRows {
 
   private void keepBest() {
     Iterator<InternalRow> best = best();
-    sorter = newSorter.get();
+    sorter = newSorter(wanted, layout);
     while (best.hasNext()) {
       bound = (UnsafeRow) best.next();
       sorter.insert(bound);
@@ -83,7 +95,7 @@ final class TopRows {
     rows = limit;
     bytes = 0;
     if (ordering == null) {
-      ordering = newOrdering.get();
+      ordering = RowOrdering.create(Scala.seq(wanted.order), Scala.seq(wanted.fields));
     }
   }
 
@@ -92,7 +104,7 @@ final class TopRows {
     UnsafeRowSorter sorted = sorter;
     sorted.finish();
     return new AbstractIterator<>() {
-      private int wanted = limit;
+      private int left = limit;
 
       @Override
       public boolean hasNext() {
@@ -102,7 +114,7 @@ final class TopRows {
       @Override
       public InternalRow next() {
         UnsafeRow row = sorted.nextRow();
-        if (--wanted == 0) {
+        if (--left == 0) {
           row = row.copy();
           sorted.abandon();
         }

@@ -78,7 +78,7 @@ public final class ShiversSortExec extends CodegenNode {
 
   /** Creates the sorter for one partition of the current task. Generated code calls this. */
   public UnsafeRowSorter newSorter() {
-    UnsafeRowSorter sorter = nodeMetrics().newSorter(layout());
+    UnsafeRowSorter sorter = new UnsafeRowSorter(layout(), nodeMetrics().newContext());
     OpenSorters.add(TaskContext.get(), this, sorter);
     return sorter;
   }

@@ -7,7 +7,6 @@ import io.shivers.external.task.SortContext;
 import io.shivers.external.task.SortMetric;
 import io.shivers.external.task.SorterSettings;
 import io.shivers.spark.interop.LazyAccumulators;
-import io.shivers.spark.sql.key.RowLayout;
 import java.io.Serializable;
 import java.util.EnumMap;
 import java.util.LinkedHashMap;
@@ -67,10 +66,10 @@ public final class SortNodeMetrics implements Serializable {
     return byKey;
   }
 
-  /** Returns a sorter for the current task, which reports to these metrics. */
-  public UnsafeRowSorter newSorter(RowLayout layout) {
-    SorterSettings settings = SorterSettings.from(SparkEnv.get().conf());
-    return new UnsafeRowSorter(layout, new SortContext(TaskContext.get(), settings, reporter()));
+  /** Returns the context of a sorter in the current task, which reports to these metrics. */
+  public SortContext newContext() {
+    return new SortContext(
+        TaskContext.get(), SorterSettings.from(SparkEnv.get().conf()), reporter());
   }
 
   private ObjLongConsumer<SortMetric> reporter() {

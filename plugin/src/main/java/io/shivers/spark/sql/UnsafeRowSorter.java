@@ -43,7 +43,8 @@ public final class UnsafeRowSorter extends AbstractIterator<InternalRow> {
   private int nextInBatch;
   private long unread;
 
-  UnsafeRowSorter(RowLayout layout, SortContext context) {
+  /** Creates a sorter for rows of one layout. */
+  public UnsafeRowSorter(RowLayout layout, SortContext context) {
     this.task = context.task();
     this.fixedInputLength = layout.fixedInputLength();
     this.keyRows = layout.hasKeyRow() ? new KeyRows(layout, task.partitionId()) : null;

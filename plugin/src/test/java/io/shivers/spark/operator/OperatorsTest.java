@@ -6,15 +6,20 @@ import io.shivers.external.task.SortMetric;
 import io.shivers.testing.LocalSpark;
 import io.shivers.testing.Plans;
 import java.util.List;
+import java.util.Optional;
+import org.apache.spark.api.java.function.MapFunction;
 import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Encoder;
 import org.apache.spark.sql.Encoders;
 import org.apache.spark.sql.Row;
+import org.apache.spark.sql.api.java.UDF1;
 import org.apache.spark.sql.catalyst.plans.physical.UnspecifiedDistribution$;
 import org.apache.spark.sql.execution.FormattedMode$;
 import org.apache.spark.sql.execution.SparkPlan;
 import org.apache.spark.sql.execution.exchange.ReusedExchangeExec;
 import org.apache.spark.sql.expressions.Aggregator;
+import org.apache.spark.sql.types.DataTypes;
+import org.apache.spark.util.LongAccumulator;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.AfterParameterizedClassInvocation;
@@ -114,6 +119,49 @@ class OperatorsTest {
   void tiesKeepTheOrderOfTheInput() {
     assertThat(spark.onShivers(() -> rows("SELECT * FROM t ORDER BY n LIMIT 12000")).result())
         .isEqualTo(spark.onStock(() -> rows("SELECT * FROM t ORDER BY n, id LIMIT 12000")));
+  }
+
+  @ParameterizedTest
+  @ValueSource(ints = {9, 10_001})
+  void eachCollectReadsTheInputAgain(int limit) {
+    LongAccumulator read = spark.context().sc().longAccumulator();
+    MapFunction<Long, Long> counted =
+        id -> {
+          read.add(1);
+          return id;
+        };
+    Dataset<Long> query =
+        spark
+            .session()
+            .range(0, 100, 1, 2)
+            .map(counted, Encoders.LONG())
+            .orderBy("value")
+            .limit(limit);
+    assertThat(spark.onShivers(query::collectAsList).result()).isEqualTo(query.collectAsList());
+    assertThat(read.value()).isEqualTo(200);
+  }
+
+  @Test
+  void aCollectDoesNotSerializeThePlan() {
+    String path = spark.directory().resolve("parts").toString();
+    spark
+        .session()
+        .sql("SELECT id, id % 2 AS p FROM range(0, 20, 1, 1)")
+        .write()
+        .partitionBy("p")
+        .parquet(path);
+    Optional<Integer> notSerializable = Optional.of(1);
+    spark
+        .session()
+        .udf()
+        .register(
+            "wanted",
+            (UDF1<Integer, Boolean>) p -> p.equals(notSerializable.orElseThrow()),
+            DataTypes.BooleanType);
+    matchesStock(
+        "SELECT id FROM parquet.`" + path + "` WHERE wanted(p) ORDER BY id DESC LIMIT 3",
+        TOP,
+        false);
   }
 
   @Test
