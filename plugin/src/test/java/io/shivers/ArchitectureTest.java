@@ -39,7 +39,8 @@ class ArchitectureTest {
             "io.shivers.spark.exchange..",
             "io.shivers.spark.operator..",
             "io.shivers.spark.shuffle..",
-            "io.shivers.spark.sql..")
+            "io.shivers.spark.sql..",
+            "io.shivers.spark.write..")
         .layer("interop")
         .definedBy("io.shivers.spark.interop..")
         .layer("external")

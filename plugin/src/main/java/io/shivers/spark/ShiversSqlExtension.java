@@ -3,8 +3,11 @@ package io.shivers.spark;
 import io.shivers.annotation.Internal;
 import io.shivers.external.task.SorterSettings;
 import io.shivers.spark.exchange.SortedExchanges;
+import io.shivers.spark.write.PartitionedWrites;
+import io.shivers.spark.write.WriteSorts;
 import org.apache.spark.sql.SparkSession;
 import org.apache.spark.sql.SparkSessionExtensions;
+import org.apache.spark.sql.catalyst.plans.logical.LogicalPlan;
 import org.apache.spark.sql.catalyst.rules.Rule;
 import org.apache.spark.sql.execution.ColumnarRule;
 import org.apache.spark.sql.execution.SortExec;
@@ -29,6 +32,8 @@ public final class ShiversSqlExtension implements Function1<SparkSessionExtensio
               SortSwitch.dropInheritedValue(session.sparkContext(), session.sessionState().conf());
               return BoxedUnit.UNIT;
             });
+    extensions.injectPostHocResolutionRule(GroupWrites::new);
+    extensions.injectPlannerStrategy(session -> new WriteSorts());
     // Under adaptive execution, only this rule sees an exchange together with what it feeds.
     extensions.injectQueryStagePrepRule(session -> new MarkExchanges());
     // This is the last rule before code generation. Earlier ones, such as those that split skewed
@@ -53,6 +58,22 @@ public final class ShiversSqlExtension implements Function1<SparkSessionExtensio
     }
   }
 
+  private static final class GroupWrites extends Rule<LogicalPlan> {
+    private final SparkSession session;
+
+    GroupWrites(SparkSession session) {
+      this.session = session;
+    }
+
+    @Override
+    public LogicalPlan apply(LogicalPlan plan) {
+      LogicalPlan grouped = PartitionedWrites.group(plan, conf());
+      return grouped.fastEquals(plan) || SortSwitch.isOnForQuery(session.sparkContext(), conf())
+          ? grouped
+          : plan;
+    }
+  }
+
   private static final class MarkExchanges extends Rule<SparkPlan> {
     @Override
     public SparkPlan apply(SparkPlan plan) {
@@ -69,7 +90,8 @@ public final class ShiversSqlExtension implements Function1<SparkSessionExtensio
     }
 
     @Override
-    public SparkPlan apply(SparkPlan plan) {
+    public SparkPlan apply(SparkPlan planned) {
+      SparkPlan plan = WriteSorts.dropNeedless(planned);
       FallbackLog.logBuiltIn(plan, conf());
       ToShivers replacement = new ToShivers();
       if (!plan.exists(replacement::isDefinedAt)) {
