@@ -57,7 +57,7 @@
     <coverage.agent/>
 
     <!-- JUnit tags that run only on request: mvn verify -Dgroups=TAG -DexcludedGroups= -->
-    <excludedGroups>parity,size,soak</excludedGroups>
+    <excludedGroups>ecosystem,parity,size,soak</excludedGroups>
   </properties>
 
   <dependencyManagement>

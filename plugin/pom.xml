@@ -195,6 +195,26 @@
       </properties>
     </profile>
 
+    <!-- The tests with Delta Lake, Iceberg and Structured Streaming, on the default Spark version:
+         mvn -Pecosystem -pl plugin test -Dgroups=ecosystem -DexcludedGroups= -->
+    <profile>
+      <id>ecosystem</id>
+      <dependencies>
+        <dependency>
+          <groupId>io.delta</groupId>
+          <artifactId>delta-spark_4.1_2.13</artifactId>
+          <version>4.3.1</version>
+          <scope>test</scope>
+        </dependency>
+        <dependency>
+          <groupId>org.apache.iceberg</groupId>
+          <artifactId>iceberg-spark-runtime-4.1_2.13</artifactId>
+          <version>1.12.0</version>
+          <scope>test</scope>
+        </dependency>
+      </dependencies>
+    </profile>
+
     <!-- ShiversSort against Arrays.sort: mvn -q -Pjmh -pl plugin test-compile exec:exec
          The hot loops: add -Djmh.main=org.openjdk.jmh.Main -Djmh.args=RadixSort -->
     <profile>
