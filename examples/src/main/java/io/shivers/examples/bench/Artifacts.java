@@ -10,6 +10,7 @@ import java.io.PrintWriter;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.nio.file.StandardCopyOption;
+import java.util.List;
 import java.util.stream.Stream;
 import org.apache.commons.io.file.PathUtils;
 import org.apache.spark.package$;
@@ -33,6 +34,13 @@ final class Artifacts {
 
   Path duckDb() throws Exception {
     return fetch("org.duckdb:duckdb_jdbc:2.0.0.1");
+  }
+
+  List<Path> deltaLake() throws Exception {
+    return List.of(
+        fetch("io.delta:delta-spark_4.1_2.13:4.3.1"),
+        fetch("io.delta:delta-storage:4.3.1"),
+        fetch("io.delta:delta-kernel-api:4.3.1"));
   }
 
   /** The jar that holds the texts of the TPC queries. */

@@ -97,10 +97,10 @@ final class Heat implements AutoCloseable {
                       return work.check(spark);
                     }));
     Serializable stock = stockAnswers.get(job.name());
-    if (engine.kind() == Engine.Kind.STOCK) {
+    if (engine.isStock()) {
       stockAnswers.put(job.name(), answer);
     } else if (stock != null && !stock.equals(answer)) {
-      Engine judge = engines.contains(Engine.stock()) ? Engine.stock() : engine;
+      Engine judge = engines.stream().filter(Engine::isStock).findFirst().orElse(engine);
       jvm(judge)
           .call(
               spark -> {

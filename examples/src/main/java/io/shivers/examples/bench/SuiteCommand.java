@@ -8,6 +8,7 @@ import io.shivers.examples.bench.job.Job;
 import io.shivers.examples.bench.report.Grids;
 import io.shivers.examples.bench.report.Report;
 import java.io.PrintWriter;
+import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
@@ -87,8 +88,11 @@ abstract class SuiteCommand implements Callable<Integer> {
       return ExitCode.OK;
     }
 
+    List<Path> delta =
+        jobs.stream().anyMatch(job -> job.is(Job.Trait.DELTA)) ? artifacts.deltaLake() : List.of();
     List<Engine> engines =
         engineOptions.engines(artifacts).stream()
+            .map(engine -> delta.isEmpty() ? engine : engine.withDeltaLake(delta))
             .filter(engine -> jobs.stream().anyMatch(job -> engine.workFor(job).isPresent()))
             .toList();
     if (engines.isEmpty()) {
@@ -134,7 +138,7 @@ abstract class SuiteCommand implements Callable<Integer> {
   private List<String> notes(List<Engine> engines) {
     List<String> notes = new ArrayList<>(notes());
     notes.add(
-        engines.contains(Engine.stock())
+        engines.stream().anyMatch(Engine::isStock)
             ? "An engine is timed only if its answer agreed with stock Spark's."
             : "Stock Spark did not run, so no answer was compared with its own.");
     engines.stream().flatMap(engine -> engine.caveat().stream()).forEach(notes::add);

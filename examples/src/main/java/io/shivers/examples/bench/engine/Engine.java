@@ -10,6 +10,7 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.stream.Stream;
 import org.apache.spark.network.util.JavaUtils;
 
 /**
@@ -64,6 +65,21 @@ public record Engine(String name, Kind kind, List<Path> jars, Map<String, String
 
   public static Engine duckDb(Path jar) {
     return new Engine("duckdb", Kind.DUCKDB, List.of(jar), Map.of());
+  }
+
+  /** This engine with Delta Lake, if it is one that runs Delta's jobs. */
+  public Engine withDeltaLake(List<Path> deltaJars) {
+    if (kind != Kind.STOCK && kind != Kind.SHIVERS) {
+      return this;
+    }
+    Map<String, String> all = new HashMap<>(settings);
+    all.put("spark.sql.extensions", "io.delta.sql.DeltaSparkSessionExtension");
+    all.put("spark.sql.catalog.spark_catalog", "org.apache.spark.sql.delta.catalog.DeltaCatalog");
+    return new Engine(name, kind, Stream.concat(jars.stream(), deltaJars.stream()).toList(), all);
+  }
+
+  public boolean isStock() {
+    return kind == Kind.STOCK;
   }
 
   /** Whether this engine works outside the heap, and so makes do with a small one. */

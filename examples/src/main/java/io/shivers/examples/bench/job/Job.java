@@ -28,6 +28,8 @@ public record Job(
     SORTS,
     /** Runs in a small heap, with one task for each file. */
     SPILLS,
+    /** Needs Delta Lake in the engines. */
+    DELTA,
     /** Runs only when asked for. */
     OPT_IN
   }

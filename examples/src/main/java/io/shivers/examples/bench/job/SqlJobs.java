@@ -103,12 +103,16 @@ final class SqlJobs {
         select("l_partkey, collect_list(l_orderkey) FROM lineitem GROUP BY l_partkey", Order.ANY);
     SqlWork fewKeys =
         select("tenant % 50, percentile_approx(amount, 0.5) FROM events GROUP BY 1", Order.ANY);
+    SqlWork parted = select("id, ts, amount, tenant % 30 AS part FROM events", Order.ANY);
+    String write = parted.sql() + "; written to Delta Lake, partitioned by part";
     return List.of(
         sorting("top-large", group, large),
         sorting("top-100", group, small),
         sorting("percentile", group, percentile),
         sorting("collect", group, collect),
-        Job.of("percentile-few", group, fewKeys.sql(), fewKeys, SQL));
+        Job.of("percentile-few", group, fewKeys.sql(), fewKeys, SQL),
+        Job.of("delta-write", group, write, new DeltaWrite(parted, "part"), SORTS, Job.Trait.DELTA)
+            .optIn("writes"));
   }
 
   /** Sorts of files that are each in order, and of the same rows in random order. */

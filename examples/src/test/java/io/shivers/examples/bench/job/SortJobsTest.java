@@ -23,9 +23,13 @@ import org.junit.jupiter.params.provider.MethodSource;
 class SortJobsTest {
   private static final SparkSession SPARK = Fixtures.spark();
 
-  /** The spilling jobs are the same work, and 2,000 tasks take seconds at any scale. */
+  /**
+   * Delta Lake is not part of the build, the spilling jobs are the same work, and 2,000 tasks take
+   * seconds at any scale.
+   */
   static Stream<Named<Job>> jobs() {
     return Suites.sort(CACHE).stream()
+        .filter(job -> !job.is(Job.Trait.DELTA))
         .filter(job -> !job.is(Job.Trait.SPILLS) && !job.description().contains("REPARTITION(2000"))
         .map(job -> Named.of(job.name(), job));
   }
