@@ -119,7 +119,7 @@ class ClusterTest {
               .lines(spark.session(), ROWS, 4)
               .map(
                   line -> {
-                    if (line.endsWith("|777") && new File(marker).createNewFile()) {
+                    if (line.contains("|777|") && new File(marker).createNewFile()) {
                       Runtime.getRuntime().halt(1);
                     }
                     return line;
