@@ -6,6 +6,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.stream.Stream;
 import org.apache.spark.sql.catalyst.plans.logical.AppendData;
+import org.apache.spark.sql.catalyst.plans.logical.LogicalPlan;
 import org.apache.spark.sql.catalyst.plans.logical.OverwriteByExpression;
 import org.apache.spark.sql.catalyst.plans.logical.V2WriteCommand;
 import org.apache.spark.sql.catalyst.util.CharVarcharUtils;
@@ -22,7 +23,8 @@ import org.apache.spark.sql.util.CaseInsensitiveStringMap;
 
 /**
  * Tells, through Spark's interfaces alone, by which columns Delta Lake's writer will sort. There
- * are none if the write is not Delta's, or if Delta would lose an order that it was given.
+ * are none if the write is not Delta's, if Delta would lose an order that it was given, or if that
+ * order could change the rows.
  */
 final class DeltaWrites {
 
@@ -39,7 +41,9 @@ final class DeltaWrites {
         given == null
             ? partitionColumns(table)
             : Scala.list(DataSourceUtils.decodePartitioningColumns(given));
-    return keepsOrder(table, columns, options, conf) ? columns : List.of();
+    return keepsOrder(table, columns, options, conf) && fillsTable(save.query(), table, conf)
+        ? columns
+        : List.of();
   }
 
   static List<String> columns(Table table, V2WriteCommand write, SQLConf conf) {
@@ -52,7 +56,9 @@ final class DeltaWrites {
                 ? append.writeOptions()
                 : ((OverwriteByExpression) write).writeOptions());
     List<String> columns = partitionColumns(table);
-    return keepsOrder(table, columns, options, conf) ? columns : List.of();
+    return keepsOrder(table, columns, options, conf) && fillsTable(write.query(), table, conf)
+        ? columns
+        : List.of();
   }
 
   private static boolean isDelta(Object source) {
@@ -105,6 +111,19 @@ final class DeltaWrites {
                     field.dataType().equals(DataTypes.StringType)
                         && columns.stream().anyMatch(field.name()::equalsIgnoreCase));
     return !optimized && !(constrained && byText);
+  }
+
+  /**
+   * Delta fills in the columns that a query leaves out. It numbers an identity column in the order
+   * of the rows it receives, and Spark's interfaces do not show which columns those are.
+   */
+  @SuppressWarnings("deprecation") // Delta's tables implement schema(), not columns().
+  private static boolean fillsTable(LogicalPlan query, Table table, SQLConf conf) {
+    List<String> given = List.of(query.schema().fieldNames());
+    return Stream.of(table.schema().fieldNames())
+        .allMatch(
+            name ->
+                given.stream().anyMatch(column -> (Boolean) conf.resolver().apply(column, name)));
   }
 
   private static CaseInsensitiveStringMap toJava(

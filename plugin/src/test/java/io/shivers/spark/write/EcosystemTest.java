@@ -10,13 +10,17 @@ import io.shivers.testing.LocalSpark;
 import io.shivers.testing.LocalSpark.Measured;
 import java.util.List;
 import java.util.concurrent.TimeoutException;
+import java.util.function.Function;
 import java.util.function.Supplier;
 import java.util.stream.Stream;
+import org.apache.spark.sql.DataFrameWriter;
+import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
 import org.apache.spark.sql.SparkSession;
 import org.apache.spark.sql.streaming.StreamingQueryException;
 import org.apache.spark.sql.streaming.Trigger;
 import org.junit.jupiter.api.Tag;
+import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 
@@ -56,6 +60,41 @@ class EcosystemTest {
             .isSorted();
       }
     }
+  }
+
+  @Test
+  void deltaSortsForItselfWhereItChangesTheRowsOrTheirOrder() {
+    try (LocalSpark spark =
+        start(
+            false,
+            "spark.sql.extensions=io.delta.sql.DeltaSparkSessionExtension",
+            "spark.sql.catalog.spark_catalog=org.apache.spark.sql.delta.catalog.DeltaCatalog",
+            "spark.databricks.delta.snapshotPartitions=1")) {
+      SparkSession session = spark.session();
+      Dataset<Row> input = session.table("input");
+      String path = spark.directory().resolve("wide").toString();
+      Dataset<Row> wide = input.withColumn("extra", col("id"));
+      Function<Dataset<Row>, DataFrameWriter<Row>> append =
+          rows -> rows.write().format("delta").partitionBy("p").mode("append");
+      assertThat(rowsSorted(spark, append.apply(wide), path)).isEqualTo(ROWS);
+      // The column left out could be an identity column.
+      assertThat(rowsSorted(spark, append.apply(input), path)).isZero();
+      assertThat(rowsSorted(spark, append.apply(wide).option("optimizeWrite", true), path))
+          .isZero();
+      String table = "delta.`" + path + "`";
+      List<String> before = rows(session, table);
+      session.sql("OPTIMIZE " + table + " ZORDER BY (id)");
+      assertThat(rows(session, table)).hasSize(3 * ROWS).isEqualTo(before);
+    }
+  }
+
+  private static long rowsSorted(LocalSpark spark, DataFrameWriter<Row> writer, String path) {
+    return LocalSpark.measure(
+            () -> {
+              writer.save(path);
+              return path;
+            })
+        .count(SortMetric.ROWS);
   }
 
   @ParameterizedTest
