@@ -67,10 +67,8 @@ public final class ShiversSqlExtension implements Function1<SparkSessionExtensio
 
     @Override
     public LogicalPlan apply(LogicalPlan plan) {
-      LogicalPlan grouped = PartitionedWrites.group(plan, conf());
-      return grouped.fastEquals(plan) || SortSwitch.isOnForQuery(session.sparkContext(), conf())
-          ? grouped
-          : plan;
+      return PartitionedWrites.group(
+          plan, conf(), () -> SortSwitch.isOnForQuery(session.sparkContext(), conf()));
     }
   }
 

@@ -51,7 +51,7 @@ class BenchOptionsTest {
 
   @Test
   void optInJobsRunOnlyWhenAskedFor() {
-    assertThat(chosen()).hasSize(7 + 5 + 5 + 3 + 6);
+    assertThat(chosen()).hasSize(7 + 5 + 5 + 3 + 2 + 5 + 10);
     assertThat(chosen("--only=rdd-*")).containsExactly("rdd-long", "rdd-string", "rdd-terasort");
     assertThat(chosen("--only=rdd-*", "--all")).contains("rdd-long", "rdd-group");
     assertThat(chosen("--only=rdd-reduce*,op-url"))

@@ -5,6 +5,7 @@ import io.shivers.spark.interop.Scala;
 import java.lang.reflect.Field;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.function.BooleanSupplier;
 import org.apache.spark.sql.catalyst.expressions.Attribute;
 import org.apache.spark.sql.catalyst.expressions.Literal;
 import org.apache.spark.sql.catalyst.plans.logical.AppendData;
@@ -26,14 +27,22 @@ public final class PartitionedWrites {
 
   private PartitionedWrites() {}
 
-  /** Returns a write with its input grouped, and any other plan as it is. */
-  public static LogicalPlan group(LogicalPlan plan, SQLConf conf) {
+  /**
+   * Returns a write with its input grouped, and any other plan as it is.
+   *
+   * @param isOn reads the switch. Only a write asks, so that a wrong value can still be corrected.
+   */
+  public static LogicalPlan group(LogicalPlan plan, SQLConf conf, BooleanSupplier isOn) {
+    boolean isWrite =
+        plan instanceof WriteToMicroBatchDataSourceV1
+            || plan instanceof SaveIntoDataSourceCommand
+            || plan instanceof V2WriteCommand;
     // Concurrent writers sort only if they meet too many partitions, which no plan can tell.
-    if (conf.maxConcurrentOutputFileWriters() > 0 || !plan.resolved()) {
+    if (!isWrite || conf.maxConcurrentOutputFileWriters() > 0 || !plan.resolved()) {
       return plan;
     }
     try {
-      return groupIfWrite(plan, conf);
+      return isOn.getAsBoolean() ? groupIfWrite(plan, conf) : plan;
     } catch (Exception e) {
       // The write itself reports a table that cannot be read.
       LOG.info("This write keeps Spark's sort, because its target cannot be inspected", e);
