@@ -90,7 +90,8 @@ final class Heat implements AutoCloseable {
     Serializable answer =
         jvm(engine)
             .call(
-                tidily(
+                request(
+                    job.name() + ", to warm up",
                     work,
                     spark -> {
                       work.prepare(spark);
@@ -112,16 +113,21 @@ final class Heat implements AutoCloseable {
 
   private Measurement time(Engine engine, Job job) throws IOException, InterruptedException {
     Work work = engine.workFor(job).orElseThrow();
-    Measurement run = jvm(engine).call(tidily(work, spark -> Meter.measure(spark, work)));
+    Measurement run =
+        jvm(engine).call(request(job.name(), work, spark -> Meter.measure(spark, work)));
     engine.requireItRan(job, run);
     return run;
   }
 
-  private static <T extends Serializable> Request<T> tidily(Work work, Request<T> request) {
+  /** One run, which the UI and the event log know by its description, and the tidying after it. */
+  private static <T extends Serializable> Request<T> request(
+      String description, Work work, Request<T> run) {
     return spark -> {
+      spark.sparkContext().setJobDescription(description);
       try {
-        return request.answer(spark);
+        return run.answer(spark);
       } finally {
+        spark.sparkContext().setJobDescription(null);
         work.tidy(spark);
         Meter.settle(work.settlingTime());
       }
