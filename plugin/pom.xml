@@ -62,25 +62,26 @@
           </execution>
           <!-- After javac has run: for the sources jar and Javadoc. -->
           <execution>
-            <id>exchange-node</id>
+            <id>subclassed-nodes</id>
             <phase>prepare-package</phase>
             <goals>
               <goal>add-source</goal>
             </goals>
             <configuration>
               <sources>
+                <source>src/main/shims/ecj</source>
                 <source>src/main/shims/${shims.exchange}</source>
               </sources>
             </configuration>
           </execution>
         </executions>
       </plugin>
-      <!-- javac cannot subclass Spark's exchange, so the Eclipse compiler builds that class first. -->
+      <!-- javac cannot subclass Spark's plan nodes, so the Eclipse compiler builds those classes first. -->
       <plugin>
         <artifactId>maven-compiler-plugin</artifactId>
         <executions>
           <execution>
-            <id>exchange-node</id>
+            <id>subclassed-nodes</id>
             <phase>process-sources</phase>
             <goals>
               <goal>compile</goal>
@@ -88,11 +89,13 @@
             <configuration>
               <compilerId>eclipse</compilerId>
               <compileSourceRoots>
+                <root>${project.basedir}/src/main/shims/ecj</root>
                 <root>${project.basedir}/src/main/shims/${shims.exchange}</root>
                 <root>${project.basedir}/src/main/java</root>
               </compileSourceRoots>
               <includes>
                 <include>**/ShiversExchangeExec.java</include>
+                <include>**/label/*.java</include>
                 <include>**/annotation/Internal.java</include>
               </includes>
               <proc>none</proc>

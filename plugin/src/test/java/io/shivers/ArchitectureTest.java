@@ -37,6 +37,7 @@ class ArchitectureTest {
         .layer("adapters")
         .definedBy(
             "io.shivers.spark.exchange..",
+            "io.shivers.spark.label..",
             "io.shivers.spark.operator..",
             "io.shivers.spark.shuffle..",
             "io.shivers.spark.sql..",

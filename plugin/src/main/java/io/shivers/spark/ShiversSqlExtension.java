@@ -2,15 +2,14 @@ package io.shivers.spark;
 
 import io.shivers.annotation.Internal;
 import io.shivers.external.task.SorterSettings;
-import io.shivers.spark.exchange.SortedExchanges;
 import io.shivers.spark.write.PartitionedWrites;
 import io.shivers.spark.write.WriteSorts;
+import java.util.function.Function;
 import org.apache.spark.sql.SparkSession;
 import org.apache.spark.sql.SparkSessionExtensions;
 import org.apache.spark.sql.catalyst.plans.logical.LogicalPlan;
 import org.apache.spark.sql.catalyst.rules.Rule;
 import org.apache.spark.sql.execution.ColumnarRule;
-import org.apache.spark.sql.execution.SortExec;
 import org.apache.spark.sql.execution.SparkPlan;
 import org.apache.spark.sql.internal.SQLConf;
 import scala.Function1;
@@ -34,8 +33,8 @@ public final class ShiversSqlExtension implements Function1<SparkSessionExtensio
             });
     extensions.injectPostHocResolutionRule(GroupWrites::new);
     extensions.injectPlannerStrategy(session -> new WriteSorts());
-    // Under adaptive execution, only this rule sees an exchange together with what it feeds.
-    extensions.injectQueryStagePrepRule(session -> new MarkExchanges());
+    // Under adaptive execution, this rule sees the whole plan, and EXPLAIN prints its result.
+    extensions.injectQueryStagePrepRule(session -> new Rewrite(session, PlanRewriter::announce));
     // This is the last rule before code generation. Earlier ones, such as those that split skewed
     // joins and remove redundant sorts, recognise only Spark's own node.
     extensions.injectColumnar(
@@ -43,7 +42,7 @@ public final class ShiversSqlExtension implements Function1<SparkSessionExtensio
             new ColumnarRule() {
               @Override
               public Rule<SparkPlan> postColumnarTransitions() {
-                return new ReplaceNodes(session);
+                return new Rewrite(session, PlanRewriter::replace);
               }
             });
     return BoxedUnit.UNIT;
@@ -72,37 +71,18 @@ public final class ShiversSqlExtension implements Function1<SparkSessionExtensio
     }
   }
 
-  private static final class MarkExchanges extends Rule<SparkPlan> {
+  private static final class Rewrite extends Rule<SparkPlan> {
+    private final SparkSession session;
+    private final Function<PlanRewriter, SparkPlan> step;
+
+    Rewrite(SparkSession session, Function<PlanRewriter, SparkPlan> step) {
+      this.session = session;
+      this.step = step;
+    }
+
     @Override
     public SparkPlan apply(SparkPlan plan) {
-      SortedExchanges.mark(plan);
-      return plan;
-    }
-  }
-
-  private static final class ReplaceNodes extends Rule<SparkPlan> {
-    private final SparkSession session;
-
-    ReplaceNodes(SparkSession session) {
-      this.session = session;
-    }
-
-    @Override
-    public SparkPlan apply(SparkPlan planned) {
-      SparkPlan plan = WriteSorts.dropNeedless(planned);
-      FallbackLog.logBuiltIn(plan, conf());
-      ToShivers replacement = new ToShivers();
-      if (!plan.exists(replacement::isDefinedAt)) {
-        return plan;
-      }
-      if (!SortSwitch.isOnForQuery(session.sparkContext(), conf())) {
-        if (plan.exists(node -> node instanceof SortExec)) {
-          FallbackLog.logSwitchedOff();
-        }
-        return plan;
-      }
-      SortedExchanges.mark(plan);
-      return plan.transformUp(replacement);
+      return step.apply(new PlanRewriter(plan, session.sparkContext(), conf()));
     }
   }
 }

@@ -26,12 +26,17 @@ public final class MemoryLoan extends MemoryConsumer implements AutoCloseable {
 
   /** Returns how much a sorter's pages can expect to take, on an executor that is busy. */
   public static long pageBytesPerTask() {
+    return pagePoolBytes() / taskSlots();
+  }
+
+  /** Returns the most that pages can take on this executor, once the cache has given way. */
+  static long pagePoolBytes() {
     MemoryManager pools = SparkEnv.get().memoryManager();
-    long pool =
-        pools.tungstenMemoryMode() == MemoryMode.ON_HEAP
-            ? pools.maxOnHeapStorageMemory() + pools.onHeapExecutionMemoryUsed()
-            : pools.maxOffHeapStorageMemory() + pools.offHeapExecutionMemoryUsed();
-    return pool / taskSlots();
+    synchronized (pools) {
+      return pools.tungstenMemoryMode() == MemoryMode.ON_HEAP
+          ? pools.maxOnHeapStorageMemory() + pools.onHeapExecutionMemoryUsed()
+          : pools.maxOffHeapStorageMemory() + pools.offHeapExecutionMemoryUsed();
+    }
   }
 
   private static int taskSlots() {

@@ -2,7 +2,6 @@ package io.shivers.external.memory;
 
 import io.shivers.annotation.Internal;
 import org.apache.spark.SparkEnv;
-import org.apache.spark.memory.MemoryManager;
 import org.apache.spark.memory.MemoryMode;
 
 /** A single record is larger than all of the executor's memory for execution. */
@@ -18,16 +17,8 @@ public final class RecordTooLargeException extends RuntimeException {
 
   /** Refuses a record that Spark's own sorters could not hold either. */
   public static void check(long recordBytes) {
-    MemoryManager pools = SparkEnv.get().memoryManager();
-    boolean offHeap = pools.tungstenMemoryMode() == MemoryMode.OFF_HEAP;
-    long poolBytes;
-    synchronized (pools) {
-      poolBytes =
-          offHeap
-              ? pools.maxOffHeapStorageMemory() + pools.offHeapExecutionMemoryUsed()
-              : pools.maxOnHeapStorageMemory() + pools.onHeapExecutionMemoryUsed();
-    }
-    if (recordBytes > poolBytes) {
+    if (recordBytes > MemoryLoan.pagePoolBytes()) {
+      boolean offHeap = SparkEnv.get().memoryManager().tungstenMemoryMode() == MemoryMode.OFF_HEAP;
       throw new RecordTooLargeException(
           recordBytes,
           offHeap

@@ -16,6 +16,7 @@ import java.util.List;
 import java.util.function.Consumer;
 import java.util.function.Function;
 import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
 
 /**
  * The sorted segments of one buffer. A {@link LoserTree} merges them into one run as they are read.
@@ -37,6 +38,7 @@ public final class MemoryRuns<B extends RecordBatch<B>> {
   private final List<BatchSource<B>> runs = new ArrayList<>();
   private final List<Long> lengths = new ArrayList<>();
   private KeyStatistics statistics = KeyStatistics.withoutDigits();
+  private @Nullable KeyStatistics lastCovering;
 
   /** Starts with no segments. */
   public MemoryRuns(SortContext context, Supplier<B> newBatch) {
@@ -51,8 +53,12 @@ public final class MemoryRuns<B extends RecordBatch<B>> {
   }
 
   /** Adds a segment that is already sorted, and whose keys {@code covering} covers. */
+  @SuppressWarnings("ReferenceEquality") // Fetched runs share one object.
   public void add(BatchSource<B> run, long length, KeyStatistics covering) {
-    statistics = runs.isEmpty() ? covering : statistics.union(covering);
+    if (covering != lastCovering) {
+      statistics = runs.isEmpty() ? covering : statistics.union(covering);
+      lastCovering = covering;
+    }
     add(run, length);
   }
 

@@ -66,10 +66,7 @@ public final class ShiversObjectAggregateExec extends StandInNode {
 
   /** Returns the node that stands in for one of Spark's. */
   public static SparkPlan replacing(ObjectHashAggregateExec node) {
-    return over(node, node.child());
-  }
 
-  private static SparkPlan over(ObjectHashAggregateExec node, SparkPlan child) {
     return new ShiversObjectAggregateExec(
         node.requiredChildDistributionExpressions(),
         node.isStreaming(),
@@ -79,7 +76,7 @@ public final class ShiversObjectAggregateExec extends StandInNode {
         node.aggregateAttributes(),
         node.initialInputBufferOffset(),
         node.resultExpressions(),
-        child);
+        node.child());
   }
 
   @Override
@@ -124,7 +121,16 @@ public final class ShiversObjectAggregateExec extends StandInNode {
 
   @Override
   public SparkPlan withNewChildInternal(SparkPlan newChild) {
-    return over((ObjectHashAggregateExec) stock(), newChild);
+    return new ShiversObjectAggregateExec(
+        distribution,
+        isStreaming,
+        shufflePartitions,
+        keys,
+        aggregates,
+        aggregateAttributes,
+        inputBufferOffset,
+        results,
+        newChild);
   }
 
   @Override

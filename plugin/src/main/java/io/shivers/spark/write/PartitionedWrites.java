@@ -5,12 +5,10 @@ import io.shivers.spark.interop.Scala;
 import java.lang.reflect.Field;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Optional;
 import java.util.function.BooleanSupplier;
 import org.apache.spark.sql.catalyst.expressions.Attribute;
-import org.apache.spark.sql.catalyst.expressions.Literal;
-import org.apache.spark.sql.catalyst.plans.logical.AppendData;
 import org.apache.spark.sql.catalyst.plans.logical.LogicalPlan;
-import org.apache.spark.sql.catalyst.plans.logical.OverwriteByExpression;
 import org.apache.spark.sql.catalyst.plans.logical.V2WriteCommand;
 import org.apache.spark.sql.execution.datasources.SaveIntoDataSourceCommand;
 import org.apache.spark.sql.execution.datasources.v2.DataSourceV2Relation;
@@ -37,45 +35,53 @@ public final class PartitionedWrites {
         plan instanceof WriteToMicroBatchDataSourceV1
             || plan instanceof SaveIntoDataSourceCommand
             || plan instanceof V2WriteCommand;
-    // Concurrent writers sort only if they meet too many partitions, which no plan can tell.
-    if (!isWrite || conf.maxConcurrentOutputFileWriters() > 0 || !plan.resolved()) {
+    if (!isWrite || !plan.resolved()) {
       return plan;
     }
     try {
       return isOn.getAsBoolean() ? groupIfWrite(plan, conf) : plan;
     } catch (Exception e) {
       // The write itself reports a table that cannot be read.
-      LOG.info("This write keeps Spark's sort, because its target cannot be inspected", e);
+      LOG.info(
+          "This query keeps Spark's sort, because the target of its write cannot be inspected", e);
       return plan;
     }
   }
 
   private static LogicalPlan groupIfWrite(LogicalPlan plan, SQLConf conf)
       throws ReflectiveOperationException {
-    if (plan instanceof WriteToMicroBatchDataSourceV1 batch) {
-      return plan.withNewChildren(
-          Scala.seq(List.of(grouped(batch.child(), sinkColumns(batch.sink()), conf))));
-    }
     if (plan instanceof SaveIntoDataSourceCommand save) {
-      LogicalPlan query = grouped(save.query(), DeltaWrites.columns(save, conf), conf);
+      Grouping grouping = DeltaWrites.grouping(save, conf);
+      LogicalPlan query =
+          obstacle(grouping, conf)
+              .map(reason -> KeptWrites.withReason(save.query(), reason))
+              .orElseGet(() -> grouped(save.query(), grouping.columns(), conf));
       return query.fastEquals(save.query())
           ? plan
           : save.copy(query, save.dataSource(), save.options(), save.mode());
     }
-    if (plan instanceof V2WriteCommand write
-        && writesEveryRowOnce(write)
-        && write.table() instanceof DataSourceV2Relation target) {
-      List<String> columns = DeltaWrites.columns(target.table(), write, conf);
-      return plan.withNewChildren(Scala.seq(List.of(grouped(write.query(), columns, conf))));
+    Grouping grouping = Grouping.NONE;
+    if (plan instanceof WriteToMicroBatchDataSourceV1 batch) {
+      grouping = new Grouping(sinkColumns(batch.sink()), Optional.empty());
+    } else if (((V2WriteCommand) plan).table() instanceof DataSourceV2Relation target) {
+      grouping = DeltaWrites.grouping(target.table(), (V2WriteCommand) plan, conf);
     }
-    return plan;
+    Optional<String> obstacle = obstacle(grouping, conf);
+    // These writes have no node of their own that could show the reason.
+    obstacle.ifPresent(reason -> LOG.info("This query keeps Spark's sort, because {}", reason));
+    return obstacle.isPresent() || grouping.columns().isEmpty()
+        ? plan
+        : plan.withNewChildren(
+            Scala.seq(List.of(grouped(plan.children().head(), grouping.columns(), conf))));
   }
 
-  /** Delta adds checks and change rows to an overwrite that has a condition. */
-  private static boolean writesEveryRowOnce(V2WriteCommand write) {
-    return write instanceof AppendData
-        || (write instanceof OverwriteByExpression overwrite
-            && overwrite.deleteExpr().equals(Literal.TrueLiteral()));
+  /** Concurrent writers sort only if they meet too many partitions, which no plan can tell. */
+  private static Optional<String> obstacle(Grouping grouping, SQLConf conf) {
+    if (grouping.columns().isEmpty()) {
+      return Optional.empty();
+    }
+    int writers = conf.maxConcurrentOutputFileWriters();
+    return writers > 0 ? Optional.of(KeptWrites.CONCURRENT_WRITERS + writers) : grouping.obstacle();
   }
 
   private static LogicalPlan grouped(LogicalPlan query, List<String> names, SQLConf conf) {

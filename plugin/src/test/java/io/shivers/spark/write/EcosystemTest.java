@@ -17,6 +17,7 @@ import org.apache.spark.sql.DataFrameWriter;
 import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
 import org.apache.spark.sql.SparkSession;
+import org.apache.spark.sql.execution.ui.SQLExecutionUIData;
 import org.apache.spark.sql.streaming.StreamingQueryException;
 import org.apache.spark.sql.streaming.Trigger;
 import org.junit.jupiter.api.Tag;
@@ -63,7 +64,7 @@ class EcosystemTest {
   }
 
   @Test
-  void deltaSortsForItselfWhereItChangesTheRowsOrTheirOrder() {
+  void deltaSortsForItselfWhereItChangesTheRowsOrTheirOrder() throws TimeoutException {
     try (LocalSpark spark =
         start(
             false,
@@ -77,15 +78,31 @@ class EcosystemTest {
       Function<Dataset<Row>, DataFrameWriter<Row>> append =
           rows -> rows.write().format("delta").partitionBy("p").mode("append");
       assertThat(rowsSorted(spark, append.apply(wide), path)).isEqualTo(ROWS);
-      // The column left out could be an identity column.
+      assertThat(plans(spark)).doesNotContain("keeps Spark's sort");
       assertThat(rowsSorted(spark, append.apply(input), path)).isZero();
+      assertThat(plans(spark))
+          .contains("keeps Spark's sort, because the write leaves out a column");
       assertThat(rowsSorted(spark, append.apply(wide).option("optimizeWrite", true), path))
           .isZero();
       String table = "delta.`" + path + "`";
       List<String> before = rows(session, table);
       session.sql("OPTIMIZE " + table + " ZORDER BY (id)");
       assertThat(rows(session, table)).hasSize(3 * ROWS).isEqualTo(before);
+      assertThat(plans(spark))
+          .contains("because Delta's optimized write", "because Delta plans this command's write");
     }
+  }
+
+  /** Returns the plans that the SQL tab shows. */
+  private static String plans(LocalSpark spark) throws TimeoutException {
+    spark.session().sparkContext().listenerBus().waitUntilEmpty();
+    return spark
+        .session()
+        .sharedState()
+        .statusStore()
+        .executionsList()
+        .map(SQLExecutionUIData::physicalPlanDescription)
+        .mkString();
   }
 
   private static long rowsSorted(LocalSpark spark, DataFrameWriter<Row> writer, String path) {

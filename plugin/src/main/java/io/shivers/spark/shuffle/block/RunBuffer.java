@@ -59,6 +59,7 @@ public final class RunBuffer implements SortBuffer<BinaryBatch> {
   private long filled;
   private long rowsInRuns;
   private boolean hasReader;
+  private @Nullable String orderName;
   private @Nullable RunHeader lastHeader;
   private @Nullable KeyStatistics statistics;
   private @Nullable BatchDecoder decoder;
@@ -109,7 +110,10 @@ public final class RunBuffer implements SortBuffer<BinaryBatch> {
   }
 
   private boolean isInOrder(RunHeader header) {
-    return isLast(header) || header.order().equals(layout.orderName());
+    if (orderName == null) {
+      orderName = layout.orderName();
+    }
+    return isLast(header) || header.order().equals(orderName);
   }
 
   /** A run also starts anew after a spill, or after a block that was not kept. */

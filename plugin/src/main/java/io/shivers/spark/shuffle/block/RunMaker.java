@@ -21,7 +21,7 @@ import org.jspecify.annotations.Nullable;
 public final class RunMaker implements AutoCloseable {
   private static final int MIN_RUN_ROWS = 1024;
 
-  /** A reducer has a run from every map task. Beyond this many, sorting is faster than merging. */
+  /** A reducer has a run from every map task, and merging 500 runs takes as long as sorting. */
   private static final int MAX_MAP_TASKS = 512;
 
   /** A run of this size is sorted in cache. */

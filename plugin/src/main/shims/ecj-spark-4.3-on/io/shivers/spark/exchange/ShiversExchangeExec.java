@@ -22,7 +22,7 @@ import scala.collection.immutable.Map;
  * ShiversExchange}. As a subclass it keeps all that adaptive execution and exchange reuse expect.
  *
  * <p>javac rejects any subclass of Spark's {@code Exchange}, over the erased return type of a
- * method that Scala generates. The Eclipse compiler builds this one class, before javac builds the
+ * method that Scala generates. The Eclipse compiler builds this class, before javac builds the
  * rest, so it can call nothing else of the plugin's.
  */
 @Internal
@@ -75,6 +75,11 @@ public final class ShiversExchangeExec extends ShuffleExchangeExec {
         Option.empty(),
         false,
         maker);
+  }
+
+  /** Returns Spark's node, for which this one stands in. */
+  public SparkPlan stock() {
+    return super.withNewChildInternal(child());
   }
 
   /** Returns the dependency that Spark would make for this node's input and some partitioning. */
@@ -130,13 +135,7 @@ public final class ShiversExchangeExec extends ShuffleExchangeExec {
   /** This node yields the same rows as Spark's, so either may be reused for the other. */
   @Override
   public SparkPlan doCanonicalize() {
-    ShuffleExchangeExec node = (ShuffleExchangeExec) super.doCanonicalize();
-    return new ShuffleExchangeExec(
-        node.outputPartitioning(),
-        node.child(),
-        node.shuffleOrigin(),
-        node.advisoryPartitionSize(),
-        false);
+    return ((ShiversExchangeExec) super.doCanonicalize()).stock();
   }
 
   @Override

@@ -1,0 +1,68 @@
+package io.shivers.spark.label;
+
+import io.shivers.annotation.Internal;
+import org.apache.spark.sql.execution.SparkPlan;
+import org.apache.spark.sql.execution.aggregate.ObjectHashAggregateExec;
+import scala.collection.immutable.List;
+
+/** Spark's aggregate of objects, with a {@link Label}. */
+@Internal
+public final class LabelledAggregate extends ObjectHashAggregateExec {
+  private static final long serialVersionUID = 1L;
+
+  private final Label label;
+
+  LabelledAggregate(ObjectHashAggregateExec node, Label label) {
+    super(
+        node.requiredChildDistributionExpressions(),
+        node.isStreaming(),
+        node.numShufflePartitions(),
+        node.groupingExpressions(),
+        node.aggregateExpressions(),
+        node.aggregateAttributes(),
+        node.initialInputBufferOffset(),
+        node.resultExpressions(),
+        node.child());
+    this.label = label;
+  }
+
+  SparkPlan plain() {
+    return super.withNewChildInternal(child());
+  }
+
+  @Override
+  public ObjectHashAggregateExec withNewChildInternal(SparkPlan child) {
+    return new LabelledAggregate(super.withNewChildInternal(child), label);
+  }
+
+  @Override
+  public SparkPlan makeCopy(Object[] arguments) {
+    return label.copy(this, arguments);
+  }
+
+  @Override
+  public String nodeName() {
+    return label.name(plain().nodeName());
+  }
+
+  @Override
+  public String simpleString(int maxFields) {
+    return label.line(plain().simpleString(maxFields));
+  }
+
+  @Override
+  public String verboseString(int maxFields) {
+    return label.line(super.verboseString(maxFields));
+  }
+
+  @Override
+  public String verboseStringWithOperatorId() {
+    return label.paragraph(super.verboseStringWithOperatorId());
+  }
+
+  @Override
+  @SuppressWarnings({"rawtypes", "unchecked"}) // The class of JSON values depends on the version.
+  public List jsonFields() {
+    return plain().jsonFields();
+  }
+}
