@@ -64,6 +64,32 @@
           </systemPropertyVariables>
         </configuration>
       </plugin>
+      <!-- Real event logs for the tests of advise. The rest of this jar must stay off the class path. -->
+      <plugin>
+        <artifactId>maven-dependency-plugin</artifactId>
+        <executions>
+          <execution>
+            <id>event-logs</id>
+            <phase>generate-test-resources</phase>
+            <goals>
+              <goal>unpack</goal>
+            </goals>
+            <configuration>
+              <skip>${maven.test.skip}</skip>
+              <artifactItems>
+                <artifactItem>
+                  <groupId>org.apache.spark</groupId>
+                  <artifactId>spark-core_${scala.binary.version}</artifactId>
+                  <version>${spark.version}</version>
+                  <classifier>tests</classifier>
+                  <includes>spark-events/**</includes>
+                </artifactItem>
+              </artifactItems>
+              <outputDirectory>${project.build.directory}/dependency</outputDirectory>
+            </configuration>
+          </execution>
+        </executions>
+      </plugin>
       <!-- The jar holds all that spark-submit does not supply, except the plugin. -->
       <plugin>
         <artifactId>maven-jar-plugin</artifactId>

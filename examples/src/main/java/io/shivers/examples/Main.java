@@ -1,5 +1,6 @@
 package io.shivers.examples;
 
+import io.shivers.examples.advise.Advise;
 import io.shivers.examples.bench.BenchCommand;
 import io.shivers.examples.bench.Demo;
 import io.shivers.examples.etl.Cluster;
@@ -40,6 +41,7 @@ import picocli.CommandLine.UnmatchedArgumentException;
       Cluster.class,
       SecondarySort.class,
       Explain.class,
+      Advise.class,
       BenchCommand.class,
     })
 public final class Main implements Callable<Integer> {

@@ -6,6 +6,7 @@ import static java.util.concurrent.TimeUnit.SECONDS;
 import java.io.PrintWriter;
 import java.util.concurrent.Callable;
 import java.util.concurrent.CountDownLatch;
+import java.util.function.Supplier;
 import org.apache.spark.SparkStageInfo;
 import org.apache.spark.SparkStatusTracker;
 import org.apache.spark.sql.SparkSession;
@@ -28,10 +29,12 @@ public final class Progress {
 
   private final PrintWriter err;
   private final String label;
+  private final Supplier<String> status;
   private final long start = System.nanoTime();
   private final CountDownLatch finished = new CountDownLatch(1);
 
-  private Progress(PrintWriter err, String label) {
+  private Progress(PrintWriter err, String label, Supplier<String> status) {
+    this.status = status;
     this.err = err;
     this.label = label;
   }
@@ -49,7 +52,13 @@ public final class Progress {
 
   /** As {@link #run}, for a step with a result. */
   public static <T> T call(PrintWriter err, String label, Callable<T> step) throws Exception {
-    Progress progress = new Progress(err, label);
+    return call(err, label, Progress::tasks, step);
+  }
+
+  /** As {@link #run}, for a step that tells by itself how far it has come. */
+  public static <T> T call(PrintWriter err, String label, Supplier<String> status, Callable<T> step)
+      throws Exception {
+    Progress progress = new Progress(err, label, status);
     progress.show("");
     Thread ticker = new Thread(progress::tick, "progress");
     ticker.setDaemon(true);
@@ -69,7 +78,7 @@ public final class Progress {
   private void tick() {
     try {
       while (!finished.await(TERMINAL ? 1 : 10, SECONDS)) {
-        show(" " + NANOSECONDS.toSeconds(System.nanoTime() - start) + " s" + tasks());
+        show(" " + NANOSECONDS.toSeconds(System.nanoTime() - start) + " s" + status.get());
       }
     } catch (InterruptedException e) {
       Thread.currentThread().interrupt();

@@ -44,6 +44,11 @@ public final class SparkOptions {
 
   /** Hadoop's settings as Spark would have them, to check paths before Spark starts. */
   public Configuration hadoop() {
+    return hadoop(settings);
+  }
+
+  /** Hadoop's settings, as Spark would have them with these of its own. */
+  public static Configuration hadoop(Map<String, String> settings) {
     SparkConf conf = new SparkConf();
     settings.forEach(conf::set);
     return SparkHadoopUtil.get().newConfiguration(conf);

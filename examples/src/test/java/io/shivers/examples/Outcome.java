@@ -1,12 +1,11 @@
-package io.shivers.examples.bench;
+package io.shivers.examples;
 
-import io.shivers.examples.Main;
 import java.io.PrintWriter;
 import java.io.StringWriter;
 
 /** What a user sees of one command. */
-record Outcome(int status, String out, String err) {
-  static Outcome of(String... args) {
+public record Outcome(int status, String out, String err) {
+  public static Outcome of(String... args) {
     StringWriter out = new StringWriter();
     StringWriter err = new StringWriter();
     int status =

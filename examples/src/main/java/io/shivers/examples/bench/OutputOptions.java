@@ -1,14 +1,13 @@
 package io.shivers.examples.bench;
 
+import io.shivers.examples.OutputFiles;
 import io.shivers.examples.UserError;
 import io.shivers.examples.bench.report.Comparison;
 import io.shivers.examples.bench.report.HtmlReport;
 import io.shivers.examples.bench.report.Report;
 import io.shivers.examples.bench.report.Workload;
 import java.io.IOException;
-import java.nio.file.Files;
 import java.nio.file.Path;
-import java.nio.file.StandardCopyOption;
 import java.util.List;
 import org.apache.commons.io.FilenameUtils;
 import org.jspecify.annotations.Nullable;
@@ -34,11 +33,10 @@ final class OutputOptions {
       description = "Draw the ratios of Shivers and Comet. See also: bench report.")
   private @Nullable Path chart;
 
-  /** Finds out before the work, not after it, that its figures have nowhere to go. */
   void requireNewFiles() {
-    requireNew(page);
-    requireNew(json());
-    requireNew(chart);
+    OutputFiles.requireNew(page);
+    OutputFiles.requireNew(json());
+    OutputFiles.requireNew(chart);
     if (chart != null && (chart.equals(page) || chart.equals(json()))) {
       throw new UserError(chart + " is named twice; end --chart in .svg");
     }
@@ -47,24 +45,17 @@ final class OutputOptions {
     }
   }
 
-  static void requireNew(@Nullable Path file) {
-    if (file != null && Files.exists(file)) {
-      throw new UserError(file + " exists; delete it, or choose another name");
-    }
-  }
-
-  /** Replaces each file in one step, so that an interrupted run leaves the figures so far. */
   void save(Report report) throws IOException {
     Path figures = json();
     if (figures != null) {
-      replace(figures, report.toJson());
+      OutputFiles.replace(figures, report.toJson());
     }
     if (page != null) {
-      replace(page, HtmlReport.render(report));
+      OutputFiles.replace(page, HtmlReport.render(report));
     }
     if (chart != null) {
       List<Workload> workloads = report.jobs().stream().map(Workload::of).toList();
-      replace(chart, new Comparison(workloads, Comparison.USUAL_ENGINES).toSvg());
+      OutputFiles.replace(chart, new Comparison(workloads, Comparison.USUAL_ENGINES).toSvg());
     }
   }
 
@@ -73,16 +64,5 @@ final class OutputOptions {
       return json;
     }
     return Path.of(FilenameUtils.removeExtension(page.toString()) + ".json");
-  }
-
-  static void replace(Path file, String text) {
-    Path draft = file.resolveSibling("." + file.getFileName() + ".draft");
-    try {
-      Files.createDirectories(file.toAbsolutePath().getParent());
-      Files.writeString(draft, text);
-      Files.move(draft, file, StandardCopyOption.ATOMIC_MOVE);
-    } catch (IOException failure) {
-      throw new UserError("cannot write " + file + " (" + failure + "); choose another place");
-    }
   }
 }

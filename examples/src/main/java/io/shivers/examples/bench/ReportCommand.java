@@ -1,6 +1,7 @@
 package io.shivers.examples.bench;
 
 import com.fasterxml.jackson.core.JsonProcessingException;
+import io.shivers.examples.OutputFiles;
 import io.shivers.examples.UserError;
 import io.shivers.examples.bench.report.Comparison;
 import io.shivers.examples.bench.report.JobResult;
@@ -88,7 +89,7 @@ final class ReportCommand implements Callable<Integer> {
 
   @Override
   public Integer call() throws IOException {
-    OutputOptions.requireNew(chart);
+    OutputFiles.requireNew(chart);
     files.forEach(this::read);
     List<Workload> workloads = new ArrayList<>();
     for (Row row : rows) {
@@ -107,7 +108,7 @@ final class ReportCommand implements Callable<Integer> {
               .formatted(String.join(" or ", engines())));
     }
     if (chart != null) {
-      OutputOptions.replace(chart, comparison.toSvg());
+      OutputFiles.replace(chart, comparison.toSvg());
     }
     List<String> metered = reports.values().stream().flatMap(r -> r.metered().stream()).toList();
     PrintWriter out = spec.commandLine().getOut();

@@ -60,12 +60,12 @@ public final class HadoopPaths {
   }
 
   /** Hadoop's convention: {@code _SUCCESS} and {@code .crc} files are not data. */
-  static boolean isData(Path path) {
+  public static boolean isData(Path path) {
     return !path.getName().startsWith("_") && !path.getName().startsWith(".");
   }
 
   /** Bypasses local {@code .crc} files, which go stale as soon as someone edits the data. */
-  static FileSystem fileSystem(Path path, Configuration hadoop) throws IOException {
+  public static FileSystem fileSystem(Path path, Configuration hadoop) throws IOException {
     FileSystem fileSystem = path.getFileSystem(hadoop);
     return fileSystem instanceof LocalFileSystem local ? local.getRaw() : fileSystem;
   }

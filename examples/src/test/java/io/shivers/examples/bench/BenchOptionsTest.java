@@ -3,6 +3,7 @@ package io.shivers.examples.bench;
 import static io.shivers.examples.bench.Fixtures.CACHE;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import io.shivers.examples.Outcome;
 import io.shivers.examples.bench.job.Job;
 import io.shivers.examples.bench.job.Suites;
 import java.io.IOException;

@@ -6,6 +6,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.ObjectMapper;
+import io.shivers.examples.Outcome;
 import io.shivers.examples.bench.job.Suites;
 import java.io.IOException;
 import java.io.PrintWriter;

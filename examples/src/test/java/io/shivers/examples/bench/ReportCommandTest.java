@@ -2,6 +2,7 @@ package io.shivers.examples.bench;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import io.shivers.examples.Outcome;
 import io.shivers.examples.bench.report.JobResult;
 import io.shivers.examples.bench.report.Measurement;
 import io.shivers.examples.bench.report.Report;

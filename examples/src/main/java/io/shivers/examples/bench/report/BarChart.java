@@ -11,13 +11,13 @@ import java.util.Locale;
 import org.apache.commons.io.IOUtils;
 
 /** Horizontal bars from zero on one scale, in labelled groups, as SVG. */
-final class BarChart {
+public final class BarChart {
   /**
    * @param series picks the colour
    * @param low where the whisker starts; there is none if it ends there too
    */
-  record Bar(int series, double value, double low, double high, String text) {
-    Bar(int series, double value, String text) {
+  public record Bar(int series, double value, double low, double high, String text) {
+    public Bar(int series, double value, String text) {
       this(series, value, value, value, text);
     }
   }
@@ -26,7 +26,7 @@ final class BarChart {
 
   private static final int WIDTH = 900;
   private static final int MIN_LABEL_WIDTH = 140;
-  private static final int FIGURE_WIDTH = 80;
+  private static final int FIGURE_WIDTH = 110;
   private static final int BAR_PITCH = 15;
   private static final int GROUP_GAP = 7;
   private static final int TOP = 22;
@@ -44,14 +44,14 @@ final class BarChart {
     return "series" + series % COLOURS;
   }
 
-  void add(String label, String tooltip, List<Bar> bars) {
+  public void add(String label, String tooltip, List<Bar> bars) {
     if (!bars.isEmpty()) {
       groups.add(new Group(label, tooltip, bars));
     }
   }
 
   /** Whether there is nothing to see: no bars, or none above zero. */
-  boolean isBlank() {
+  public boolean isBlank() {
     return largest() == 0;
   }
 

@@ -1,0 +1,112 @@
+package io.shivers.examples.advise;
+
+import io.shivers.examples.OutputFiles;
+import io.shivers.examples.Progress;
+import io.shivers.examples.SparkOptions;
+import io.shivers.examples.UserError;
+import java.io.PrintWriter;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.concurrent.Callable;
+import java.util.concurrent.atomic.AtomicLong;
+import org.apache.commons.io.FileUtils;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.ExitCode;
+import picocli.CommandLine.Model.CommandSpec;
+import picocli.CommandLine.Option;
+import picocli.CommandLine.Spec;
+
+/** The command. */
+@Command(
+    name = "advise",
+    description =
+        "Read Spark's event logs, and tell which jobs would gain from the plugin, or what the plugin did.")
+public final class Advise implements Callable<Integer> {
+  private static final int SAMPLE_ROWS = 2_000_000;
+
+  @Spec private CommandSpec spec;
+
+  @Option(
+      names = "--event-log",
+      paramLabel = "PATH",
+      description =
+          "A log, a rolling log or a history server's folder, at any Hadoop path. May be repeated (default: make a sample).")
+  private List<String> paths = new ArrayList<>();
+
+  @Option(
+      names = "--report",
+      paramLabel = "FILE.html",
+      description = "Write a page with charts, which needs no other file.")
+  private @Nullable Path report;
+
+  @Option(
+      names = "--top",
+      paramLabel = "N",
+      description = "How many applications, and queries of each, to list (default: 10).")
+  private int top = 10;
+
+  @Option(
+      names = "--conf",
+      paramLabel = "KEY=VALUE",
+      description =
+          "A setting for the logs' file system, such as spark.hadoop.fs.defaultFS=... May be repeated.")
+  private Map<String, String> settings = new LinkedHashMap<>();
+
+  /** Called by picocli. */
+  public Advise() {}
+
+  @Override
+  public Integer call() throws Exception {
+    if (top < 1) {
+      throw new UserError("--top is " + top + "; use 1 or more");
+    }
+    OutputFiles.requireNew(report);
+    Advice advice = paths.isEmpty() ? readSample() : read(paths);
+    PrintWriter out = spec.commandLine().getOut();
+    out.print(AdviceText.render(advice));
+    out.flush();
+    if (advice.isEmpty()) {
+      throw new UserError(
+          "found no event log; name the folder in spark.eventLog.dir, or a file in it");
+    }
+    if (report != null) {
+      OutputFiles.create(report, AdvicePage.render(advice));
+      out.println("Wrote " + report);
+      out.flush();
+    }
+    return ExitCode.OK;
+  }
+
+  private Advice readSample() throws Exception {
+    Path folder = Files.createTempDirectory("shivers-event-logs");
+    try {
+      Progress.run(
+          spec.commandLine().getErr(),
+          "Making sample logs, without the plugin and with it",
+          () -> SampleLogs.make(folder, SAMPLE_ROWS));
+      return read(List.of(folder.toString()));
+    } finally {
+      FileUtils.deleteQuietly(folder.toFile());
+    }
+  }
+
+  private Advice read(List<String> names) throws Exception {
+    Advice advice = new Advice(top);
+    List<EventLog> logs = EventLogs.find(names, SparkOptions.hadoop(settings), advice::note);
+    long bytes = Math.max(1, logs.stream().mapToLong(EventLog::bytes).sum());
+    AtomicLong done = new AtomicLong();
+    return Progress.call(
+        spec.commandLine().getErr(),
+        "Reading " + Words.count(logs.size(), "log"),
+        () -> ", " + Math.min(100, 100 * done.get() / bytes) + "%",
+        () -> {
+          logs.forEach(log -> advice.read(log, done::addAndGet));
+          return advice;
+        });
+  }
+}
