@@ -28,6 +28,8 @@
     <spark.line>4.1</spark.line>
     <spark.version>4.1.4</spark.version>
     <scala.binary.version>2.13</scala.binary.version>
+    <!-- For the YARN test, which runs on Spark 4.1 and 3.5: the Hadoop that Spark brings. -->
+    <hadoop.version>3.4.2</hadoop.version>
     <!-- Folders under plugin/src/main/shims, for what Spark 4.0, 4.1 and 4.3 changed. -->
     <shims.collations>spark-4.0-on</shims.collations>
     <shims.checksums>spark-4.1-on</shims.checksums>
@@ -57,7 +59,7 @@
     <coverage.agent/>
 
     <!-- JUnit tags that run only on request: mvn verify -Dgroups=TAG -DexcludedGroups= -->
-    <excludedGroups>ecosystem,parity,size,soak</excludedGroups>
+    <excludedGroups>ecosystem,parity,size,soak,yarn</excludedGroups>
   </properties>
 
   <dependencyManagement>
@@ -233,6 +235,7 @@
         <spark.line>3.5</spark.line>
         <spark.version>3.5.10</spark.version>
         <scala.binary.version>2.12</scala.binary.version>
+        <hadoop.version>3.3.4</hadoop.version>
         <shims.collations>spark-3.5</shims.collations>
         <shims.checksums>spark-3.5-to-4.0</shims.checksums>
       </properties>

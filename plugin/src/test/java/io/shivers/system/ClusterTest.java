@@ -6,15 +6,12 @@ import io.shivers.spark.ShiversPlugin;
 import io.shivers.testing.LocalSpark;
 import java.io.File;
 import java.io.IOException;
-import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.EnumMap;
 import java.util.List;
 import java.util.Map;
-import java.util.concurrent.ConcurrentHashMap;
-import java.util.spi.ToolProvider;
 import java.util.stream.LongStream;
 import org.apache.commons.io.FileUtils;
 import org.apache.commons.lang3.ArrayUtils;
@@ -25,9 +22,6 @@ import org.apache.spark.network.server.TransportServer;
 import org.apache.spark.network.shuffle.ExternalBlockHandler;
 import org.apache.spark.network.util.MapConfigProvider;
 import org.apache.spark.network.util.TransportConf;
-import org.apache.spark.scheduler.SparkListener;
-import org.apache.spark.scheduler.SparkListenerExecutorRemoved;
-import org.apache.spark.scheduler.SparkListenerTaskEnd;
 import org.apache.spark.sql.Encoders;
 import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.Test;
@@ -54,56 +48,13 @@ class ClusterTest {
   @TempDir static Path scratch;
   private static String jars;
 
-  /** Adds up what the scheduler hears. */
-  private static final class Events extends SparkListener {
-    final Map<String, Long> counts = new ConcurrentHashMap<>();
-
-    @Override
-    public void onTaskEnd(SparkListenerTaskEnd end) {
-      if (end.taskInfo().failed()) {
-        add("failed tasks", 1);
-      }
-      if (end.taskMetrics() != null) {
-        add("remote bytes", end.taskMetrics().shuffleReadMetrics().remoteBytesRead());
-      }
-      end.taskInfo()
-          .accumulables()
-          .foreach(
-              info ->
-                  info.name().isDefined()
-                          && info.update().isDefined()
-                          && info.update().get() instanceof Long value
-                      ? add(info.name().get(), value)
-                      : 0);
-    }
-
-    @Override
-    public void onExecutorRemoved(SparkListenerExecutorRemoved removed) {
-      add("executors removed", 1);
-    }
-
-    private long add(String name, long amount) {
-      return counts.merge(name, amount, Long::sum);
-    }
-  }
-
   @BeforeAll
   static void prepare() throws Exception {
-    Path libraries = Path.of(System.getenv("SPARK_HOME"), "jars");
-    assertThat(libraries.getParent())
-        .as("SPARK_HOME, which Maven sets")
-        .hasFileName("test-spark-home");
-    FileUtils.deleteDirectory(libraries.toFile());
-    Files.createDirectories(libraries);
-    Files.writeString(libraries.resolveSibling("RELEASE"), "");
-    for (String entry : System.getProperty("java.class.path").split(File.pathSeparator)) {
-      if (entry.endsWith(".jar") && !entry.contains("spark-shivers")) {
-        Path jar = Path.of(entry);
-        Files.createSymbolicLink(
-            libraries.resolve(entry.hashCode() + "-" + jar.getFileName()), jar);
-      }
-    }
-    jars = jar(ShiversPlugin.class) + "," + jar(ClusterTest.class);
+    Deployment.installSpark();
+    jars =
+        Deployment.jar(ShiversPlugin.class, scratch)
+            + ","
+            + Deployment.jar(ClusterTest.class, scratch);
     try (LocalSpark stock = new LocalSpark()) {
       JOBS.forEach(job -> STOCK.put(job, stock.onStock(() -> job.run(stock.session(), ROWS, 4))));
     }
@@ -239,15 +190,5 @@ class ClusterTest {
       LocalSpark.SPILL_AFTER + 1500
     };
     return new LocalSpark(ArrayUtils.addAll(common, more));
-  }
-
-  /** Packs the folder that a class was loaded from. */
-  private static Path jar(Class<?> member) throws Exception {
-    Path classes = Path.of(member.getProtectionDomain().getCodeSource().getLocation().toURI());
-    Path jar = scratch.resolve(member.getSimpleName() + ".jar");
-    String[] arguments = {"cf", jar.toString(), "-C", classes.toString(), "."};
-    assertThat(ToolProvider.findFirst("jar").orElseThrow().run(System.out, System.err, arguments))
-        .isZero();
-    return jar;
   }
 }
