@@ -11,6 +11,8 @@ import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
+import java.util.logging.Level;
+import java.util.logging.Logger;
 import java.util.stream.Stream;
 import org.apache.hadoop.conf.Configuration;
 import org.apache.hadoop.fs.FileStatus;
@@ -22,11 +24,15 @@ import org.apache.hadoop.yarn.server.MiniYARNCluster;
 
 /** HDFS and YARN on loopback. Their servers run in this JVM, and each container in its own. */
 final class MiniHadoop implements AutoCloseable {
+  /** The web pages of YARN log here, past Log4j. The field keeps the logger and its level alive. */
+  private static final Logger WEB_LOG = Logger.getLogger("org.apache.hadoop.shaded");
+
   private final MiniDFSCluster hdfs;
   private final MiniYARNCluster yarn = new MiniYARNCluster("yarn", 1, 1, 1);
   private final Path directory;
 
   MiniHadoop(Path directory) throws Exception {
+    WEB_LOG.setLevel(Level.SEVERE);
     this.directory = Files.createDirectories(directory);
     Configuration conf = new YarnConfiguration();
     hdfs = new MiniDFSCluster.Builder(conf, directory.resolve("hdfs").toFile()).build();
