@@ -15,13 +15,14 @@ import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Set;
 import java.util.function.UnaryOperator;
-import org.apache.spark.SparkContext;
+import org.apache.spark.sql.SparkSession;
 import org.apache.spark.sql.execution.SortExec;
 import org.apache.spark.sql.execution.SparkPlan;
 import org.apache.spark.sql.execution.TakeOrderedAndProjectExec;
 import org.apache.spark.sql.execution.aggregate.ObjectHashAggregateExec;
 import org.apache.spark.sql.execution.exchange.ShuffleExchangeExec;
 import org.apache.spark.sql.internal.SQLConf;
+import org.apache.spark.sql.internal.SessionState;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -29,34 +30,48 @@ import org.slf4j.LoggerFactory;
 final class PlanRewriter {
   private static final Logger LOG = LoggerFactory.getLogger(PlanRewriter.class);
 
-  private static final String SWITCHED_OFF = SortSwitch.KEY + " is \"spark\"";
+  private static final String SWITCHED_OFF =
+      "keeps Spark's sort, because " + SortSwitch.KEY + " is \"spark\"";
 
   private final SparkPlan plan;
   private final SQLConf conf;
   private final boolean isOn;
+  private final boolean sharesThePlan;
   private final Set<String> reasons = new LinkedHashSet<>();
 
   /** Reads the switch only for a plan that needs it, so that a wrong value can be corrected. */
-  PlanRewriter(SparkPlan planned, SparkContext spark, SQLConf conf) {
+  PlanRewriter(SparkPlan planned, SparkSession session, SQLConf conf) {
     this.plan = rewrite(planned, PlanRewriter::toStock);
     this.conf = conf;
     this.isOn =
         plan.exists(node -> sorts(node) || isExchange(node))
-            && SortSwitch.isOnForQuery(spark, conf);
+            && SortSwitch.isOnForQuery(session.sparkContext(), conf);
+    SessionState state = session.sessionState();
+    this.sharesThePlan =
+        state.columnarRules().size() > 1
+            || state.adaptiveRulesHolder().queryStagePrepRules().size() > 1
+            || state.adaptiveRulesHolder().queryStageOptimizerRules().nonEmpty();
   }
 
   /**
    * Returns a plan that prints as it will run, for adaptive execution to go on planning. Spark's
-   * rules recognise only its own classes, so every node is still an instance of one.
+   * rules recognise only its own classes, so every node is still an instance of one. Other
+   * extensions, such as Comet, look for the exact class, so with them the plan stays as it is.
    */
   SparkPlan announce() {
+    if (sharesThePlan) {
+      if (isOn) {
+        SortedExchanges.mark(plan);
+      }
+      return plan;
+    }
     return withSorts(plan, Label.TO_BE_REPLACED::putOn);
   }
 
   /** Returns the plan that runs. */
   SparkPlan replace() {
     SparkPlan replaced = withSorts(WriteSorts.dropNeedless(plan), PlanRewriter::toShivers);
-    reasons.forEach(reason -> LOG.info("This query keeps Spark's sort, because {}", reason));
+    reasons.forEach(reason -> LOG.info("This query {}", reason));
     return replaced;
   }
 
@@ -73,13 +88,16 @@ final class PlanRewriter {
           if (sorts(node)) {
             return isOn ? replacement.apply(node) : keep(node, SWITCHED_OFF);
           }
-          return KeptWrites.reason(node, conf).map(reason -> keep(node, reason)).orElse(node);
+          return KeptWrites.reason(node, conf)
+              .map(reason -> keep(node, KeptWrites.BECAUSE + reason))
+              .orElse(node);
         });
   }
 
+  /** The examples' {@code advise} command finds these remarks in event logs. */
   private SparkPlan keep(SparkPlan node, String reason) {
     reasons.add(reason);
-    return Label.keptBecause(reason).putOn(node);
+    return Label.noting(reason).putOn(node);
   }
 
   private static boolean isExchange(SparkPlan node) {

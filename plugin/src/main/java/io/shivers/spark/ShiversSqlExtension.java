@@ -82,7 +82,7 @@ public final class ShiversSqlExtension implements Function1<SparkSessionExtensio
 
     @Override
     public SparkPlan apply(SparkPlan plan) {
-      return step.apply(new PlanRewriter(plan, session.sparkContext(), conf()));
+      return step.apply(new PlanRewriter(plan, session, conf()));
     }
   }
 }

@@ -7,13 +7,18 @@ import io.shivers.spark.sql.ShiversSortExec;
 import io.shivers.testing.LocalSpark;
 import io.shivers.testing.Plans;
 import java.util.List;
+import java.util.Set;
+import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.TimeoutException;
 import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
 import org.apache.spark.sql.SparkSession;
+import org.apache.spark.sql.catalyst.rules.Rule;
+import org.apache.spark.sql.execution.ColumnarRule;
 import org.apache.spark.sql.execution.SortExec;
 import org.apache.spark.sql.execution.SparkPlan;
 import org.apache.spark.sql.execution.adaptive.AdaptiveSparkPlanExec;
+import org.apache.spark.sql.execution.exchange.ShuffleExchangeExec;
 import org.apache.spark.sql.execution.ui.SQLAppStatusStore;
 import org.apache.spark.sql.execution.ui.SQLExecutionUIData;
 import org.junit.jupiter.api.AfterAll;
@@ -23,6 +28,7 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.ValueSource;
+import scala.runtime.BoxedUnit;
 
 /** A plan says before it runs what the plugin will do, and why a sort stays with Spark. */
 @Tag("every-version")
@@ -64,6 +70,7 @@ class ExplainTest {
     Dataset<Row> query = sql.sql(text);
     AdaptiveSparkPlanExec plan = (AdaptiveSparkPlanExec) query.queryExecution().executedPlan();
     assertThat(plan.executedPlan().toJSON()).contains("num-children");
+    assertThat(plan.executedPlan().clone().toString()).contains("Shivers" + node);
     assertThat(spark.onShivers(query::collectAsList).result())
         .containsExactlyInAnyOrderElementsOf(spark.onStock(() -> sql.sql(text).collectAsList()));
     assertThat(Plans.nodes(query, SparkPlan.class))
@@ -89,6 +96,45 @@ class ExplainTest {
     assertThat(spark.onStock(() -> plannedOff.queryExecution().executedPlan()).toString())
         .contains(OFF);
     assertThat(spark.onSqlSorts(plannedOff::collectAsList).result()).hasSize(100);
+  }
+
+  @Test
+  void anotherExtensionStillSeesSparksOwnClasses() {
+    Set<Class<?>> seen = ConcurrentHashMap.newKeySet();
+    Rule<SparkPlan> watch =
+        new Rule<>() {
+          @Override
+          public SparkPlan apply(SparkPlan plan) {
+            plan.map(node -> seen.add(node.getClass()));
+            return plan;
+          }
+        };
+    SparkSession.clearActiveSession();
+    SparkSession.clearDefaultSession();
+    try {
+      SparkSession both =
+          SparkSession.builder()
+              .withExtensions(
+                  extensions -> {
+                    extensions.injectColumnar(
+                        session ->
+                            new ColumnarRule() {
+                              @Override
+                              public Rule<SparkPlan> preColumnarTransitions() {
+                                return watch;
+                              }
+                            });
+                    return BoxedUnit.UNIT;
+                  })
+              .getOrCreate();
+      assertThat(spark.onSqlSorts(() -> both.sql(ORDER).collectAsList()).result()).hasSize(100);
+    } finally {
+      SparkSession.setDefaultSession(spark.session());
+      SparkSession.setActiveSession(spark.session());
+    }
+    assertThat(seen)
+        .contains(SortExec.class, ShuffleExchangeExec.class)
+        .allMatch(type -> type.getName().startsWith("org.apache.spark."));
   }
 
   @Test
@@ -133,7 +179,7 @@ class ExplainTest {
     spark.session().sparkContext().listenerBus().waitUntilEmpty();
     SQLAppStatusStore tab = sql.sharedState().statusStore();
     SQLExecutionUIData write = tab.executionsList().last();
-    String note = "Shivers: keeps Spark's sort, because " + setting.split("=")[0] + " is ";
+    String note = ", because " + setting.split("=")[0] + " is ";
     assertThat(write.physicalPlanDescription()).contains(note);
     assertThat(Scala.list(tab.planGraph(write.executionId()).allNodes()))
         .anyMatch(node -> node.desc().contains(note));

@@ -1,9 +1,12 @@
 package io.shivers.examples.advise;
 
+import io.shivers.examples.Progress;
+import java.io.PrintWriter;
 import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.List;
-import java.util.function.LongConsumer;
+import java.util.concurrent.atomic.AtomicLong;
+import org.apache.hadoop.conf.Configuration;
 
 /** The applications that have been read, of which it keeps the best few, and notes on the logs. */
 final class Advice {
@@ -12,6 +15,9 @@ final class Advice {
     final List<Application> best = new ArrayList<>();
     final Totals totals = new Totals();
     int count;
+
+    /** How many had failures that the plugin cures. */
+    int failing;
   }
 
   final Ranking stock = new Ranking();
@@ -24,8 +30,25 @@ final class Advice {
     this.top = top;
   }
 
-  void read(EventLog log, LongConsumer progress) {
-    new LogReader(log, top, this::add, this::note).read(progress);
+  int top() {
+    return top;
+  }
+
+  /** Reads the logs at some Hadoop paths, and shows how far it has come on {@code err}. */
+  void read(List<String> paths, Configuration hadoop, PrintWriter err) throws Exception {
+    try (EventLogs finder = new EventLogs(hadoop, this::note)) {
+      List<List<LogFile>> logs = finder.find(paths);
+      long bytes = Math.max(1, logs.stream().flatMap(List::stream).mapToLong(LogFile::bytes).sum());
+      AtomicLong done = new AtomicLong();
+      Progress.call(
+          err,
+          "Reading " + Words.count(logs.size(), "log"),
+          () -> ", " + Math.min(100, 100 * done.get() / bytes) + "%",
+          () -> {
+            logs.forEach(log -> new LogReader(log, this).read(done::addAndGet));
+            return true;
+          });
+    }
   }
 
   void note(String note) {
@@ -40,12 +63,15 @@ final class Advice {
     return stock.count + withPlugin.count == 0;
   }
 
-  private void add(Application application) {
+  void add(Application application) {
     Ranking ranking = application.usesPlugin() ? withPlugin : stock;
     ranking.count++;
+    ranking.failing += application.hasCuredFailures() ? 1 : 0;
     ranking.totals.add(application.whole().totals);
     ranking.best.add(application);
-    ranking.best.sort(Comparator.comparing(Application::whole, Part.RANK));
+    ranking.best.sort(
+        Comparator.comparing(
+            Application::whole, application.usesPlugin() ? Part.BY_TIME : Part.BY_SAVING));
     if (ranking.best.size() > top) {
       ranking.best.remove(top);
     }

@@ -4,6 +4,8 @@ import io.shivers.examples.bench.report.Figures;
 import io.shivers.examples.bench.report.Grid;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Map;
+import java.util.TreeMap;
 import java.util.stream.Stream;
 
 /** The advice as tables and sentences, for the terminal and for the page. */
@@ -19,7 +21,8 @@ final class AdviceTables {
     return Words.count(ranking.count, "application")
         + " "
         + what
-        + (ranking.count > ranking.best.size() ? ", and the first " + ranking.best.size() : "");
+        + (ranking.failing > 0 ? ", " + ranking.failing + " with failures that it cures" : "")
+        + (ranking.count > ranking.best.size() ? ": the first " + ranking.best.size() : "");
   }
 
   static List<Row> applications(Advice.Ranking ranking) {
@@ -92,34 +95,57 @@ final class AdviceTables {
   /** Returns what there is to say of an application besides its figures. */
   static List<String> remarks(Application application) {
     Totals totals = application.whole().totals;
-    List<String> remarks = new ArrayList<>();
+    List<String> remarks = application.usesPlugin() ? whatRan(totals) : prospects(application);
+    Map<String, Long> kept = totals.found(Totals.Kind.KEPT_BY_SPARK);
     if (application.usesPlugin()) {
-      List<String> operators = new ArrayList<>();
-      totals
-          .found(Totals.Kind.ON_SHIVERS)
-          .forEach((name, stages) -> operators.add(name + " in " + Words.count(stages, "stage")));
-      remarks.add(
-          operators.isEmpty()
-              ? "Nothing ran on Shivers."
-              : "Ran on Shivers: " + String.join(", ", operators) + ".");
+      kept.putAll(totals.found(Totals.Kind.OUTSIDE_THE_PLAN));
     } else {
-      if (!totals.estimate().gains()) {
-        remarks.add("Would not gain: next to none of its task time goes to sorts or exchanges.");
-      }
-      if (application.sparkVersion().matches("[0-2]\\..*|3\\.[0-4]\\..*")) {
-        remarks.add(
-            "The plugin needs Spark 3.5 or later, and this is " + application.sparkVersion() + ".");
-      }
-      totals
-          .found(Totals.Kind.CURED_FAILURE)
-          .forEach((what, tasks) -> remarks.add(Words.count(tasks, "task") + " " + what + "."));
+      // The estimates are for the day that the switch is turned on.
+      kept.keySet().removeIf(reason -> reason.contains("spark.shuffle.sort.impl"));
     }
     String verb = application.usesPlugin() ? "Stayed with Spark" : "Would stay with Spark";
-    totals
-        .found(Totals.Kind.KEPT_BY_SPARK)
-        .forEach(
-            (what, times) ->
-                remarks.add(verb + " (" + Words.count(times, "time") + "): " + what + "."));
+    kept.forEach(
+        (what, times) ->
+            remarks.add(verb + " (" + Words.count(times, "time") + "): " + what + "."));
+    return remarks;
+  }
+
+  private static List<String> whatRan(Totals totals) {
+    List<String> operators = new ArrayList<>();
+    new TreeMap<>(totals.found(Totals.Kind.ON_SHIVERS))
+        .forEach((name, stages) -> operators.add(name + " (" + Words.count(stages, "stage") + ")"));
+    return new ArrayList<>(
+        List.of(
+            operators.isEmpty()
+                ? "Nothing ran on Shivers."
+                : "Ran: " + String.join(", ", operators) + "."));
+  }
+
+  private static List<String> prospects(Application application) {
+    List<String> remarks = new ArrayList<>();
+    for (Part query : application.whole().parts()) {
+      for (Part stage : query.parts()) {
+        stage
+            .totals
+            .found(Totals.Kind.CURED_FAILURE)
+            .forEach(
+                (what, tasks) ->
+                    remarks.add(
+                        "In %s, %s, %s %s, which the plugin replaces."
+                            .formatted(query.id, stage.id, Words.count(tasks, "task"), what)));
+      }
+    }
+    if (!application.hasCuredFailures() && !application.whole().totals.estimate().gains()) {
+      remarks.add("Would not gain: little of its task time goes to work that the plugin replaces.");
+    }
+    application
+        .otherEngine()
+        .ifPresent(
+            name -> remarks.add("It uses " + name + ", whose work the plugin leaves alone."));
+    if (application.sparkVersion().matches("[0-2]\\..*|3\\.[0-4]\\..*")) {
+      remarks.add(
+          "The plugin needs Spark 3.5 or later, and this is " + application.sparkVersion() + ".");
+    }
     return remarks;
   }
 }

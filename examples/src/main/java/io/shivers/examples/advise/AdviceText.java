@@ -7,6 +7,7 @@ import java.util.List;
 /** The advice for a terminal. */
 final class AdviceText {
   private static final int NAME_WIDTH = 46;
+  private static final int NOTES = 20;
 
   /** The table stays short: only the first applications have their queries listed. */
   private static final int DETAILED = 3;
@@ -20,7 +21,11 @@ final class AdviceText {
     AdviceText page = new AdviceText();
     page.section(advice.stock, "without the plugin", false);
     page.section(advice.withPlugin, "with the plugin", true);
-    advice.notes().forEach(note -> page.out.println("note: " + note));
+    List<String> notes = advice.notes();
+    notes.stream().limit(NOTES).forEach(note -> page.out.println("note: " + note));
+    if (notes.size() > NOTES) {
+      page.out.println("note: and " + (notes.size() - NOTES) + " more, which --report lists");
+    }
     return page.text.toString();
   }
 

@@ -12,8 +12,8 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.Callable;
-import java.util.concurrent.atomic.AtomicLong;
 import org.apache.commons.io.FileUtils;
+import org.apache.hadoop.conf.Configuration;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.ExitCode;
@@ -27,7 +27,7 @@ import picocli.CommandLine.Spec;
     description =
         "Read Spark's event logs, and tell which jobs would gain from the plugin, or what the plugin did.")
 public final class Advise implements Callable<Integer> {
-  private static final int SAMPLE_ROWS = 2_000_000;
+  private static final int SAMPLE_ROWS = 1_000_000;
 
   @Spec private CommandSpec spec;
 
@@ -89,24 +89,22 @@ public final class Advise implements Callable<Integer> {
           spec.commandLine().getErr(),
           "Making sample logs, without the plugin and with it",
           () -> SampleLogs.make(folder, SAMPLE_ROWS));
-      return read(List.of(folder.toString()));
+      return read(List.of("file:" + folder));
     } finally {
       FileUtils.deleteQuietly(folder.toFile());
     }
   }
 
   private Advice read(List<String> names) throws Exception {
+    Configuration hadoop = SparkOptions.hadoop(settings);
+    String cluster = System.getenv("HADOOP_CONF_DIR");
+    if (cluster != null) {
+      for (String file : List.of("core-site.xml", "hdfs-site.xml")) {
+        hadoop.addResource(new org.apache.hadoop.fs.Path(Path.of(cluster, file).toUri()));
+      }
+    }
     Advice advice = new Advice(top);
-    List<EventLog> logs = EventLogs.find(names, SparkOptions.hadoop(settings), advice::note);
-    long bytes = Math.max(1, logs.stream().mapToLong(EventLog::bytes).sum());
-    AtomicLong done = new AtomicLong();
-    return Progress.call(
-        spec.commandLine().getErr(),
-        "Reading " + Words.count(logs.size(), "log"),
-        () -> ", " + Math.min(100, 100 * done.get() / bytes) + "%",
-        () -> {
-          logs.forEach(log -> advice.read(log, done::addAndGet));
-          return advice;
-        });
+    advice.read(names, hadoop, spec.commandLine().getErr());
+    return advice;
   }
 }

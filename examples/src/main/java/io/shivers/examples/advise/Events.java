@@ -3,7 +3,6 @@ package io.shivers.examples.advise;
 import com.fasterxml.jackson.core.JsonFactory;
 import com.fasterxml.jackson.core.JsonParseException;
 import com.fasterxml.jackson.core.JsonParser;
-import com.fasterxml.jackson.core.JsonToken;
 import com.fasterxml.jackson.core.StreamReadConstraints;
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.ObjectMapper;
@@ -12,6 +11,7 @@ import java.io.IOException;
 import java.io.InputStream;
 import java.util.Set;
 import java.util.function.BiConsumer;
+import java.util.function.Predicate;
 
 /**
  * Reads events one at a time, as JSON. Spark's own parser is of no use here: it builds the event
@@ -36,31 +36,32 @@ final class Events {
   private Events() {}
 
   /**
-   * Hands over each event with the simple name of its class.
+   * Hands over each event with the simple name of its class. One that is not wanted comes without
+   * its fields.
    *
    * @throws IOException at the first text that is not an event
    */
-  static void read(InputStream text, BiConsumer<String, JsonNode> listener) throws IOException {
+  static void read(
+      InputStream text, Predicate<String> isWanted, BiConsumer<String, JsonNode> listener)
+      throws IOException {
     try (JsonParser parser = JSON.createParser(text)) {
       while (parser.nextToken() != null) {
+        // Spark writes the type first, so any other file is given up at once.
+        String name = TYPE.equals(parser.nextFieldName()) ? parser.nextTextValue() : null;
+        if (name == null) {
+          throw new JsonParseException(parser, "not an event");
+        }
+        String type = name.substring(name.lastIndexOf('.') + 1);
         ObjectNode event = JSON.createObjectNode();
         for (String field; (field = parser.nextFieldName()) != null; ) {
           parser.nextToken();
-          if (SKIPPED.contains(field)) {
-            parser.skipChildren();
-          } else {
+          if (isWanted.test(type) && !SKIPPED.contains(field)) {
             event.set(field, JSON.readTree(parser));
-          }
-          // Spark writes the type first. Any other large file is given up at once.
-          if (!event.path(TYPE).isTextual()) {
-            break;
+          } else {
+            parser.skipChildren();
           }
         }
-        if (!parser.hasToken(JsonToken.END_OBJECT) || !event.path(TYPE).isTextual()) {
-          throw new JsonParseException(parser, "not an event");
-        }
-        String type = event.path(TYPE).asText();
-        listener.accept(type.substring(type.lastIndexOf('.') + 1), event);
+        listener.accept(type, event);
       }
     }
   }

@@ -7,74 +7,72 @@ import java.io.CharConversionException;
 import java.io.EOFException;
 import java.io.IOException;
 import java.io.InputStream;
-import java.util.function.Consumer;
+import java.util.List;
 import java.util.function.LongConsumer;
 import org.apache.commons.lang3.exception.ExceptionUtils;
-import org.apache.hadoop.fs.FileStatus;
 import org.jspecify.annotations.Nullable;
-import org.xerial.snappy.SnappyError;
 
 /** Reads one log as far as it goes, and notes whatever is wrong with it. */
 final class LogReader {
-  private final EventLog log;
-  private final int queries;
-  private final Consumer<Application> applications;
-  private final Consumer<String> notes;
+  private final List<LogFile> files;
+  private final Advice advice;
   private @Nullable Replay replay;
   private long events;
-  private long lastPart;
 
-  /** Creates a reader that keeps this many queries of each application. */
-  LogReader(EventLog log, int queries, Consumer<Application> applications, Consumer<String> notes) {
-    this.log = log;
-    this.queries = queries;
-    this.applications = applications;
-    this.notes = note -> notes.accept(Words.path(log.path()) + " " + note);
+  LogReader(List<LogFile> files, Advice advice) {
+    this.files = files;
+    this.advice = advice;
   }
 
   void read(LongConsumer progress) {
-    String unreadable = "it is not a Spark event log";
-    for (FileStatus file : log.files()) {
-      try {
-        log.read(file, progress, this::readPart);
-      } catch (IOException | RuntimeException | SnappyError failure) {
-        // Each codec has its own way to report damage.
-        boolean isJson =
-            failure instanceof JsonProcessingException
-                || failure instanceof CharConversionException;
-        String cause = isJson ? unreadable : ExceptionUtils.getRootCauseMessage(failure);
+    String unreadable = "it is empty";
+    int lastPart = 0;
+    for (LogFile file : files) {
+      if (file.isCompacted()) {
+        note("has been compacted, so its older jobs are missing");
+      } else if (file.part() > lastPart + 1) {
+        note("lacks the events just before " + file.name());
+      }
+      lastPart = file.part();
+      try (InputStream text = file.open(progress)) {
+        Events.read(text, Replay.TYPES::contains, this::accept);
+      } catch (IOException | RuntimeException | OutOfMemoryError failure) {
+        // Codecs report damage in many ways, and one huge plan must not end a run over many logs.
         boolean isCutShort = failure instanceof JsonEOFException || failure instanceof EOFException;
         if (events == 0) {
-          unreadable = cause;
-        } else if (!isCutShort || !file.equals(log.files().get(log.files().size() - 1))) {
-          notes.accept(
-              "is damaged after event %d; the rest of %s is left out"
-                  .formatted(events, file.getPath().getName()));
+          unreadable =
+              isCutShort
+                  ? "it ends before its first event"
+                  : cause(failure, "it is not a Spark event log");
+        } else if (!isCutShort || !file.equals(files.get(files.size() - 1))) {
+          note(
+              "is read up to event %d, without the rest of %s: %s"
+                  .formatted(events, file.name(), cause(failure, "the next is damaged")));
         }
       }
     }
     if (events == 0) {
-      notes.accept("is skipped: " + (log.bytes() == 0 ? "it is empty" : unreadable));
+      note("is skipped: " + unreadable);
     }
     finishApplication();
   }
 
-  private void readPart(String name, InputStream text) throws IOException {
-    long part = EventLog.partNumber(name);
-    if (part > 1 && part != lastPart + 1 && !name.endsWith(".compact")) {
-      notes.accept("lacks the events just before " + name);
+  private static String cause(Throwable failure, String ifNoJson) {
+    if (failure instanceof OutOfMemoryError) {
+      return "an event is too large for the heap; raise it, as with JAVA_OPTS=-Xmx8g";
     }
-    lastPart = part;
-    Events.read(text, this::accept);
+    return failure instanceof JsonProcessingException || failure instanceof CharConversionException
+        ? ifNoJson
+        : ExceptionUtils.getRootCauseMessage(failure);
   }
 
   private void accept(String type, JsonNode event) {
-    // An archive holds a log for each attempt.
+    // Logs may have been joined into one file.
     if (type.equals("SparkListenerLogStart")) {
       finishApplication();
     }
     if (replay == null) {
-      replay = new Replay(log.path().getName(), queries);
+      replay = new Replay(files.get(0).name(), advice.top());
     }
     replay.accept(type, event);
     events++;
@@ -82,11 +80,12 @@ final class LogReader {
 
   private void finishApplication() {
     if (replay != null) {
-      if (!replay.hasEnded()) {
-        notes.accept("is still being written, or was cut short; it is read as far as it goes");
-      }
-      applications.accept(replay.finish());
+      advice.add(replay.finish(this::note));
       replay = null;
     }
+  }
+
+  private void note(String text) {
+    advice.note(files.get(0).log() + " " + text);
   }
 }

@@ -1,22 +1,22 @@
 package io.shivers.examples.advise;
 
-import org.jspecify.annotations.Nullable;
+import java.util.Optional;
 
 /** What is summed over the tasks of a stage, a query or an application. */
 enum Measure {
+  TASKS,
   TASK_MILLIS,
   /** Writing map output, and waiting for it. */
   SHUFFLE_NANOS,
   SPILLED_BYTES,
+  INPUT_RECORDS,
   RECORDS_READ,
   RECORDS_WRITTEN,
 
   // Of Spark's own plan nodes
   SORT_MILLIS,
   SORT_ROWS,
-  SORT_SPILL_BYTES,
   EXCHANGE_ROWS,
-  EXCHANGE_BYTES,
   EXCHANGE_WRITE_NANOS,
   ROUND_ROBIN_ROWS,
   LARGE_TOP_ROWS,
@@ -35,19 +35,24 @@ enum Measure {
   /** The estimate: what the plugin would take off {@link #TASK_MILLIS}. */
   SAVED_MICROS;
 
-  /**
-   * Returns the measure for a metric of the plugin's, by its name in the SQL tab or the stage page.
-   */
-  static @Nullable Measure ofShivers(String metric) {
-    return switch (metric.replaceFirst("^shivers ", "")) {
-      case "sort time" -> SHIVERS_SORT_MILLIS;
-      case "rows", "rows sorted" -> ROWS;
-      case "natural runs" -> NATURAL_RUNS;
-      case "built runs" -> BUILT_RUNS;
-      case "spills" -> SPILLS;
-      case "merge cost" -> MERGE_COST;
-      case "merge bound" -> MERGE_BOUND;
-      default -> null;
-    };
+  /** Returns the measure that a node's metric adds to, both by their names in the SQL tab. */
+  static Optional<Measure> of(String node, String metric) {
+    return Optional.ofNullable(
+        switch ((node.startsWith("Shivers") ? "Shivers" : node) + ": " + metric) {
+          case "Sort: sort time" -> SORT_MILLIS;
+
+          case "Exchange: shuffle write time" -> EXCHANGE_WRITE_NANOS;
+          case "Exchange: shuffle records written" -> EXCHANGE_ROWS;
+          case "ObjectHashAggregate: time in aggregation build" -> OBJECT_AGGREGATE_MILLIS;
+          case "ObjectHashAggregate: number of sort fallback tasks" -> OBJECT_AGGREGATE_FALLBACKS;
+          case "Shivers: sort time" -> SHIVERS_SORT_MILLIS;
+          case "Shivers: rows", "Shivers: rows sorted" -> ROWS;
+          case "Shivers: natural runs" -> NATURAL_RUNS;
+          case "Shivers: built runs" -> BUILT_RUNS;
+          case "Shivers: spills" -> SPILLS;
+          case "Shivers: merge cost" -> MERGE_COST;
+          case "Shivers: merge bound" -> MERGE_BOUND;
+          default -> null;
+        });
   }
 }

@@ -8,11 +8,17 @@ import java.util.stream.Collectors;
 
 /** An application, one of its queries, or one of a query's stages. Repeats of one are summed. */
 final class Part {
-  /** By the time to be saved, and then by task time. */
-  static final Comparator<Part> RANK =
-      Comparator.<Part>comparingLong(part -> part.totals.get(Measure.SAVED_MICROS))
+  /** First the parts that failed curably, then those that would gain, by the time to be saved. */
+  static final Comparator<Part> BY_SAVING =
+      Comparator.<Part, Boolean>comparing(
+              part -> !part.totals.found(Totals.Kind.CURED_FAILURE).isEmpty())
+          .thenComparingLong(
+              part -> part.totals.estimate().gains() ? part.totals.get(Measure.SAVED_MICROS) : 0)
           .thenComparingLong(part -> part.totals.get(Measure.TASK_MILLIS))
           .reversed();
+
+  static final Comparator<Part> BY_TIME =
+      Comparator.comparingLong(part -> -part.totals.get(Measure.TASK_MILLIS));
 
   /** Where the UI shows the first of the repeats, as in "SQL 12". */
   final String id;
@@ -22,6 +28,7 @@ final class Part {
 
   private final int limit;
   private final Map<Object, Part> parts = new LinkedHashMap<>();
+  private Comparator<Part> rank = BY_SAVING;
   private int runs = 1;
 
   /** Creates a part that remembers its best {@code limit} parts. Its totals include them all. */
@@ -37,7 +44,7 @@ final class Part {
 
   /** Returns the parts of this one, best first. */
   List<Part> parts() {
-    return parts.values().stream().sorted(RANK).toList();
+    return parts.values().stream().sorted(rank).toList();
   }
 
   /** Adds a finished part. One with the same key as another is a repeat of it. */
@@ -55,6 +62,12 @@ final class Part {
     } else if (parts.size() / 2 > limit) {
       keepBest(limit);
     }
+  }
+
+  /** Ranks the parts, and theirs, by time alone. */
+  void rankByTime() {
+    rank = BY_TIME;
+    parts.values().forEach(Part::rankByTime);
   }
 
   void keepBest(int count) {

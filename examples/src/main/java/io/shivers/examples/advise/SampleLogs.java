@@ -68,7 +68,7 @@ final class SampleLogs {
                 "spark.eventLog.enabled",
                 "true",
                 "spark.eventLog.dir",
-                folder));
+                "file:" + folder));
     if (!withPlugin) {
       conf.remove("spark.plugins");
     }
@@ -85,9 +85,10 @@ final class SampleLogs {
       sql(spark, "SELECT max(md5(url)) FROM events");
       spark.sparkContext().setJobDescription("sortByKey");
       spark
+          .sparkContext()
           .range(0, rows, 1, 2)
-          .javaRDD()
-          .mapToPair(id -> new Tuple2<>(Long.reverse(id), id))
+          .toJavaRDD()
+          .mapToPair(id -> new Tuple2<>(Long.reverse((Long) id), id))
           .sortByKey()
           .count();
       spark.conf().set("spark.shuffle.sort.impl", "spark");

@@ -1,8 +1,8 @@
 package io.shivers.examples.advise;
 
+import io.shivers.examples.advise.StageKind.Shuffle;
 import java.util.EnumSet;
 import java.util.Set;
-import java.util.function.Predicate;
 import java.util.function.ToLongFunction;
 
 /**
@@ -10,43 +10,36 @@ import java.util.function.ToLongFunction;
  * The rates are fitted to benchmarks, as {@code docs/advise.md} describes.
  */
 enum Saving {
-  SORT_TIME(0.9, sum(Measure.SORT_MILLIS)),
-  SORTED_ROWS(50e-6, sum(Measure.SORT_ROWS)),
-  SORT_SPILLS(1e-6, sum(Measure.SORT_SPILL_BYTES)),
-  EXCHANGED_ROWS(50e-6, sum(Measure.EXCHANGE_ROWS)),
-  EXCHANGED_BYTES(1e-6, sum(Measure.EXCHANGE_BYTES)),
-  EXCHANGE_WRITE_TIME(0.5e-6, sum(Measure.EXCHANGE_WRITE_NANOS)),
-  ROUND_ROBIN_ROWS(100e-6, sum(Measure.ROUND_ROBIN_ROWS)),
-  SAMPLING_TIME(0.5, timeIf(Stage::samplesRanges)),
-  LARGE_TOP_TIME(0.5, timeIf(stage -> stage.totals.get(Measure.LARGE_TOP_ROWS) > 0)),
-  SORTING_AGGREGATE_TIME(
-      0.5, timeIf(stage -> stage.totals.get(Measure.OBJECT_AGGREGATE_FALLBACKS) > 0)),
+  SORT_TIME(1.0, sum(Measure.SORT_MILLIS)),
+  TIME_AROUND_SORTS(0.3, Saving::millisAroundSorts),
+  EXCHANGED_ROWS(170e-6, sum(Measure.EXCHANGE_ROWS)),
+  EXCHANGE_WRITE_NANOS(1.6e-6, sum(Measure.EXCHANGE_WRITE_NANOS)),
+  ROUND_ROBIN_ROWS(820e-6, sum(Measure.ROUND_ROBIN_ROWS)),
+  SAMPLING_TIME(0.2, stage -> stage.samplesRanges() ? stage.totals.get(Measure.TASK_MILLIS) : 0),
+  LARGE_TOP_TIME(0.86, stage -> millisFor(stage, Measure.LARGE_TOP_ROWS)),
+  SORTING_AGGREGATE_TIME(1.0, Saving::sortingAggregateMillis),
   RDD_SORT_TIME(
-      0.8,
-      timeIf(
-          stage ->
-              stage.reads == Stage.Shuffle.SORTS && stage.totals.get(Measure.RECORDS_READ) > 0)),
-  RDD_COMBINE_TIME(
-      0.5,
-      timeIf(
-          stage -> stage.reads == Stage.Shuffle.COMBINES || stage.reads == Stage.Shuffle.GROUPS)),
-  RDD_COMBINED_RECORDS(
-      500e-6,
-      stage ->
-          stage.writes == Stage.Shuffle.COMBINES ? stage.totals.get(Measure.RECORDS_WRITTEN) : 0),
+      0.82,
+      stage -> stage.kind.reads() == Shuffle.SORTS ? millisFor(stage, Measure.RECORDS_READ) : 0),
+  RDD_COMBINE_TIME(0.5, Saving::combiningMillis),
   RDD_WRITTEN_RECORDS(
-      50e-6,
-      stage -> stage.writes == Stage.Shuffle.OTHER ? 0 : stage.totals.get(Measure.RECORDS_WRITTEN));
+      170e-6,
+      stage ->
+          stage.kind.writes() == Shuffle.OTHER ? 0 : stage.totals.get(Measure.RECORDS_WRITTEN));
 
   /** No stage loses more than this share of its time: it must still read and write its rows. */
-  private static final double MAX_SHARE = 0.88;
+  private static final double MAX_SHARE = 0.92;
+
+  /** Time beyond these for each row is taken to be other work, such as the user's code. */
+  private static final int MAX_MICROS_IN_A_SORTER = 5;
+
+  private static final int MAX_MICROS_AROUND_A_SORT = 1;
 
   /** What is left when another vendor's shuffle manager writes and reads the shuffles. */
   private static final Set<Saving> OUTSIDE_THE_SHUFFLE =
       EnumSet.of(
           SORT_TIME,
-          SORTED_ROWS,
-          SORT_SPILLS,
+          TIME_AROUND_SORTS,
           ROUND_ROBIN_ROWS,
           SAMPLING_TIME,
           LARGE_TOP_TIME,
@@ -55,7 +48,7 @@ enum Saving {
   private final double millisPerUnit;
 
   @SuppressWarnings("ImmutableEnumChecker")
-  final ToLongFunction<Stage> units;
+  private final ToLongFunction<Stage> units;
 
   Saving(double millisPerUnit, ToLongFunction<Stage> units) {
     this.millisPerUnit = millisPerUnit;
@@ -75,7 +68,31 @@ enum Saving {
     return stage -> stage.totals.get(measure);
   }
 
-  private static ToLongFunction<Stage> timeIf(Predicate<Stage> applies) {
-    return stage -> applies.test(stage) ? stage.totals.get(Measure.TASK_MILLIS) : 0;
+  /** Spark's timer leaves out copying rows in and out, spilling and merging. */
+  private static long millisAroundSorts(Stage stage) {
+    return Math.min(
+        Math.max(0, stage.totals.get(Measure.TASK_MILLIS) - stage.totals.get(Measure.SORT_MILLIS)),
+        stage.totals.get(Measure.SORT_ROWS) * MAX_MICROS_AROUND_A_SORT / 1000);
+  }
+
+  /** Some sorters have no timer at all, so the stage's time stands in. */
+  private static long millisFor(Stage stage, Measure records) {
+    return Math.min(
+        stage.totals.get(Measure.TASK_MILLIS),
+        stage.totals.get(records) * MAX_MICROS_IN_A_SORTER / 1000);
+  }
+
+  private static long sortingAggregateMillis(Stage stage) {
+    long tasks = Math.max(1, stage.totals.get(Measure.TASKS));
+    return stage.totals.get(Measure.OBJECT_AGGREGATE_MILLIS)
+        * Math.min(tasks, stage.totals.get(Measure.OBJECT_AGGREGATE_FALLBACKS))
+        / tasks;
+  }
+
+  private static long combiningMillis(Stage stage) {
+    boolean onRead = stage.kind.reads() == Shuffle.COMBINES || stage.kind.reads() == Shuffle.GROUPS;
+    return Math.max(
+        onRead ? millisFor(stage, Measure.RECORDS_READ) : 0,
+        stage.kind.writes() == Shuffle.COMBINES ? millisFor(stage, Measure.RECORDS_WRITTEN) : 0);
   }
 }

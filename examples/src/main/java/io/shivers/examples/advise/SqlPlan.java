@@ -1,13 +1,11 @@
 package io.shivers.examples.advise;
 
-import static java.util.Objects.requireNonNull;
-
 import com.fasterxml.jackson.databind.JsonNode;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.Deque;
-import java.util.EnumSet;
 import java.util.HashMap;
+import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
@@ -15,18 +13,19 @@ import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 
-/** The latest plan of a running SQL execution, and what its accumulators measure. */
+/** The plan of a running SQL execution, and the nodes that its accumulators belong to. */
 final class SqlPlan {
   /**
    * One accumulator.
    *
    * @param depth how far its node is from the plan's root
+   * @param sortInputs for a sort's metric, the accumulators that count the rows going in
    */
-  record Metric(String node, int depth, String name, Set<Measure> measures) {}
+  record Metric(String node, String name, int depth, boolean isRoundRobin, Set<Long> sortInputs) {}
 
   private record Node(JsonNode json, int depth) {
     String name() {
-      return json.path("nodeName").asText().strip();
+      return Words.brief(json.path("nodeName").asText());
     }
 
     String line() {
@@ -35,51 +34,70 @@ final class SqlPlan {
   }
 
   private static final Pattern KEPT =
-      Pattern.compile("\\[Shivers: keeps Spark's sort, because (.*)]$");
-  private static final Pattern LARGE_LIMIT =
-      Pattern.compile("TakeOrderedAndProject\\(limit=\\d{5}");
+      Pattern.compile("\\[Shivers: keeps Spark's sort( if it needs one)?, because (.*)]$");
+  private static final Pattern LARGE_TOP = Pattern.compile("TakeOrderedAndProject\\(limit=\\d{5}");
+  private static final Pattern DELTA_COMMAND =
+      Pattern.compile("Execute (MergeInto|Update|Delete|OptimizeTable)Command");
   private static final Set<String> ROW_COUNTS = Set.of("number of output rows", "records read");
 
   /** Of every version of the plan, since a stage may outlive the one that it was planned in. */
   private final Map<Long, Metric> metrics = new HashMap<>();
 
+  private final Set<Long> largeTopInputs = new HashSet<>();
   private final List<Totals.Finding> kept = new ArrayList<>();
+  private boolean writerSorts;
   private int shape;
 
   /** Takes the plan's next version, as a {@code SparkPlanInfo}. */
   void update(JsonNode root) {
-    boolean isFirst = shape == 0;
     List<Node> nodes = flatten(root);
+    List<String> names = nodes.stream().map(Node::name).toList();
+    shape = shape == 0 ? names.hashCode() : shape;
+    // A file format's writer sorts for itself only if its plan does not.
+    writerSorts =
+        names.stream().anyMatch(DELTA_COMMAND.asMatchPredicate())
+            || (names.stream().anyMatch(name -> name.startsWith("Execute InsertInto"))
+                && !names.contains("Sort"));
     kept.clear();
-    for (Node node : nodes) {
-      for (JsonNode metric : node.json().path("metrics")) {
-        String name = metric.path("name").asText();
-        Metric known =
-            metrics.computeIfAbsent(
-                metric.path("accumulatorId").asLong(),
-                id -> new Metric(node.name(), node.depth(), name, EnumSet.noneOf(Measure.class)));
-        known.measures().addAll(measures(node, name));
-      }
-      Matcher reason = KEPT.matcher(node.line());
-      if (reason.find()) {
-        kept.add(
-            new Totals.Finding(
-                Totals.Kind.KEPT_BY_SPARK,
-                node.name() + ", because " + Words.brief(reason.group(1))));
-      }
-      shape = isFirst ? 31 * shape + node.name().hashCode() : shape;
+    nodes.forEach(this::add);
+  }
+
+  private void add(Node node) {
+    Set<Long> inputs = node.name().equals("Sort") ? inputsOf(node.json()) : Set.of();
+    boolean isRoundRobin = node.line().startsWith("Exchange RoundRobin");
+    for (JsonNode metric : node.json().path("metrics")) {
+      metrics.put(
+          metric.path("accumulatorId").asLong(),
+          new Metric(
+              node.name(), metric.path("name").asText(), node.depth(), isRoundRobin, inputs));
     }
-    for (Node node : nodes) {
-      if (node.name().equals("Sort")) {
-        countInput(node.json(), Measure.SORT_ROWS);
-      } else if (LARGE_LIMIT.matcher(node.line()).lookingAt()) {
-        countInput(node.json(), Measure.LARGE_TOP_ROWS);
-      }
+    if (LARGE_TOP.matcher(node.line()).lookingAt()) {
+      largeTopInputs.addAll(inputsOf(node.json()));
+    }
+    Matcher reason = KEPT.matcher(node.line());
+    if (reason.find()) {
+      kept.add(
+          new Totals.Finding(
+              Totals.Kind.KEPT_BY_SPARK,
+              node.name()
+                  + (reason.group(1) == null ? "" : ", if it sorted")
+                  + ", because "
+                  + Words.brief(reason.group(2))));
     }
   }
 
   @Nullable Metric metric(long accumulator) {
     return metrics.get(accumulator);
+  }
+
+  /** Returns whether an accumulator counts the input of a top-N of 10,000 rows or more. */
+  boolean feedsLargeTop(long accumulator) {
+    return largeTopInputs.contains(accumulator);
+  }
+
+  /** Returns whether a sort that this plan's writer builds for itself would stay with Spark. */
+  boolean keepsWritersSort() {
+    return writerSorts;
   }
 
   /** Returns a number that is the same for executions of the same query. */
@@ -104,44 +122,24 @@ final class SqlPlan {
     return nodes;
   }
 
-  private static Set<Measure> measures(Node node, String metric) {
-    if (node.name().startsWith("Shivers")) {
-      Measure measure = Measure.ofShivers(metric);
-      return measure == null ? Set.of() : Set.of(measure);
-    }
-    return switch (node.name() + ": " + metric) {
-      case "Sort: sort time" -> Set.of(Measure.SORT_MILLIS);
-      case "Sort: spill size" -> Set.of(Measure.SORT_SPILL_BYTES);
-      case "Exchange: data size" -> Set.of(Measure.EXCHANGE_BYTES);
-      case "Exchange: shuffle write time" -> Set.of(Measure.EXCHANGE_WRITE_NANOS);
-      case "Exchange: shuffle records written" ->
-          node.line().startsWith("Exchange RoundRobin")
-              ? Set.of(Measure.EXCHANGE_ROWS, Measure.ROUND_ROBIN_ROWS)
-              : Set.of(Measure.EXCHANGE_ROWS);
-      case "ObjectHashAggregate: time in aggregation build" ->
-          Set.of(Measure.OBJECT_AGGREGATE_MILLIS);
-      case "ObjectHashAggregate: number of sort fallback tasks" ->
-          Set.of(Measure.OBJECT_AGGREGATE_FALLBACKS);
-      default -> Set.of();
-    };
-  }
-
-  /** Spark's sorts count no rows, so the nearest count below one stands in. */
-  private void countInput(JsonNode sort, Measure measure) {
+  /** Spark's sorts count no rows, so the nearest counts below one stand in. */
+  private static Set<Long> inputsOf(JsonNode sort) {
+    Set<Long> counts = new HashSet<>();
     Deque<JsonNode> below = new ArrayDeque<>();
     sort.path("children").forEach(below::add);
     while (!below.isEmpty()) {
       JsonNode node = below.remove();
-      List<Metric> counts = new ArrayList<>();
+      boolean hasCount = node.path("nodeName").asText().contains("Subquery");
       for (JsonNode metric : node.path("metrics")) {
         if (ROW_COUNTS.contains(metric.path("name").asText())) {
-          counts.add(requireNonNull(metric(metric.path("accumulatorId").asLong())));
+          hasCount = true;
+          counts.add(metric.path("accumulatorId").asLong());
         }
       }
-      if (counts.isEmpty()) {
+      if (!hasCount) {
         node.path("children").forEach(below::add);
       }
-      counts.forEach(count -> count.measures().add(measure));
     }
+    return counts;
   }
 }

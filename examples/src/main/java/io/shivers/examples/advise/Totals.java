@@ -14,8 +14,10 @@ final class Totals {
     CURED_FAILURE,
     /** An operator ran on the plugin. */
     ON_SHIVERS,
-    /** Spark sorted, or would have if the plugin had been there. */
-    KEPT_BY_SPARK
+    /** Spark sorted, and would have even with the plugin. */
+    KEPT_BY_SPARK,
+    /** Spark sorted, in a node that no plan shows. The plugin replaces some such sorts. */
+    OUTSIDE_THE_PLAN
   }
 
   /** Reasons come from the log, so their number needs a limit. */

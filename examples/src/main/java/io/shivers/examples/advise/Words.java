@@ -2,11 +2,14 @@ package io.shivers.examples.advise;
 
 import io.shivers.examples.bench.report.Figures;
 import java.util.Locale;
-import org.apache.hadoop.fs.Path;
+import java.util.regex.Pattern;
 
 /** How the advice words its figures, and the text that it takes from logs. */
 final class Words {
   private static final int MAX_CHARACTERS = 2000;
+
+  private static final Pattern UNPRINTABLE =
+      Pattern.compile("[\\s\\p{Cc}\\p{Cs}\\p{Zl}\\p{Zp}\\u202a-\\u202e\\u2066-\\u2069]+");
 
   private Words() {}
 
@@ -17,19 +20,13 @@ final class Words {
 
   /** Control characters could command a terminal, and bidirectional ones reorder a line. */
   static String printable(String text) {
-    return text.replaceAll("[\\s\\p{Cc}\\p{Zl}\\p{Zp}\\u202a-\\u202e\\u2066-\\u2069]+", " ")
-        .replaceAll("\\p{Cs}", "?")
-        .strip();
+    return UNPRINTABLE.matcher(text).replaceAll(" ").strip();
   }
 
   static String cut(String text, int characters) {
     return text.codePointCount(0, text.length()) <= characters
         ? text
         : text.substring(0, text.offsetByCodePoints(0, characters - 3)) + "...";
-  }
-
-  static String path(Path path) {
-    return "file".equals(path.toUri().getScheme()) ? path.toUri().getPath() : path.toString();
   }
 
   static String count(long count, String noun) {
@@ -56,9 +53,11 @@ final class Words {
   }
 
   static String saving(Estimate estimate) {
-    return estimate.gains()
-        ? times(estimate.secondsSavedAt(estimate.low()), estimate.secondsSavedAt(estimate.high()))
-        : "no gain";
+    if (!estimate.gains()) {
+      return "no gain";
+    }
+    return times(estimate.secondsSavedAt(estimate.low()), estimate.secondsSavedAt(estimate.high()))
+        .replaceFirst("^0(\\.0)? to", "up to");
   }
 
   static String gain(Estimate estimate) {

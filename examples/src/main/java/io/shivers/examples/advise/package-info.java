@@ -1,5 +1,5 @@
 /**
- * The {@code advise} command. {@code EventLog} yields events, {@code Replay} sums them for each
+ * The {@code advise} command. {@code LogReader} yields events, {@code Replay} sums them for each
  * stage and query, {@code Saving} prices them, and {@code Advice} ranks the applications.
  */
 @NullMarked

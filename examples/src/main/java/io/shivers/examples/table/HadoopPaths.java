@@ -60,7 +60,7 @@ public final class HadoopPaths {
   }
 
   /** Hadoop's convention: {@code _SUCCESS} and {@code .crc} files are not data. */
-  public static boolean isData(Path path) {
+  static boolean isData(Path path) {
     return !path.getName().startsWith("_") && !path.getName().startsWith(".");
   }
 

@@ -8,6 +8,8 @@ import java.io.ByteArrayOutputStream;
 import java.io.IOException;
 import java.io.InputStream;
 import java.io.OutputStream;
+import java.io.PrintWriter;
+import java.io.StringWriter;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.Arrays;
@@ -63,19 +65,26 @@ class AdviseTest {
   }
 
   @Test
-  void ranksWhatWouldGainAndSaysWhatWouldNot() {
-    assertThat(advice)
+  void ranksWhatWouldGainAndSaysWhatWouldNot() throws IOException {
+    // Fixed times make the estimates the same on any machine.
+    List<String> timed =
+        events.stream()
+            .map(event -> event.replaceAll("(Run Time\":|write time\",\"Update\":\")\\d+", "$120"))
+            .toList();
+    String ranked = advise(Files.write(folder.resolve("app"), timed)).out();
+    assertThat(ranked)
         .startsWith("1 application without the plugin")
         .containsPattern(
             "SQL \\d+: SELECT \\* FROM events ORDER BY url .* s +[\\d.]+ to [\\d.]+x\n")
         .containsPattern("job \\d+ \\(x2\\): sortByKey .* to [\\d.]+x\n")
         .containsPattern("stage \\d+: Range > Exchange ")
+        .containsOnlyOnce("sampling Range")
         .doesNotContain("note:");
-    assertThat(advice.strip()).containsPattern("max\\(md5\\(url.* no gain$");
+    assertThat(ranked.strip()).containsPattern("max\\(md5\\(url.* no gain$");
   }
 
   @Test
-  void sumsWhatSparkMeasured() throws IOException {
+  void sumsWhatSparkMeasured() throws Exception {
     Totals totals = read(samples).stock.totals;
     assertThat(totals.get(Measure.TASK_MILLIS)).isEqualTo(sum("Executor Run Time"));
     assertThat(totals.get(Measure.SPILLED_BYTES)).isPositive().isEqualTo(sum("Disk Bytes Spilled"));
@@ -91,7 +100,7 @@ class AdviseTest {
   }
 
   @Test
-  void showsWhatThePluginDid() throws IOException {
+  void showsWhatThePluginDid() throws Exception {
     Totals totals = read(samples).withPlugin.totals;
     assertThat(totals.get(Measure.ROWS)).isEqualTo(3 * ROWS);
     assertThat(totals.get(Measure.SPILLS)).isPositive();
@@ -99,8 +108,8 @@ class AdviseTest {
     assertThat(advise(samples).out())
         .contains(
             "1 application with the plugin",
-            "ShiversSort in 2 stages",
-            "RDD shuffle in 1 stage",
+            "ShiversSort (2 stages)",
+            "RDD shuffle (1 stage)",
             "Stayed with Spark (1 time): Sort, because spark.shuffle.sort.impl is \"spark\".");
   }
 
@@ -129,7 +138,7 @@ class AdviseTest {
     Path log = Files.createDirectory(folder.resolve("eventlog_v2_app"));
     try (ZipOutputStream download =
         new ZipOutputStream(Files.newOutputStream(folder.resolve("logs.zip")))) {
-      for (int part = 1; part <= 11; part++) {
+      for (int part = 11; part > 0; part--) {
         byte[] bytes =
             encode(
                 "zstd", events.subList((part - 1) * events.size() / 11, part * events.size() / 11));
@@ -142,6 +151,26 @@ class AdviseTest {
     assertThat(advise(folder.resolve("logs.zip")).out()).isEqualTo(advice);
     Files.delete(log.resolve("events_5_app.zstd"));
     assertThat(advise(log).out()).contains("lacks the events just before events_6_app.zstd");
+  }
+
+  @Test
+  void aLooseFileOfARollingLogHidesNoOtherLog() throws IOException {
+    Files.write(folder.resolve("events_1_one"), events);
+    Files.write(folder.resolve("events_1_two"), events);
+    Files.write(folder.resolve("three"), events);
+    assertThat(advise(folder).out()).startsWith("3 applications").doesNotContain("note:");
+  }
+
+  @Test
+  void sortsThatNoPlanShowsStillCount() throws Exception {
+    Path log =
+        Files.write(
+            folder.resolve("app"),
+            events.stream().filter(event -> !event.contains("sparkPlanInfo")).toList());
+    Totals planned = read(samples).stock.totals;
+    for (Measure measure : List.of(Measure.SORT_MILLIS, Measure.EXCHANGE_ROWS)) {
+      assertThat(read(log).stock.totals.get(measure)).isPositive().isEqualTo(planned.get(measure));
+    }
   }
 
   @Test
@@ -195,14 +224,14 @@ class AdviseTest {
   }
 
   @Test
-  void readsTheLogsOfSparksOwnTests() throws IOException {
+  void readsTheLogsOfSparksOwnTests() throws Exception {
     Path logs = Path.of("target/dependency/spark-events");
     Advice read = read(logs);
     try (Stream<Path> files = Files.list(logs)) {
       assertThat((long) read.stock.count).isGreaterThan(10).isEqualTo(files.count());
     }
     assertThat(read.notes())
-        .noneMatch(note -> note.contains("skipped") || note.contains("damaged"));
+        .noneMatch(note -> note.contains("skipped") || note.contains("up to event"));
     assertThat(read.stock.totals.taskSeconds()).isPositive();
   }
 
@@ -227,10 +256,9 @@ class AdviseTest {
     return bytes.toByteArray();
   }
 
-  private static Advice read(Path path) throws IOException {
+  private static Advice read(Path path) throws Exception {
     Advice read = new Advice(10);
-    EventLogs.find(List.of(path.toString()), new Configuration(), read::note)
-        .forEach(log -> read.read(log, bytes -> {}));
+    read.read(List.of(path.toString()), new Configuration(), new PrintWriter(new StringWriter()));
     return read;
   }
 

@@ -10,6 +10,7 @@ class PartTest {
     Part application = new Part("", "application", 10);
     for (int i = 1; i <= 10_000; i++) {
       Part query = new Part("SQL " + i, "query", 0);
+      query.totals.add(Measure.TASK_MILLIS, 2);
       query.totals.add(Measure.SAVED_MICROS, i % 5000 == 7 ? 1000 : 1);
       application.add(i % 5000, query);
     }

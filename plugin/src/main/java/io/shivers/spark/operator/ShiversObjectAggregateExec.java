@@ -66,7 +66,6 @@ public final class ShiversObjectAggregateExec extends StandInNode {
 
   /** Returns the node that stands in for one of Spark's. */
   public static SparkPlan replacing(ObjectHashAggregateExec node) {
-
     return new ShiversObjectAggregateExec(
         node.requiredChildDistributionExpressions(),
         node.isStreaming(),

@@ -19,6 +19,9 @@ import scala.Option;
 /** Tells why a write's writer builds a sort of its own, at run time and outside the plan. */
 @Internal
 public final class KeptWrites {
+  /** Comes before each reason. A writer sorts only if its input is not in order. */
+  public static final String BECAUSE = "keeps Spark's sort if it needs one, because ";
+
   static final String CONCURRENT_WRITERS = "spark.sql.maxConcurrentOutputFileWriters is ";
 
   private static final TreeNodeTag<String> REASON = new TreeNodeTag<>("shivers.reason");
@@ -43,8 +46,7 @@ public final class KeptWrites {
       return reason.isDefined() ? Optional.of(reason.get()) : Optional.empty();
     }
     return DELTAS_OWN_WRITES.matcher(command.cmd().getClass().getName()).matches()
-        ? Optional.of(
-            "Delta plans this command's write itself, and sorts if the table has partitions")
+        ? Optional.of("Delta plans this command's write itself")
         : Optional.empty();
   }
 

@@ -68,7 +68,7 @@ public final class PartitionedWrites {
     }
     Optional<String> obstacle = obstacle(grouping, conf);
     // These writes have no node of their own that could show the reason.
-    obstacle.ifPresent(reason -> LOG.info("This query keeps Spark's sort, because {}", reason));
+    obstacle.ifPresent(reason -> LOG.info("This query {}{}", KeptWrites.BECAUSE, reason));
     return obstacle.isPresent() || grouping.columns().isEmpty()
         ? plan
         : plan.withNewChildren(

@@ -80,8 +80,7 @@ class EcosystemTest {
       assertThat(rowsSorted(spark, append.apply(wide), path)).isEqualTo(ROWS);
       assertThat(plans(spark)).doesNotContain("keeps Spark's sort");
       assertThat(rowsSorted(spark, append.apply(input), path)).isZero();
-      assertThat(plans(spark))
-          .contains("keeps Spark's sort, because the write leaves out a column");
+      assertThat(plans(spark)).contains("because the write leaves out a column");
       assertThat(rowsSorted(spark, append.apply(wide).option("optimizeWrite", true), path))
           .isZero();
       String table = "delta.`" + path + "`";

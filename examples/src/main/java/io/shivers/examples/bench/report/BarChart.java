@@ -13,6 +13,8 @@ import org.apache.commons.io.IOUtils;
 /** Horizontal bars from zero on one scale, in labelled groups, as SVG. */
 public final class BarChart {
   /**
+   * One bar.
+   *
    * @param series picks the colour
    * @param low where the whisker starts; there is none if it ends there too
    */

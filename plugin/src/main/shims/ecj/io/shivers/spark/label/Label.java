@@ -2,6 +2,7 @@ package io.shivers.spark.label;
 
 import io.shivers.annotation.Internal;
 import java.io.Serializable;
+import java.util.function.UnaryOperator;
 import org.apache.spark.sql.execution.SortExec;
 import org.apache.spark.sql.execution.SparkPlan;
 import org.apache.spark.sql.execution.TakeOrderedAndProjectExec;
@@ -14,7 +15,7 @@ import scala.Function0;
  * What a plan says about one of Spark's nodes: that the plugin will replace it, or why it will not.
  *
  * <p>A label changes only how the node prints. The labelled node is a subclass of Spark's, equals
- * Spark's and runs Spark's code, so no planning rule can tell the two apart.
+ * Spark's and runs Spark's code, so none of Spark's rules can tell the two apart.
  */
 @Internal
 public final class Label implements Serializable {
@@ -31,9 +32,9 @@ public final class Label implements Serializable {
     this.note = note;
   }
 
-  /** Returns the label of a node that Spark sorts for. {@code advise} looks for these words. */
-  public static Label keptBecause(String reason) {
-    return new Label("", "Shivers: keeps Spark's sort, because " + reason);
+  /** Returns a label that adds a remark to a node. */
+  public static Label noting(String remark) {
+    return new Label("", "Shivers: " + remark);
   }
 
   /** Returns a node without its label, if it has one. */
@@ -73,9 +74,9 @@ public final class Label implements Serializable {
         : node;
   }
 
-  /** Copies a labelled node with other arguments, which Spark would do through a constructor. */
-  SparkPlan copy(SparkPlan node, Object[] arguments) {
-    Function0<SparkPlan> labelled = () -> putOn(removeFrom(node).makeCopy(arguments));
+  /** Copies a labelled node by way of a plain one, since Spark would look for its constructor. */
+  SparkPlan copy(SparkPlan node, UnaryOperator<SparkPlan> copier) {
+    Function0<SparkPlan> labelled = () -> putOn(copier.apply(removeFrom(node)));
     SparkPlan copy =
         node.session() == null ? labelled.apply() : node.session().withActive(labelled);
     copy.copyTagsFrom(node);

@@ -37,7 +37,12 @@ public final class LabelledAggregate extends ObjectHashAggregateExec {
 
   @Override
   public SparkPlan makeCopy(Object[] arguments) {
-    return label.copy(this, arguments);
+    return label.copy(this, plain -> plain.makeCopy(arguments));
+  }
+
+  @Override
+  public SparkPlan clone() {
+    return label.copy(this, SparkPlan::clone);
   }
 
   @Override

@@ -23,7 +23,12 @@ public final class LabelledCommand extends ExecutedCommandExec {
 
   @Override
   public SparkPlan makeCopy(Object[] arguments) {
-    return label.copy(this, arguments);
+    return label.copy(this, plain -> plain.makeCopy(arguments));
+  }
+
+  @Override
+  public SparkPlan clone() {
+    return label.copy(this, SparkPlan::clone);
   }
 
   @Override

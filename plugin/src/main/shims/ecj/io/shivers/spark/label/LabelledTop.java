@@ -28,7 +28,12 @@ public final class LabelledTop extends TakeOrderedAndProjectExec {
 
   @Override
   public SparkPlan makeCopy(Object[] arguments) {
-    return label.copy(this, arguments);
+    return label.copy(this, plain -> plain.makeCopy(arguments));
+  }
+
+  @Override
+  public SparkPlan clone() {
+    return label.copy(this, SparkPlan::clone);
   }
 
   @Override
