@@ -6,12 +6,14 @@ import static org.apache.spark.sql.functions.timestamp_seconds;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.shivers.external.task.SortMetric;
+import io.shivers.spark.interop.Scala;
 import io.shivers.testing.LocalSpark;
 import io.shivers.testing.LocalSpark.Measured;
 import java.util.List;
 import java.util.concurrent.TimeoutException;
 import java.util.function.Function;
 import java.util.function.Supplier;
+import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.apache.spark.sql.DataFrameWriter;
 import org.apache.spark.sql.Dataset;
@@ -95,13 +97,9 @@ class EcosystemTest {
   /** Returns the plans that the SQL tab shows. */
   private static String plans(LocalSpark spark) throws TimeoutException {
     spark.session().sparkContext().listenerBus().waitUntilEmpty();
-    return spark
-        .session()
-        .sharedState()
-        .statusStore()
-        .executionsList()
+    return Scala.list(spark.session().sharedState().statusStore().executionsList()).stream()
         .map(SQLExecutionUIData::physicalPlanDescription)
-        .mkString();
+        .collect(Collectors.joining());
   }
 
   private static long rowsSorted(LocalSpark spark, DataFrameWriter<Row> writer, String path) {
