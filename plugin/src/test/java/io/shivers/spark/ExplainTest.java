@@ -85,6 +85,14 @@ class ExplainTest {
   }
 
   @Test
+  void aFormattedPlanDescribesAnAggregateAsSparkDoes() {
+    sql.conf().set("spark.sql.adaptive.enabled", false);
+    assertThat(explain("FORMATTED", "SELECT collect_list(id) FROM range(0, 9, 1, 2) GROUP BY -id"))
+        .containsPattern("\\(\\d\\) ShiversObjectHashAggregate\nInput .*\nKeys .*\nFunctions ")
+        .doesNotContain("(unknown)");
+  }
+
+  @Test
   void theSwitchCountsWhenTheQueryRuns() {
     Dataset<Row> plannedOn = sql.sql(ORDER);
     assertThat(plannedOn.queryExecution().executedPlan().toString()).contains("ShiversSort");

@@ -88,6 +88,13 @@ abstract class StandInNode extends UnaryNode {
   }
 
   @Override
+  public String verboseStringWithOperatorId() {
+    return stock()
+        .verboseStringWithOperatorId()
+        .replace(stock().formattedNodeName(), formattedNodeName());
+  }
+
+  @Override
   public String nodeName() {
     return "Shivers" + stock().nodeName();
   }

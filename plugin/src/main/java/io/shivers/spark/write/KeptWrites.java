@@ -46,7 +46,8 @@ public final class KeptWrites {
       return reason.isDefined() ? Optional.of(reason.get()) : Optional.empty();
     }
     return DELTAS_OWN_WRITES.matcher(command.cmd().getClass().getName()).matches()
-        ? Optional.of("Delta plans this command's write itself")
+        ? Optional.of(
+            "Delta plans this command's write itself, and sorts if the table is partitioned")
         : Optional.empty();
   }
 
