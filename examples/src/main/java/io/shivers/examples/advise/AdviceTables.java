@@ -135,7 +135,10 @@ final class AdviceTables {
                             .formatted(query.id, stage.id, Words.count(tasks, "task"), what)));
       }
     }
-    if (!application.hasCuredFailures() && !application.whole().totals.estimate().gains()) {
+    Totals totals = application.whole().totals;
+    if (totals.get(Measure.TASKS) == 0) {
+      remarks.add("No task ends in the log, so there is nothing to estimate from.");
+    } else if (!application.hasCuredFailures() && !totals.estimate().gains()) {
       remarks.add("Would not gain: little of its task time goes to work that the plugin replaces.");
     }
     application

@@ -134,6 +134,13 @@ class AdviseTest {
   }
 
   @Test
+  void aLogWithoutTasksGetsNoVerdict() throws IOException {
+    assertThat(advise(Files.write(folder.resolve("app"), events.subList(0, 5))).out())
+        .contains("No task ends in the log")
+        .doesNotContain("Would not gain");
+  }
+
+  @Test
   void readsARollingLogInOrderAndNotesAGap() throws IOException {
     Path log = Files.createDirectory(folder.resolve("eventlog_v2_app"));
     try (ZipOutputStream download =
