@@ -18,10 +18,9 @@ enum Saving {
   SAMPLING_TIME(0.2, stage -> stage.samplesRanges() ? stage.totals.get(Measure.TASK_MILLIS) : 0),
   LARGE_TOP_TIME(0.86, stage -> millisFor(stage, Measure.LARGE_TOP_ROWS)),
   SORTING_AGGREGATE_TIME(1.0, Saving::sortingAggregateMillis),
-  RDD_SORT_TIME(
-      0.82,
-      stage -> stage.kind.reads() == Shuffle.SORTS ? millisFor(stage, Measure.RECORDS_READ) : 0),
-  RDD_COMBINE_TIME(0.5, Saving::combiningMillis),
+  RDD_SORT_TIME(0.82, stage -> millisReading(stage, Shuffle.SORTS)),
+  RDD_GROUP_TIME(0.55, stage -> millisReading(stage, Shuffle.GROUPS)),
+  RDD_COMBINE_TIME(0.87, Saving::combiningMillis),
   RDD_WRITTEN_RECORDS(
       170e-6,
       stage ->
@@ -89,10 +88,13 @@ enum Saving {
         / tasks;
   }
 
+  private static long millisReading(Stage stage, Shuffle shuffle) {
+    return stage.kind.reads() == shuffle ? millisFor(stage, Measure.RECORDS_READ) : 0;
+  }
+
   private static long combiningMillis(Stage stage) {
-    boolean onRead = stage.kind.reads() == Shuffle.COMBINES || stage.kind.reads() == Shuffle.GROUPS;
     return Math.max(
-        onRead ? millisFor(stage, Measure.RECORDS_READ) : 0,
+        millisReading(stage, Shuffle.COMBINES),
         stage.kind.writes() == Shuffle.COMBINES ? millisFor(stage, Measure.RECORDS_WRITTEN) : 0);
   }
 }
