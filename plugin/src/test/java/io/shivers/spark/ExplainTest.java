@@ -23,8 +23,11 @@ import org.apache.spark.sql.execution.ui.SQLAppStatusStore;
 import org.apache.spark.sql.execution.ui.SQLExecutionUIData;
 import org.junit.jupiter.api.AfterAll;
 import org.junit.jupiter.api.BeforeAll;
+import org.junit.jupiter.api.MethodOrderer;
+import org.junit.jupiter.api.Order;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.TestMethodOrder;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.ValueSource;
@@ -32,6 +35,7 @@ import scala.runtime.BoxedUnit;
 
 /** A plan says before it runs what the plugin will do, and why a sort stays with Spark. */
 @Tag("every-version")
+@TestMethodOrder(MethodOrderer.OrderAnnotation.class)
 class ExplainTest {
   private static final String OFF =
       "Shivers: keeps Spark's sort, because spark.shuffle.sort.impl is \"spark\"";
@@ -157,7 +161,9 @@ class ExplainTest {
     assertThat(Plans.nodes(query, ShiversSortExec.class)).hasSize(2);
   }
 
+  /** Runs last: the join's other side may outlive the query, and count in another test's rows. */
   @Test
+  @Order(Integer.MAX_VALUE)
   void anEmptyAggregateStillEndsItsJoin() {
     Dataset<Row> query =
         sql.sql(
