@@ -13,6 +13,11 @@
   <artifactId>spark-shivers-examples</artifactId>
   <name>Spark Shivers examples</name>
 
+  <properties>
+    <!-- These tests run many small jobs, too short for the optimising compiler to pay its way. -->
+    <test.jvm.options>-XX:TieredStopAtLevel=1</test.jvm.options>
+  </properties>
+
   <dependencies>
     <dependency>
       <groupId>io.shivers</groupId>

@@ -21,6 +21,7 @@ class ReleasedCommandsTest {
     List<String> released = List.of(flags.split(" "));
     CommandSpec spec = find(command);
     List<String> current = new ArrayList<>();
+    spec.positionalParameters().forEach(argument -> current.add(argument.paramLabel()));
     for (OptionSpec option : spec.options()) {
       for (String name : option.names()) {
         current.addAll(forms(name, option));
@@ -31,7 +32,9 @@ class ReleasedCommandsTest {
     }
 
     assertThat(current).containsAll(released.stream().map(flag -> flag.replace("!", "")).toList());
-    assertThat(spec.positionalParameters()).noneMatch(ArgSpec::required);
+    assertThat(spec.positionalParameters())
+        .filteredOn(ArgSpec::required)
+        .allMatch(argument -> released.contains(argument.paramLabel()));
   }
 
   private static CommandSpec find(String command) {

@@ -15,10 +15,12 @@ import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
 /** Each benchmark from end to end, in forked JVMs. Their starts are nearly all of the time. */
+@Tag("benchmarks")
 class BenchmarksTest {
   private static final String QUICK_START = "-XX:TieredStopAtLevel=1";
 
