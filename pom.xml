@@ -59,7 +59,7 @@
     <coverage.agent/>
 
     <!-- JUnit tags that run only on request: mvn verify -Dgroups=TAG -DexcludedGroups= -->
-    <excludedGroups>benchmarks,ecosystem,parity,size,soak,yarn</excludedGroups>
+    <excludedGroups>benchmarks,boundaries,ecosystem,forked,parity,size,soak,yarn</excludedGroups>
   </properties>
 
   <dependencyManagement>

@@ -36,12 +36,16 @@ class ArchitectureTest {
         .definedBy("io.shivers.spark")
         .layer("adapters")
         .definedBy(
+            "io.shivers.spark.batch..",
+            "io.shivers.spark.columnar..",
+            "io.shivers.spark.config..",
+            "io.shivers.spark.plan..",
             "io.shivers.spark.exchange..",
             "io.shivers.spark.label..",
             "io.shivers.spark.operator..",
             "io.shivers.spark.shuffle..",
             "io.shivers.spark.sql..",
-            "io.shivers.spark.write..")
+            "io.shivers.spark.filewrite..")
         .layer("interop")
         .definedBy("io.shivers.spark.interop..")
         .layer("external")

@@ -15,7 +15,6 @@ import java.util.NoSuchElementException;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicReference;
 import java.util.concurrent.locks.ReentrantLock;
-import java.util.function.BooleanSupplier;
 import org.apache.spark.TaskContext;
 import org.apache.spark.TaskKilledException;
 import org.apache.spark.util.TaskCompletionListener;
@@ -85,6 +84,7 @@ public final class ExternalSorter<B extends RecordBatch<B>> implements AutoClose
    */
   private @Nullable Thread insertingThread;
 
+  private long recordsRead;
   private @Nullable BufferedRun bufferedRun;
   private BatchSource<B> output = batch -> false;
 
@@ -114,18 +114,13 @@ public final class ExternalSorter<B extends RecordBatch<B>> implements AutoClose
 
   /** Makes room in the buffer for a record of {@code recordBytes}, by spilling if need be. */
   public void makeRoom(long recordBytes) {
-    makeRoom(() -> buffer.grow(recordBytes));
-  }
-
-  /** Spills until {@code grow}, which acquires memory for the buffer, succeeds. */
-  public void makeRoom(BooleanSupplier grow) {
     exclusively(
         State.FILLING,
         () -> {
           insertingThread = Thread.currentThread();
-          if (!grow.getAsBoolean() && !(spillOlderHalf() && grow.getAsBoolean())) {
+          if (!buffer.grow(recordBytes) && !(spillOlderHalf() && buffer.grow(recordBytes))) {
             spillBuffer();
-            if (!grow.getAsBoolean()) {
+            if (!buffer.grow(recordBytes)) {
               throw new IllegalStateException("An empty buffer refused a record");
             }
           }
@@ -168,22 +163,24 @@ public final class ExternalSorter<B extends RecordBatch<B>> implements AutoClose
           batch.clear();
           context.memory().unpin();
           output.read(batch);
+          recordsRead += batch.size();
         });
     return batch.size() > 0;
   }
 
   /**
-   * Refills {@code batch} for a caller that still expects {@code unread} records. Fails if there
-   * are none, and closes the sorter once the batch holds the last.
+   * Refills {@code batch} for a caller that has inserted {@code unread} records more than it has
+   * read. Fails if the sorter has fewer or more, and closes it once the batch holds the last.
    */
   public void readSome(B batch, long unread) {
     if (unread == 0) {
       throw new NoSuchElementException();
     }
-    if (!read(batch)) {
-      throw new IllegalStateException("The sort ended " + unread + " records short of its input");
-    }
-    if (batch.size() == unread) {
+    if (!read(batch) || batch.size() >= unread) {
+      long expected = recordsRead - batch.size() + unread;
+      // One more read finds any surplus.
+      read(buffer.newBatch());
+      context.rowCheck().expect("A sort", expected, recordsRead);
       close();
     }
   }

@@ -19,7 +19,6 @@ final class ExecutorTotals implements ExecutorPlugin {
           Map.entry("rows", SortMetric.ROWS),
           Map.entry("sortTimeNanos", SortMetric.SORT_NANOS),
           Map.entry("naturalRuns", SortMetric.NATURAL_RUNS),
-          Map.entry("fetchedRuns", SortMetric.FETCHED_RUNS),
           Map.entry("builtRuns", SortMetric.BUILT_RUNS),
           Map.entry("spills", SortMetric.SPILLS),
           Map.entry("memoryBytesSpilled", SortMetric.SPILLED_MEMORY_BYTES),
@@ -27,6 +26,9 @@ final class ExecutorTotals implements ExecutorPlugin {
           Map.entry("mergePasses", SortMetric.MERGE_PASSES),
           Map.entry("mergeCost", SortMetric.MERGE_COST),
           Map.entry("mergeBound", SortMetric.MERGE_BOUND));
+
+  /** Always 0. It stays registered for the dashboards that read it. */
+  static final String RETIRED_GAUGE = "fetchedRuns";
 
   @Override
   public void init(PluginContext context, Map<String, String> extraConf) {
@@ -48,5 +50,6 @@ final class ExecutorTotals implements ExecutorPlugin {
     GAUGES.forEach(
         (name, metric) ->
             context.metricRegistry().<Gauge<Long>>register(name, () -> JvmTotals.of(metric)));
+    context.metricRegistry().<Gauge<Long>>register(RETIRED_GAUGE, () -> 0L);
   }
 }

@@ -1,5 +1,6 @@
 package io.shivers.spark;
 
+import io.shivers.spark.config.Switch;
 import java.util.Map;
 import java.util.stream.Stream;
 import org.apache.spark.SparkConf;
@@ -78,9 +79,9 @@ final class Installer implements DriverPlugin {
     String name =
         "Spark Shivers " + BuildInfo.current().map(BuildInfo::version).orElse("(unversioned)");
     String state =
-        SortSwitch.isOnForApplication(conf)
+        Switch.MAIN.isOnForApplication(conf)
             ? "is on"
-            : "is off until a session or job sets " + SortSwitch.KEY + "=shivers,";
+            : "is off until a session or job sets " + Switch.MAIN.key() + "=shivers,";
     if (hasOurManager(conf)) {
       LOG.info("{} {} for shuffles and SQL sorts", name, state);
     } else {

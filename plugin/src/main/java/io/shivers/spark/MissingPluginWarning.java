@@ -1,6 +1,7 @@
 package io.shivers.spark;
 
 import io.shivers.annotation.Internal;
+import io.shivers.spark.config.Switch;
 import org.apache.spark.SparkConf;
 import org.apache.spark.SparkEnv;
 import org.apache.spark.sql.SparkSessionExtensions;
@@ -26,7 +27,7 @@ public final class MissingPluginWarning implements SparkSessionExtensionsProvide
           .warn(
               "Spark Shivers is not loaded, so {} and spark.shivers.* have no effect; add {} to"
                   + " spark.plugins",
-              SortSwitch.KEY,
+              Switch.MAIN.key(),
               ShiversPlugin.class.getName());
     }
     return BoxedUnit.UNIT;
@@ -36,7 +37,7 @@ public final class MissingPluginWarning implements SparkSessionExtensionsProvide
    * Returns false if {@link ShiversShuffleManager} is configured, since that logs its own warning.
    */
   private static boolean isConfiguredButNotLoaded(SparkConf conf) {
-    boolean configured = SortSwitch.isAskedFor(conf) || !StartUpChecks.ourKeys(conf).isEmpty();
+    boolean configured = Switch.MAIN.isAskedFor(conf) || !StartUpChecks.ourKeys(conf).isEmpty();
     return configured && !ShiversPlugin.isListedIn(conf) && !Installer.hasOurManager(conf);
   }
 }

@@ -1,20 +1,22 @@
 package io.shivers.spark;
 
-import io.shivers.spark.exchange.ExchangeDependencies;
+import io.shivers.spark.config.Feature;
+import io.shivers.spark.config.Switch;
+import io.shivers.spark.exchange.ExchangePlanner;
 import io.shivers.spark.exchange.ShiversExchangeExec;
-import io.shivers.spark.exchange.SortedExchanges;
+import io.shivers.spark.filewrite.KeptWrites;
+import io.shivers.spark.filewrite.WriteSorts;
 import io.shivers.spark.interop.Scala;
 import io.shivers.spark.label.Label;
 import io.shivers.spark.operator.ShiversObjectAggregateExec;
 import io.shivers.spark.operator.ShiversTopExec;
 import io.shivers.spark.sql.ShiversSortExec;
-import io.shivers.spark.write.KeptWrites;
-import io.shivers.spark.write.WriteSorts;
 import java.util.ArrayList;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Set;
 import java.util.function.UnaryOperator;
+import org.apache.spark.SparkContext;
 import org.apache.spark.sql.SparkSession;
 import org.apache.spark.sql.execution.SortExec;
 import org.apache.spark.sql.execution.SparkPlan;
@@ -23,6 +25,7 @@ import org.apache.spark.sql.execution.aggregate.ObjectHashAggregateExec;
 import org.apache.spark.sql.execution.exchange.ShuffleExchangeExec;
 import org.apache.spark.sql.internal.SQLConf;
 import org.apache.spark.sql.internal.SessionState;
+import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -30,22 +33,16 @@ import org.slf4j.LoggerFactory;
 final class PlanRewriter {
   private static final Logger LOG = LoggerFactory.getLogger(PlanRewriter.class);
 
-  private static final String SWITCHED_OFF =
-      "keeps Spark's sort, because " + SortSwitch.KEY + " is \"spark\"";
-
   private final SparkPlan plan;
   private final SQLConf conf;
-  private final boolean isOn;
+  private final SparkContext spark;
   private final boolean sharesThePlan;
   private final Set<String> reasons = new LinkedHashSet<>();
 
-  /** Reads the switch only for a plan that needs it, so that a wrong value can be corrected. */
   PlanRewriter(SparkPlan planned, SparkSession session, SQLConf conf) {
     this.plan = rewrite(planned, PlanRewriter::toStock);
     this.conf = conf;
-    this.isOn =
-        plan.exists(node -> sorts(node) || isExchange(node))
-            && SortSwitch.isOnForQuery(session.sparkContext(), conf);
+    this.spark = session.sparkContext();
     SessionState state = session.sessionState();
     this.sharesThePlan =
         state.columnarRules().size() > 1
@@ -59,13 +56,7 @@ final class PlanRewriter {
    * extensions, such as Comet, look for the exact class, so with them the plan stays as it is.
    */
   SparkPlan announce() {
-    if (sharesThePlan) {
-      if (isOn) {
-        SortedExchanges.mark(plan);
-      }
-      return plan;
-    }
-    return withSorts(plan, Label.TO_BE_REPLACED::putOn);
+    return sharesThePlan ? plan : withSorts(plan, Label.TO_BE_REPLACED::putOn);
   }
 
   /** Returns the plan that runs. */
@@ -75,23 +66,35 @@ final class PlanRewriter {
     return replaced;
   }
 
+  /** Reads a switch only for a node that needs it, so that a wrong value can be corrected. */
   private SparkPlan withSorts(SparkPlan root, UnaryOperator<SparkPlan> replacement) {
-    if (isOn) {
-      SortedExchanges.mark(root);
-    }
     return rewrite(
         root,
         node -> {
-          if (isExchange(node)) {
-            return isOn ? ExchangeDependencies.replace((ShuffleExchangeExec) node) : node;
+          if (node.getClass() == ShuffleExchangeExec.class) {
+            return allows(Feature.EXCHANGE)
+                ? ExchangePlanner.replace((ShuffleExchangeExec) node, allows(Feature.SAMPLING))
+                : node;
           }
-          if (sorts(node)) {
-            return isOn ? replacement.apply(node) : keep(node, SWITCHED_OFF);
+          Feature feature = featureThatSorts(node);
+          if (feature == null) {
+            return KeptWrites.reason(node, conf)
+                .map(reason -> keep(node, KeptWrites.BECAUSE + reason))
+                .orElse(node);
           }
-          return KeptWrites.reason(node, conf)
-              .map(reason -> keep(node, KeptWrites.BECAUSE + reason))
-              .orElse(node);
+          return Switch.against(feature, spark, conf)
+              .map(
+                  off ->
+                      keep(
+                          node,
+                          "keeps Spark's sort, because %s is \"%s\""
+                              .formatted(off.key(), off.off())))
+              .orElseGet(() -> replacement.apply(node));
         });
+  }
+
+  private boolean allows(Feature feature) {
+    return Switch.against(feature, spark, conf).isEmpty();
   }
 
   /** The examples' {@code advise} command finds these remarks in event logs. */
@@ -100,15 +103,18 @@ final class PlanRewriter {
     return Label.noting(reason).putOn(node);
   }
 
-  private static boolean isExchange(SparkPlan node) {
-    return node.getClass() == ShuffleExchangeExec.class;
-  }
-
-  private static boolean sorts(SparkPlan node) {
-    return node instanceof SortExec
-        || node.getClass() == TakeOrderedAndProjectExec.class
-        || (node.getClass() == ObjectHashAggregateExec.class
-            && ShiversObjectAggregateExec.maySort((ObjectHashAggregateExec) node));
+  /** Returns the feature that replaces a node which sorts, or null if none does. */
+  private static @Nullable Feature featureThatSorts(SparkPlan node) {
+    if (node instanceof SortExec) {
+      return Feature.SORT;
+    }
+    if (node.getClass() == TakeOrderedAndProjectExec.class) {
+      return ShiversTopExec.gainsOn((TakeOrderedAndProjectExec) node) ? Feature.TOP_N : null;
+    }
+    return node.getClass() == ObjectHashAggregateExec.class
+            && ShiversObjectAggregateExec.gainsOn((ObjectHashAggregateExec) node)
+        ? Feature.AGGREGATE
+        : null;
   }
 
   private static SparkPlan toShivers(SparkPlan node) {

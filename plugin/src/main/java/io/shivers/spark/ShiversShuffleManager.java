@@ -39,23 +39,19 @@ public final class ShiversShuffleManager extends SortShuffleManager {
   @Override
   public <K, V, C> ShuffleHandle registerShuffle(
       int shuffleId, ShuffleDependency<K, V, C> dependency) {
-    ShuffleHandle stock = super.registerShuffle(shuffleId, dependency);
-    ShuffleHandle handle = ShiversShuffleHandle.replace(stock, dependency);
-    // A wrong value of the switch must not fail a shuffle that it has no bearing on.
-    boolean sorts = handle instanceof ShiversShuffleHandle;
-    return sorts && SortSwitch.isOnForJob(dependency.rdd().context()) ? handle : stock;
+    return ShiversShuffleHandle.replace(super.registerShuffle(shuffleId, dependency), dependency);
   }
 
   @Override
   public <K, V> ShuffleWriter<K, V> getWriter(
       ShuffleHandle handle, long mapId, TaskContext task, ShuffleWriteMetricsReporter metrics) {
-    Function<ShuffleHandle, ShuffleWriter<K, V>> sparksWriter =
+    Function<ShuffleHandle, ShuffleWriter<K, V>> stockWriter =
         given -> super.getWriter(given, mapId, task, metrics);
     RoutedShuffle<K, V, Object> routed = ShiversShuffleHandle.open(handle);
     return routed == null
-        ? sparksWriter.apply(handle)
+        ? stockWriter.apply(handle)
         : routed.newWriter(
-            mapId, task, metrics, SparkInternals.executorComponents(this), sparksWriter);
+            mapId, task, metrics, SparkInternals.executorComponents(this), stockWriter);
   }
 
   @Override
@@ -67,12 +63,12 @@ public final class ShiversShuffleManager extends SortShuffleManager {
       int endPartition,
       TaskContext task,
       ShuffleReadMetricsReporter metrics) {
-    Function<ShuffleHandle, ShuffleReader<K, C>> sparksReader =
+    Function<ShuffleHandle, ShuffleReader<K, C>> stockReader =
         given ->
             super.getReader(given, startMap, endMap, startPartition, endPartition, task, metrics);
     RoutedShuffle<K, Object, C> routed = ShiversShuffleHandle.open(handle);
     return routed == null
-        ? sparksReader.apply(handle)
-        : routed.newReader(task, metrics, sparksReader);
+        ? stockReader.apply(handle)
+        : routed.newReader(task, metrics, stockReader);
   }
 }

@@ -2,8 +2,10 @@ package io.shivers.spark;
 
 import io.shivers.annotation.Internal;
 import io.shivers.external.task.SorterSettings;
-import io.shivers.spark.write.PartitionedWrites;
-import io.shivers.spark.write.WriteSorts;
+import io.shivers.spark.config.Feature;
+import io.shivers.spark.config.Switch;
+import io.shivers.spark.filewrite.PartitionedWrites;
+import io.shivers.spark.filewrite.WriteSorts;
 import java.util.function.Function;
 import org.apache.spark.sql.SparkSession;
 import org.apache.spark.sql.SparkSessionExtensions;
@@ -23,12 +25,13 @@ public final class ShiversSqlExtension implements Function1<SparkSessionExtensio
 
   @Override
   public BoxedUnit apply(SparkSessionExtensions extensions) {
-    SortSwitch.registerWithSql();
+    Switch.registerWithSql();
     fixSettingsForSessions();
     extensions.injectCheckRule(
         session ->
             plan -> {
-              SortSwitch.dropInheritedValue(session.sparkContext(), session.sessionState().conf());
+              SQLConf conf = session.sessionState().conf();
+              Switch.all().forEach(each -> each.dropInheritedValue(session.sparkContext(), conf));
               return BoxedUnit.UNIT;
             });
     extensions.injectPostHocResolutionRule(GroupWrites::new);
@@ -67,7 +70,11 @@ public final class ShiversSqlExtension implements Function1<SparkSessionExtensio
     @Override
     public LogicalPlan apply(LogicalPlan plan) {
       return PartitionedWrites.group(
-          plan, conf(), () -> SortSwitch.isOnForQuery(session.sparkContext(), conf()));
+          plan, conf(), () -> allows(Feature.WRITE) && allows(Feature.SORT));
+    }
+
+    private boolean allows(Feature feature) {
+      return Switch.against(feature, session.sparkContext(), conf()).isEmpty();
     }
   }
 

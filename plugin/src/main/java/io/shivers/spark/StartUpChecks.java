@@ -2,6 +2,7 @@ package io.shivers.spark;
 
 import io.shivers.external.task.SorterSettings;
 import io.shivers.sort.run.Ablation;
+import io.shivers.spark.config.Switch;
 import io.shivers.spark.interop.SparkInternals;
 import java.lang.invoke.MethodHandles;
 import java.util.List;
@@ -31,14 +32,17 @@ final class StartUpChecks {
    */
   static void run(SparkConf conf) {
     checkSparkOnce();
+    List<String> known =
+        Stream.concat(Switch.all().stream().map(Switch::key), SorterSettings.KEYS.stream())
+            .toList();
     for (String key : ourKeys(conf)) {
-      if (!SorterSettings.KEYS.contains(key)) {
+      if (!known.contains(key)) {
         throw new IllegalArgumentException(
             "%s is not a setting of Spark Shivers; use one of %s"
-                .formatted(key, String.join(", ", SorterSettings.KEYS)));
+                .formatted(key, String.join(", ", known)));
       }
     }
-    SortSwitch.isOnForApplication(conf);
+    Switch.all().forEach(each -> each.isOnForApplication(conf));
     SorterSettings.from(conf);
     checkAblation();
   }
@@ -59,7 +63,7 @@ final class StartUpChecks {
                         technique));
   }
 
-  /** Returns the keys that look meant for this plugin, apart from the switch. */
+  /** Returns the keys that look meant for this plugin, apart from the main switch. */
   static List<String> ourKeys(SparkConf conf) {
     return Stream.of(conf.getAll()).map(Tuple2::_1).filter(OUR_KEY.asMatchPredicate()).toList();
   }

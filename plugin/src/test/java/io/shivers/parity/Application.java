@@ -58,9 +58,7 @@ record Application(
             "spark.memory.storageFraction=0",
             // These two keep stock Spark from allocating megabytes for each small spill.
             "spark.shuffle.spill.diskWriteBufferSize=65536",
-            "spark.unsafe.sorter.spill.read.ahead.enabled=false",
-            // One class loader for all queries lets them share generated code.
-            "spark.sql.artifact.isolation.enabled=false"));
+            "spark.unsafe.sorter.spill.read.ahead.enabled=false"));
     return LocalSpark.withMemory(megabytes, settings.toArray(String[]::new));
   }
 }

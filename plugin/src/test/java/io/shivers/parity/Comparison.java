@@ -23,9 +23,9 @@ record Comparison(Run stock, Run plugin, long rowsSorted, long spills) {
    *
    * @return nothing if stock Spark runs out of memory
    */
-  static Optional<Comparison> of(Pipeline pipeline, LocalSpark spark) {
+  static Optional<Comparison> of(Pipeline pipeline, LocalSpark spark, boolean timed) {
     Optional<Comparison> first = once(pipeline, spark);
-    boolean slow = first.filter(runs -> runs.sameAnswer() && !runs.inTime()).isPresent();
+    boolean slow = timed && first.filter(runs -> runs.sameAnswer() && !runs.inTime()).isPresent();
     return slow ? once(pipeline, spark) : first;
   }
 
@@ -41,14 +41,11 @@ record Comparison(Run stock, Run plugin, long rowsSorted, long spills) {
     Measured<Run> plugin = LocalSpark.measure(() -> Run.of(pipeline, spark));
     return Optional.of(
         new Comparison(
-            stock,
-            plugin.result(),
-            plugin.count(SortMetric.ROWS),
-            plugin.count(SortMetric.SPILLS)));
+            stock, plugin.result(), plugin.rowsSorted(), plugin.count(SortMetric.SPILLS)));
   }
 
   /** Says how the plugin fell short, if it did. */
-  Optional<String> difference() {
+  Optional<String> difference(boolean timed) {
     if (!plugin.finished()) {
       return Optional.of(
           Arrays.stream(plugin.cause().getStackTrace())
@@ -59,7 +56,7 @@ record Comparison(Run stock, Run plugin, long rowsSorted, long spills) {
     if (!sameAnswer()) {
       return Optional.of("the plugin gave " + plugin.answer() + ", and stock " + stock.answer());
     }
-    if (!inTime()) {
+    if (timed && !inTime()) {
       return Optional.of(
           "the plugin took %d ms, and stock %d"
               .formatted(plugin.time().toMillis(), stock.time().toMillis()));

@@ -46,6 +46,10 @@ record Data(int seed, int rows, int keys, Skew skew, Sizes sizes, int meanSize, 
     return random(dice, dice.pick(20, 1000, 3000), 100_000, 10_000);
   }
 
+  static Data tiny(Dice dice) {
+    return random(dice, dice.pick(4, 20, 80), 2000, 500);
+  }
+
   private static Data random(Dice dice, int mostRows, int bytes, int largestSize) {
     int rows = dice.between(mostRows / 2, mostRows);
     return new Data(

@@ -25,7 +25,8 @@ interface Pipeline {
     int operators = dice.between(2, 4);
     return dice.oneIn(2)
         ? SqlPipeline.random(dice, application, operators)
-        : RddPipeline.random(dice, application, operators);
+        : RddPipeline.random(
+            dice, application.serialization(), Data.random(dice, application), operators);
   }
 
   /** Plans the pipeline afresh, so that nothing is reused from an earlier run, and runs it. */

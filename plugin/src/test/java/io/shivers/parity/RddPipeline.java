@@ -17,14 +17,20 @@ import org.apache.spark.api.java.JavaRDD;
 record RddPipeline(Data data, int sharedWords, List<Step> steps) implements Pipeline {
   record Step(RddOperator operator, boolean beside) {}
 
-  static RddPipeline random(Dice dice, Application application, int operators) {
+  static RddPipeline random(Dice dice, Serialization serialization, Data data, int operators) {
     int sorting = dice.between(0, operators - 1);
     List<Step> steps = new ArrayList<>();
     for (int i = 0; i < operators; i++) {
       steps.add(new Step(RddOperator.random(dice, i == sorting), i > 0 && dice.oneIn(2)));
     }
-    boolean shares = application.serialization().keepsSharing() && dice.oneIn(3);
-    return new RddPipeline(Data.random(dice, application), shares ? 2000 : 0, steps);
+    boolean shares = serialization.keepsSharing() && dice.oneIn(3);
+    return new RddPipeline(data, shares ? 2000 : 0, steps);
+  }
+
+  /** Returns whether a step runs on Spark's own spilling map. */
+  boolean needsSparksMemory() {
+    return steps.stream()
+        .anyMatch(step -> step.operator().kind().compareTo(RddOperator.Kind.COGROUP) >= 0);
   }
 
   @Override

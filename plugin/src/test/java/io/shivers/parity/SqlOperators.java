@@ -130,7 +130,7 @@ final class SqlOperators {
 
   private String top() {
     return "SELECT * FROM $previous ORDER BY %s, id LIMIT %d OFFSET %d"
-        .formatted(keys(1), dice.pick(300, 3000, 20_000), dice.pick(0, 0, 5));
+        .formatted(keys(1), dice.pick(300, 3000, 20_000, 20_000), dice.pick(0, 0, 5));
   }
 
   private String hashAggregate() {

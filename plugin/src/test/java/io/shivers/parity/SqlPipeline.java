@@ -32,7 +32,7 @@ record SqlPipeline(
   private static final String ONE_PARTITION = "SELECT /*+ REPARTITION(1) */ * FROM ($input)";
 
   /** The nondeterministic filter keeps the optimizer from removing the sort. */
-  private static final String SORTED_RUNS =
+  private static final String SORTED_PARTITIONS =
       "SELECT /*+ COALESCE(1) */ * FROM (SELECT /*+ REPARTITION(2, id) */ * FROM ($input) SORT BY k, id)"
           + " WHERE monotonically_increasing_id() >= 0";
 
@@ -69,7 +69,7 @@ record SqlPipeline(
     return new SqlPipeline(
         data,
         settings,
-        dice.pick(AS_IT_IS, AS_IT_IS, AS_IT_IS, AS_IT_IS, ONE_PARTITION, SORTED_RUNS),
+        dice.pick(AS_IT_IS, AS_IT_IS, AS_IT_IS, AS_IT_IS, ONE_PARTITION, SORTED_PARTITIONS),
         queries,
         written);
   }

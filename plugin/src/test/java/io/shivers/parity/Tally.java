@@ -12,6 +12,7 @@ final class Tally {
   private static final int FAIR_SAMPLE = 10;
 
   private final List<String> failures = new ArrayList<>();
+  private final boolean timed;
   private int compared;
   private int tooBigForStock;
   private int sorted;
@@ -19,6 +20,15 @@ final class Tally {
   private long spills;
   private Duration stockTime = Duration.ZERO;
   private Duration pluginTime = Duration.ZERO;
+
+  /** Takes whether a pipeline also fails by being slow, which only a run on request may judge. */
+  Tally(boolean timed) {
+    this.timed = timed;
+  }
+
+  boolean isTimed() {
+    return timed;
+  }
 
   /** Returns the number of pipelines that stock Spark finished. */
   int compared() {
@@ -32,7 +42,7 @@ final class Tally {
     spills += comparison.spills();
     stockTime = stockTime.plus(comparison.stock().time());
     pluginTime = pluginTime.plus(comparison.plugin().time());
-    comparison.difference().ifPresent(difference -> fail(seed, difference));
+    comparison.difference(timed).ifPresent(difference -> fail(seed, difference));
   }
 
   void addTooBigForStock() {

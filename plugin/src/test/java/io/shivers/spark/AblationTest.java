@@ -40,7 +40,7 @@ class AblationTest {
     public static void main(String[] arguments) {
       System.setProperty(PROPERTY, "word");
       assertThatThrownBy(LocalSpark::new)
-          .hasMessageContaining(PROPERTY + " is \"word\"; use \"words\", \"runs\" or \"map-runs\"");
+          .hasMessageContaining(PROPERTY + " is \"word\"; use \"words\" or \"runs\"");
     }
   }
 

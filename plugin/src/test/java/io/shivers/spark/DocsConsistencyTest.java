@@ -6,6 +6,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import io.shivers.external.task.SortMetric;
 import io.shivers.external.task.SorterSettings;
 import io.shivers.policy.MergePolicies;
+import io.shivers.spark.config.Switch;
 import io.shivers.testing.LocalSpark;
 import java.io.IOException;
 import java.io.Reader;
@@ -36,13 +37,14 @@ class DocsConsistencyTest {
             .collect(toMap(row -> row.group(1), row -> row.group(2)));
     assertThat(defaults.keySet())
         .containsExactlyInAnyOrderElementsOf(
-            Stream.concat(Stream.of(SortSwitch.KEY), SorterSettings.KEYS.stream()).toList());
+            Stream.concat(Switch.all().stream().map(Switch::key), SorterSettings.KEYS.stream())
+                .toList());
 
     SparkConf empty = new SparkConf(false);
     SparkConf documented = new SparkConf(false);
     defaults.forEach(documented::set);
-    assertThat(SortSwitch.isOnForApplication(documented))
-        .isEqualTo(SortSwitch.isOnForApplication(empty));
+    assertThat(Switch.all())
+        .allMatch(each -> each.isOnForApplication(documented) == each.isOnForApplication(empty));
     assertThat(SorterSettings.from(documented))
         .usingRecursiveComparison()
         .withStrictTypeChecking()

@@ -2,6 +2,7 @@ package io.shivers.spark;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import io.shivers.spark.config.Switch;
 import io.shivers.spark.interop.Scala;
 import io.shivers.spark.sql.ShiversSortExec;
 import io.shivers.testing.LocalSpark;
@@ -23,11 +24,8 @@ import org.apache.spark.sql.execution.ui.SQLAppStatusStore;
 import org.apache.spark.sql.execution.ui.SQLExecutionUIData;
 import org.junit.jupiter.api.AfterAll;
 import org.junit.jupiter.api.BeforeAll;
-import org.junit.jupiter.api.MethodOrderer;
-import org.junit.jupiter.api.Order;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
-import org.junit.jupiter.api.TestMethodOrder;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.ValueSource;
@@ -35,7 +33,6 @@ import scala.runtime.BoxedUnit;
 
 /** A plan says before it runs what the plugin will do, and why a sort stays with Spark. */
 @Tag("every-version")
-@TestMethodOrder(MethodOrderer.OrderAnnotation.class)
 class ExplainTest {
   private static final String OFF =
       "Shivers: keeps Spark's sort, because spark.shuffle.sort.impl is \"spark\"";
@@ -60,8 +57,8 @@ class ExplainTest {
       value = {
         "Sort | " + ORDER,
         "Sort | SELECT * FROM range(0, 9, 1, 2) a JOIN range(0, 9, 1, 2) b ON a.id = b.id + 1",
-        "TakeOrderedAndProject | SELECT id % 7 k, sum(id) FROM range(0, 99, 1, 2) GROUP BY k ORDER BY 2 LIMIT 3",
-        "ObjectHashAggregate | SELECT id % 7, size(collect_list(id)) FROM range(0, 99, 1, 2) GROUP BY 1"
+        "TakeOrderedAndProject | SELECT id % 70 k, sum(id) FROM range(0, 99, 1, 2) GROUP BY k ORDER BY 2 LIMIT 30000",
+        "ObjectHashAggregate | SELECT id % 700, size(collect_list(id)) FROM range(0, 999, 1, 2) GROUP BY 1"
       })
   void anAdaptivePlanNamesTheNodesThatWillRun(String node, String text) {
     for (String mode : List.of("", "EXTENDED", "FORMATTED")) {
@@ -81,7 +78,7 @@ class ExplainTest {
         .anyMatch(ran -> ran.nodeName().equals("Shivers" + node))
         .noneMatch(ran -> ran.getClass().getSimpleName().startsWith("Labelled"));
 
-    sql.conf().set(SortSwitch.KEY, "spark");
+    sql.conf().set(Switch.MAIN.key(), "spark");
     assertThat(explain("", text))
         .containsPattern("- " + node + ".* \\[" + OFF + "]\n")
         .doesNotContain("ShiversExchange");
@@ -161,9 +158,7 @@ class ExplainTest {
     assertThat(Plans.nodes(query, ShiversSortExec.class)).hasSize(2);
   }
 
-  /** Runs last: the join's other side may outlive the query, and count in another test's rows. */
   @Test
-  @Order(Integer.MAX_VALUE)
   void anEmptyAggregateStillEndsItsJoin() {
     Dataset<Row> query =
         sql.sql(

@@ -4,6 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import io.shivers.external.task.SortContext;
 import io.shivers.external.task.SortMetric;
+import io.shivers.spark.config.Feature;
 import io.shivers.spark.shuffle.entry.EntrySorter;
 import io.shivers.testing.LocalSpark;
 import io.shivers.testing.LocalSpark.Measured;
@@ -106,6 +107,7 @@ class MetricsAndLoggingTest {
               new SortContext(
                   task,
                   NumberedRows.settings(64, 1 << 30),
+                  Feature.RDD.rowCheck(),
                   (metric, value) -> nanos[1] += metric == SortMetric.SORT_NANOS ? value : 0);
           try (EntrySorter sorter =
               EntrySorter.byKey(

@@ -4,6 +4,7 @@ import static io.shivers.spark.SmallSorts.ROWS;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import io.shivers.spark.config.Switch;
 import io.shivers.testing.LocalSpark;
 import org.apache.spark.HashPartitioner;
 import org.apache.spark.SparkConf;
@@ -74,7 +75,7 @@ class StartUpTest {
     try (LocalSpark spark = new LocalSpark("spark.shuffle.sort.impl=spark")) {
       assertThat(SmallSorts.ofRdd(spark)).isZero();
       assertThat(log.lines()).singleElement().asString().contains("is off");
-      spark.context().setLocalProperty(SortSwitch.KEY, "shivers");
+      spark.context().setLocalProperty(Switch.MAIN.key(), "shivers");
       assertThat(SmallSorts.ofRdd(spark)).isEqualTo(ROWS);
     }
   }
@@ -102,7 +103,7 @@ class StartUpTest {
     try (LocalSpark spark = new LocalSpark()) {
       assertThatThrownBy(() -> spark.session().sql("SET spark.shivers.merge.fanIn=8"))
           .hasMessageContainingAll("Cannot modify", "spark.shivers.merge.fanIn");
-      spark.context().setLocalProperty(SortSwitch.KEY, "shiver");
+      spark.context().setLocalProperty(Switch.MAIN.key(), "shiver");
       assertThat(SmallSorts.shuffledPairs(spark).partitionBy(new HashPartitioner(2)).count())
           .isEqualTo(ROWS);
       assertThat(spark.session().range(0, ROWS, 1, 2).collectAsList()).hasSize(ROWS);

@@ -49,7 +49,7 @@ class HiddenSortsTest {
       assertThat(run.result()).isEqualTo(RowFactory.create(75_000L, 25_000L * 8192));
       assertThat(run.count(SortMetric.SPILLS)).isGreaterThan(100);
       String huge =
-          "SELECT id, repeat('x', if(id = 8, 9000000, 5)) FROM range(0, 10, 1, 1) ORDER BY -id LIMIT 2";
+          "SELECT id, repeat('x', if(id = 8, 9000000, 5)) FROM range(0, 10, 1, 1) ORDER BY -id LIMIT 20000";
       assertThat(
               spark
                   .onShivers(spark.session().sql(huge)::collectAsList)

@@ -44,7 +44,7 @@ class ManySpillsTest {
     }
   }
 
-  /** The exchange's hidden sort and its writer each spill that often. */
+  /** The exchange's hidden sort spills that often. */
   private static void dealsRowsOutEvenly(LocalSpark spark) {
     long rows = (long) SPILLS * ROWS_PER_SPILL;
     Dataset<Row> query =
@@ -54,10 +54,10 @@ class ManySpillsTest {
             .repartition(4)
             .groupBy(functions.spark_partition_id())
             .agg(functions.expr("count(*)"), functions.expr("sum(id)"));
-    Measured<List<Row>> run = spark.onShivers(query::collectAsList);
+    Measured<List<Row>> run = LocalSpark.measure(query::collectAsList);
     assertThat(run.result()).hasSize(4).allMatch(partition -> partition.getLong(1) == rows / 4);
     assertThat(run.result().stream().mapToLong(partition -> partition.getLong(2)).sum())
         .isEqualTo(rows * (rows - 1) / 2);
-    assertThat(run.count(SortMetric.SPILLS)).isGreaterThanOrEqualTo(2 * (SPILLS - 1));
+    assertThat(run.count(SortMetric.SPILLS)).isGreaterThanOrEqualTo(SPILLS - 1);
   }
 }

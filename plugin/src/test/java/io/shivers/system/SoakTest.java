@@ -35,7 +35,7 @@ class SoakTest {
       }
       System.out.println("After seed " + seed + ": " + counts);
     }
-    assertThat(counts.get("runs fetched")).isPositive();
+
     assertThat(counts.get("spills")).isPositive();
     assertThat(counts.get("rows exchanged")).isPositive();
   }
@@ -94,7 +94,7 @@ class SoakTest {
     counts.merge("faults", FaultyCodec.hasFired() ? 1L : 0, Long::sum);
     counts.merge("rows sorted", run.count(SortMetric.ROWS), Long::sum);
     counts.merge("rows exchanged", job.isSql() ? totals.accumulated("shivers rows") : 0, Long::sum);
-    counts.merge("runs fetched", run.count(SortMetric.FETCHED_RUNS), Long::sum);
+
     counts.merge("spills", run.count(SortMetric.SPILLS), Long::sum);
   }
 

@@ -2,10 +2,10 @@ package io.shivers.testing;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import io.shivers.external.task.JvmTotals;
 import io.shivers.external.task.SortMetric;
 import io.shivers.spark.ShiversPlugin;
 import io.shivers.spark.ShiversShuffleManager;
+import io.shivers.spark.config.Feature;
 import java.io.File;
 import java.io.IOException;
 import java.io.Serializable;
@@ -36,7 +36,17 @@ public final class LocalSpark implements AutoCloseable {
   }
 
   /** A result, and what the sorters counted while it was computed. */
-  public record Measured<T>(T result, Map<SortMetric, Long> counts) {
+  public record Measured<T>(
+      T result, Map<SortMetric, Long> counts, Map<Feature, Long> rowsByFeature) {
+    public long rows(Feature feature) {
+      return rowsByFeature.get(feature);
+    }
+
+    /** Returns the rows that were really sorted, which those of an exchange need not be. */
+    public long rowsSorted() {
+      return count(SortMetric.ROWS) - rows(Feature.EXCHANGE);
+    }
+
     public long count(SortMetric metric) {
       return counts.get(metric);
     }
@@ -62,6 +72,9 @@ public final class LocalSpark implements AutoCloseable {
             .set("spark.local.dir", directory.resolve("local").toString())
             .set("spark.sql.warehouse.dir", directory.resolve("warehouse").toString())
             .set("spark.sql.shuffle.partitions", "3")
+
+            // One class loader for all sessions lets them share generated code.
+            .set("spark.sql.artifact.isolation.enabled", "false")
             .set("spark.unsafe.exceptionOnMemoryLeak", "true");
     if (org.apache.spark.package$.MODULE$.SPARK_VERSION().startsWith("3.5")) {
       conf.set("spark.shuffle.manager", ShiversShuffleManager.class.getName());
@@ -110,7 +123,7 @@ public final class LocalSpark implements AutoCloseable {
   /** Runs jobs with the plugin, checks that it sorted, and that it left no file behind. */
   public <T> Measured<T> onShivers(Supplier<T> jobs) {
     Measured<T> measured = measure(jobs);
-    assertThat(measured.count(SortMetric.ROWS)).as("rows sorted by Shivers").isPositive();
+    assertThat(measured.rowsSorted()).as("rows sorted by Shivers").isPositive();
     assertThat(temporaryFiles()).isEmpty();
     return measured;
   }
@@ -127,12 +140,13 @@ public final class LocalSpark implements AutoCloseable {
 
   private <T> Measured<T> countingOnly(String rows, String spills, Supplier<T> jobs) {
     AtomicReference<Measured<T>> run = new AtomicReference<>();
-    TaskTotals totals = TaskTotals.of(this, () -> run.set(onShivers(jobs)));
+    TaskTotals totals = TaskTotals.of(this, () -> run.set(measure(jobs)));
+    assertThat(temporaryFiles()).isEmpty();
     assertThat(totals.accumulated(rows)).as(rows).isPositive();
     Map<SortMetric, Long> counts = new EnumMap<>(run.get().counts());
     counts.put(SortMetric.ROWS, totals.accumulated(rows));
     counts.put(SortMetric.SPILLS, totals.accumulated(spills));
-    return new Measured<>(run.get().result(), counts);
+    return new Measured<>(run.get().result(), counts, run.get().rowsByFeature());
   }
 
   /** Runs jobs with the plugin turned off, and checks that it sorted nothing. */
@@ -147,12 +161,11 @@ public final class LocalSpark implements AutoCloseable {
     }
   }
 
+  /** Runs jobs, and counts what the sorters did for those jobs alone. */
   public static <T> Measured<T> measure(Supplier<T> jobs) {
-    Map<SortMetric, Long> counts = new EnumMap<>(SortMetric.class);
-    Stream.of(SortMetric.values()).forEach(metric -> counts.put(metric, JvmTotals.of(metric)));
-    T result = jobs.get();
-    counts.replaceAll((metric, before) -> JvmTotals.of(metric) - before);
-    return new Measured<>(result, counts);
+    try (Meter meter = new Meter()) {
+      return meter.with(jobs.get());
+    }
   }
 
   /** Lists the spills and other temporary blocks in Spark's local directory. */

@@ -10,6 +10,7 @@ import io.shivers.external.task.SortContext;
 import io.shivers.external.task.SortMetric;
 import io.shivers.external.task.SorterSettings;
 import io.shivers.policy.StablePolicy;
+import io.shivers.spark.config.Feature;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.BitSet;
@@ -38,7 +39,7 @@ public final class NumberedRows implements AutoCloseable {
 
   /** Without {@code encoded}, the rows have no digits and only the comparator orders them. */
   public NumberedRows(TaskContext task, SorterSettings settings, boolean encoded) {
-    SortContext context = new SortContext(task, settings, counts::put);
+    SortContext context = new SortContext(task, settings, Feature.SORT.rowCheck(), counts::put);
     this.buffer = new BinaryBuffer(context, new Keys(encoded));
     this.sorter = new ExternalSorter<>(context, buffer);
     this.batch = buffer.newZeroCopyBatch();
@@ -64,6 +65,10 @@ public final class NumberedRows implements AutoCloseable {
     }
     buffer.add(row, Platform.BYTE_ARRAY_OFFSET, row.length);
     keys.add(key);
+  }
+
+  public void spill() {
+    sorter.spill();
   }
 
   public void finish() {

@@ -5,6 +5,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import java.io.IOException;
 import java.lang.management.ManagementFactory;
 import java.nio.charset.StandardCharsets;
+import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
@@ -29,13 +30,18 @@ public final class SmallJvm {
         List.of("-Xmx" + heap, "-XX:+UseG1GC", "-cp", System.getProperty("java.class.path")));
     command.add(main.getName());
     command.addAll(List.of(arguments));
-    Process process = new ProcessBuilder(command).redirectErrorStream(true).start();
+    // Waiting can be interrupted by a time-out, which reading from a pipe cannot.
+    Path log = Files.createTempFile("shivers-test", ".log");
+    Process process =
+        new ProcessBuilder(command).redirectErrorStream(true).redirectOutput(log.toFile()).start();
     try {
-      String output = new String(process.getInputStream().readAllBytes(), StandardCharsets.UTF_8);
-      assertThat(process.waitFor()).as(output).isZero();
+      int status = process.waitFor();
+      String output = new String(Files.readAllBytes(log), StandardCharsets.UTF_8);
+      assertThat(status).as(output).isZero();
       return output;
     } finally {
       process.destroyForcibly();
+      Files.delete(log);
     }
   }
 }

@@ -3,6 +3,7 @@ package io.shivers.external.binary;
 import io.shivers.annotation.Internal;
 import io.shivers.external.buffer.RecordBatch;
 import io.shivers.sort.key.SortKeys;
+import io.shivers.sort.run.Threshold;
 import java.io.DataInputStream;
 import java.io.IOException;
 import java.util.Arrays;
@@ -30,6 +31,8 @@ public final class BinaryBatch implements RecordBatch<BinaryBatch> {
   private final int fixedLength;
   private final int lengthBytes;
   private final boolean allowsZeroCopy;
+  private final int maxRecords = Threshold.BATCH_RECORDS.get();
+  private final int fullBytes = Threshold.BATCH_BYTES.get();
 
   /**
    * The index of each row in {@link #data}, including its length prefix, and then the end of the
@@ -101,8 +104,8 @@ public final class BinaryBatch implements RecordBatch<BinaryBatch> {
   }
 
   /** Fills this empty batch with {@code count} rows that lie end to end from an array's start. */
-  public void fill(byte[] rows, int[] rowStarts, int[] lengths, int count) {
-    long bytes = (long) rowStarts[count - 1] + lengths[count - 1] + (long) count * lengthBytes;
+  public void fill(byte[] rows, int[] rowStarts, int count) {
+    long bytes = rowStarts[count] + (long) count * lengthBytes;
     if (bytes > data.length) {
       enlarge(bytes);
     }
@@ -116,7 +119,7 @@ public final class BinaryBatch implements RecordBatch<BinaryBatch> {
       add(
           rows,
           (long) Platform.BYTE_ARRAY_OFFSET + rowStarts[i],
-          lengthBytes == 0 ? fixedLength : lengths[i]);
+          lengthBytes == 0 ? fixedLength : rowStarts[i + 1] - rowStarts[i]);
     }
   }
 
@@ -149,7 +152,7 @@ public final class BinaryBatch implements RecordBatch<BinaryBatch> {
     byte[] target = data;
     int count = 0;
     int filled = 0;
-    for (int most = rows.size() - from; count < most && filled < TARGET_BYTES; ) {
+    for (int most = rows.size() - from; count < most && filled < fullBytes; ) {
       Object page = rows.base(from + count);
       long start = rows.offset(from + count) - before;
       int bytes = before == 0 ? fixed : before + Platform.getInt(page, start);
@@ -177,7 +180,7 @@ public final class BinaryBatch implements RecordBatch<BinaryBatch> {
 
   @Override
   public boolean isFull() {
-    return size == MAX_RECORDS || starts[size] >= TARGET_BYTES;
+    return size >= maxRecords || starts[size] >= fullBytes;
   }
 
   @Override

@@ -11,11 +11,11 @@ import io.shivers.external.buffer.SpillFormat;
 import io.shivers.external.memory.HeapRegions;
 import io.shivers.external.merge.MemoryRuns;
 import io.shivers.external.task.SortContext;
+import io.shivers.sort.run.Threshold;
 import java.io.IOException;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.function.Consumer;
-import java.util.function.LongConsumer;
 import org.apache.spark.unsafe.Platform;
 import org.apache.spark.unsafe.memory.MemoryBlock;
 import org.jspecify.annotations.Nullable;
@@ -49,12 +49,11 @@ public final class BinaryBuffer implements SortBuffer<BinaryBatch> {
   /**
    * The most pages in one buffer. A task's page table has 8,192, which its other operators share.
    */
-  public static final int MAX_PAGES = 2048;
-
-  private static final int MIN_ROWS_RESERVED = 256;
+  private static final int MAX_PAGES = 2048;
 
   private final SortContext context;
   private final BinaryKeys keys;
+  private final SpillFormat<BinaryBatch> spillFormat;
   private final int fixedLength;
   private final int bytesBesideRow;
   private final BinaryPages addressSpace;
@@ -72,6 +71,12 @@ public final class BinaryBuffer implements SortBuffer<BinaryBatch> {
 
   /** Creates an empty buffer whose rows {@code keys} can read. */
   public BinaryBuffer(SortContext context, BinaryKeys keys) {
+    this(context, keys, new BinarySpillFormat());
+  }
+
+  /** Creates an empty buffer that spills in another format. */
+  public BinaryBuffer(SortContext context, BinaryKeys keys, SpillFormat<BinaryBatch> spillFormat) {
+    this.spillFormat = spillFormat;
     this.context = context;
     this.keys = keys;
     this.fixedLength = keys.fixedLength();
@@ -127,12 +132,11 @@ public final class BinaryBuffer implements SortBuffer<BinaryBatch> {
    * Copies in {@code count} rows that lie end to end in an array. If there is no room, this
    * buffer's {@code sorter} makes some.
    */
-  public void addAll(
-      byte[] rows, int[] starts, int[] lengths, int count, ExternalSorter<BinaryBatch> sorter) {
+  public void addAll(byte[] rows, int[] starts, int count, ExternalSorter<BinaryBatch> sorter) {
     // A row may carry unused bytes after its last field.
     boolean packed = count > 0 && starts[count - 1] - starts[0] == (long) (count - 1) * fixedLength;
     for (int row = 0; row < count; ) {
-      int length = fixedLength == BinaryKeys.VARIABLE ? lengths[row] : fixedLength;
+      int length = fixedLength == BinaryKeys.VARIABLE ? starts[row + 1] - starts[row] : fixedLength;
       long offset = append(0, length, sorter);
       long from = (long) Platform.BYTE_ARRAY_OFFSET + starts[row++];
       if (packed && fixedLength != BinaryKeys.VARIABLE) {
@@ -171,7 +175,7 @@ public final class BinaryBuffer implements SortBuffer<BinaryBatch> {
 
   @Override
   public SpillFormat<BinaryBatch> spillFormat() {
-    return new BinarySpillFormat();
+    return spillFormat;
   }
 
   @Override
@@ -190,7 +194,7 @@ public final class BinaryBuffer implements SortBuffer<BinaryBatch> {
   }
 
   private boolean reserveWords() {
-    long rows = Math.max(MIN_ROWS_RESERVED, size / STEP_DIVISOR);
+    long rows = Math.max(Threshold.RESERVED_ROWS.get(), size / STEP_DIVISOR);
     rows = Math.min(rows, context.settings().spillRecords() - size);
     if (context.memory().reserveBesidePages(rows * MemoryRuns.WORD_BYTES_PER_RECORD)) {
       capacity += rows;
@@ -212,22 +216,13 @@ public final class BinaryBuffer implements SortBuffer<BinaryBatch> {
   @Override
   public SortedRun<BinaryBatch> sort(long records) throws IOException {
     MemoryRuns<BinaryBatch> runs = new MemoryRuns<>(context, this::newBatch);
-    segmentsFor(runs).accept(records);
-    return runs.merge();
-  }
-
-  /**
-   * Returns what sorts a number of rows, starting with the oldest, and adds them to {@code runs}.
-   */
-  public LongConsumer segmentsFor(MemoryRuns<BinaryBatch> runs) {
-    Directory directory = new Directory();
     long meanLength = rowBytes / Math.max(1, size);
-    return rows ->
-        runs.addSortedByWords(
-            rows,
-            directory,
-            keys,
-            sorter -> new BinaryGatherer(context, sorter, addressSpace, fixedLength, meanLength));
+    runs.addSortedByWords(
+        records,
+        new Directory(),
+        keys,
+        sorter -> new BinaryGatherer(context, sorter, addressSpace, fixedLength, meanLength));
+    return runs.merge();
   }
 
   @Override
@@ -272,7 +267,7 @@ public final class BinaryBuffer implements SortBuffer<BinaryBatch> {
     long needed =
         Math.max(
             aligned(length) + bytesBesideRow + CACHE_LINE_BYTES + BinaryGatherer.MAX_PREFETCH_BYTES,
-            BinaryPages.SLOT_BYTES - HeapRegions.ARRAY_HEADER_BYTES);
+            Threshold.FIRST_PAGE_BYTES.get() - HeapRegions.ARRAY_HEADER_BYTES);
     MemoryBlock block = pages.size() < MAX_PAGES ? context.memory().allocatePage(needed) : null;
     if (block == null) {
       return false;

@@ -2,8 +2,8 @@ package io.shivers.external.binary;
 
 import io.shivers.external.buffer.BatchSource;
 import io.shivers.external.buffer.PrefetchSink;
-import io.shivers.external.buffer.RecordBatch;
 import io.shivers.external.task.SortContext;
+import io.shivers.sort.run.Threshold;
 import io.shivers.sort.word.KeySorter;
 
 /**
@@ -18,19 +18,13 @@ final class BinaryGatherer implements BatchSource<BinaryBatch> {
    */
   static final int MAX_PREFETCH_BYTES = 256;
 
-  /**
-   * Reads are zero-copy when rows average at least this length. That takes one call to the sorter
-   * per row, which costs about as much as copying this many bytes.
-   */
-  private static final int MIN_ZERO_COPY_BYTES = 384;
-
   private final SortContext context;
   private final KeySorter sorter;
   private final BinaryPages pages;
   private final int fixedLength;
   private final int prefetchBytes;
   private final boolean rowsAreWide;
-  private final long[] addresses = new long[RecordBatch.MAX_RECORDS];
+  private final long[] addresses = new long[Threshold.BATCH_RECORDS.get()];
   private final BinarySelection rows = new BinarySelection();
   private int next;
 
@@ -45,7 +39,7 @@ final class BinaryGatherer implements BatchSource<BinaryBatch> {
     // Prefetch by the mean length, because reading a row's own length would itself miss the cache.
     this.prefetchBytes =
         (int) Math.min(BinaryKeys.lengthBytes(fixedLength) + meanLength, MAX_PREFETCH_BYTES);
-    this.rowsAreWide = meanLength >= MIN_ZERO_COPY_BYTES;
+    this.rowsAreWide = meanLength >= Threshold.ZERO_COPY_BYTES.get();
   }
 
   @Override

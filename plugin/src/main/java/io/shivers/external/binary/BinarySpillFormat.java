@@ -1,5 +1,6 @@
 package io.shivers.external.binary;
 
+import io.shivers.annotation.Internal;
 import io.shivers.external.buffer.RecordBatch;
 import io.shivers.external.buffer.SpillFormat;
 import java.io.DataInputStream;
@@ -8,7 +9,8 @@ import java.io.IOException;
 import java.io.Reader;
 
 /** Spills rows batch by batch: the number of rows, the number of bytes, and the batch's bytes. */
-final class BinarySpillFormat implements SpillFormat<BinaryBatch> {
+@Internal
+public final class BinarySpillFormat implements SpillFormat<BinaryBatch> {
   @Override
   public Writer<BinaryBatch> newWriter(DataOutputStream out) {
     return batch -> {

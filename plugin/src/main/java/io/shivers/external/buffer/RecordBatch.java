@@ -2,6 +2,7 @@ package io.shivers.external.buffer;
 
 import io.shivers.annotation.Internal;
 import io.shivers.sort.key.SortKeys;
+import io.shivers.sort.run.Threshold;
 
 /**
  * A few consecutive records of a sorted run: the unit in which records are read, merged and
@@ -15,7 +16,7 @@ public interface RecordBatch<B extends RecordBatch<B>> {
   int MAX_RECORDS = SortKeys.MAX_SELECTED;
 
   /** A batch takes no further record once it is this large. */
-  int TARGET_BYTES = 32 * 1024;
+  int TARGET_BYTES = Threshold.BATCH_BYTES.standard();
 
   /** Returns the number of records. */
   int size();

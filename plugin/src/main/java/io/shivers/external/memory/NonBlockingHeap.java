@@ -2,12 +2,11 @@ package io.shivers.external.memory;
 
 import java.util.Map;
 import java.util.concurrent.ConcurrentHashMap;
-import org.apache.spark.SparkEnv;
-import org.apache.spark.memory.MemoryManager;
+import java.util.function.LongSupplier;
 import org.apache.spark.memory.TaskMemoryManager;
 
 /**
- * The heap, as a sorter draws on it when its pages are off the heap.
+ * Acquires on-heap memory without blocking, for a task that holds off-heap pages.
  *
  * <p>Spark makes a task wait for its share of a pool. One that waited for the heap while holding
  * pages could deadlock with one that does the opposite. Such a task therefore asks only for what is
@@ -27,25 +26,14 @@ final class NonBlockingHeap {
     SPILLERS.remove(spiller);
   }
 
-  /** Returns how much of {@code bytes} a task can acquire without waiting. */
-  static long makeAvailable(long bytes, TaskMemoryManager task) {
+  /** Returns how much of {@code bytes} a task can acquire at once, out of the {@code free} heap. */
+  static long makeAvailable(long bytes, TaskMemoryManager task, LongSupplier free) {
     SPILLERS.forEach(
         (spiller, owner) -> {
-          if (owner == task && available() < bytes) {
+          if (owner == task && free.getAsLong() < bytes) {
             spiller.spill();
           }
         });
-    return Math.min(bytes, available());
-  }
-
-  /** Returns the heap that is free, or that holds cached blocks which execution may evict. */
-  private static long available() {
-    SparkEnv env = SparkEnv.get();
-    MemoryManager pools = env.memoryManager();
-    long besideExecution = pools.maxOnHeapStorageMemory();
-    double total = (double) (besideExecution + pools.onHeapExecutionMemoryUsed());
-    long protectedBytes =
-        (long) (total * env.conf().getDouble("spark.memory.storageFraction", 0.5));
-    return besideExecution - Math.min(pools.onHeapStorageMemoryUsed(), protectedBytes);
+    return Math.min(bytes, free.getAsLong());
   }
 }

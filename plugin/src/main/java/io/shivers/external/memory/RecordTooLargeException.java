@@ -17,7 +17,7 @@ public final class RecordTooLargeException extends RuntimeException {
 
   /** Refuses a record that Spark's own sorters could not hold either. */
   public static void check(long recordBytes) {
-    if (recordBytes > MemoryLoan.pagePoolBytes()) {
+    if (recordBytes > FreeMemory.pagePool()) {
       boolean offHeap = SparkEnv.get().memoryManager().tungstenMemoryMode() == MemoryMode.OFF_HEAP;
       throw new RecordTooLargeException(
           recordBytes,

@@ -5,9 +5,8 @@ import static java.util.Objects.requireNonNull;
 import io.shivers.annotation.Internal;
 import java.util.ArrayList;
 import java.util.List;
-import org.apache.spark.SparkEnv;
+import java.util.function.LongSupplier;
 import org.apache.spark.memory.MemoryConsumer;
-import org.apache.spark.memory.MemoryManager;
 import org.apache.spark.memory.MemoryMode;
 import org.apache.spark.memory.TaskMemoryManager;
 import org.apache.spark.unsafe.memory.MemoryBlock;
@@ -26,6 +25,10 @@ import org.jspecify.annotations.Nullable;
  *   <li><b>Give back on request.</b> When another operator asks, a sorter returns all that it was
  *       granted, except the page of the row that is being read. The buffer spills. The merge's
  *       readers stay open but are no longer counted, which Spark's own readers never are.
+ *   <li><b>Take only where Spark does.</b> Any grant halves the share of the executor's other task,
+ *       and may evict cached blocks. So a sorter whose pages are off the heap takes only unused
+ *       heap, and one that replaces an operator outside the pool {@link #stayOutOfPool takes
+ *       nothing}.
  * </ol>
  *
  * <p>Pages are on or off the heap as Spark is configured. All else is on the heap, and is counted
@@ -40,7 +43,7 @@ public final class SorterMemory {
   private static final int RECORDS_PER_LARGE_PAGE = 8;
 
   private final TaskMemoryManager manager;
-  private final long allowance;
+
   private final Account heapAccount;
   private final Account pageAccount;
 
@@ -57,8 +60,13 @@ public final class SorterMemory {
 
   private boolean freePinnedPageOnUnpin;
 
-  private boolean takesOnlyFreeMemory;
-  private boolean acceptsAnyRecord;
+  private boolean staysOutOfPool;
+
+  /** What is left of the allowance, and what its owner has spent outside the sorter. */
+  private long allowance;
+
+  private long spentBytes;
+
   private long heapGrantedToBuffer;
   private long heapGrantedToMerge;
   private long peakBytes;
@@ -87,27 +95,27 @@ public final class SorterMemory {
     releaseMerge();
   }
 
-  /** Makes the buffer spill rather than have other operators spill or cached blocks evicted. */
-  public void takeOnlyFreeMemory() {
-    takesOnlyFreeMemory = true;
+  /**
+   * Makes the sorter live on the plain heap, as the operator of Spark's that it replaces does. It
+   * acquires nothing, and spills beyond half of the task's part of the unused heap: the other half
+   * is for the sorter that succeeds it.
+   */
+  public void stayOutOfPool() {
+    staysOutOfPool = true;
   }
 
-  /** Lets a record be larger than the pool, for an operator that Spark runs on the plain heap. */
-  public void acceptAnyRecord() {
-    acceptsAnyRecord = true;
+  /** Charges to the allowance a buffer that the sorter's owner holds. */
+  public void spendAllowance(long bytes) {
+    allowance = Math.max(0, allowance - bytes);
+    spentBytes += bytes;
+    updatePeak();
   }
 
   /** Fails if a record is too large for this sorter. */
   public void checkRecord(long bytes) {
-    if (!acceptsAnyRecord) {
+    if (!staysOutOfPool) {
       RecordTooLargeException.check(bytes);
     }
-  }
-
-  /** Returns whether a consumer would rather be refused than make another one spill. */
-  static boolean takesOnlyFreeMemory(MemoryConsumer consumer) {
-    return consumer instanceof MemoryLoan
-        || (consumer instanceof Account account && account.owner().takesOnlyFreeMemory);
   }
 
   /** Returns how much memory the buffer holds. */
@@ -131,30 +139,50 @@ public final class SorterMemory {
 
   /** Reserves heap for a buffer of objects, from the allowance first: all of it, or none. */
   public boolean reserveForObjects(long bytes, boolean mayWait) {
-    long beyondAllowance = bufferBytes + bytes - allowance - heapGrantedToBuffer;
-    return reserve(bytes, Math.max(0, beyondAllowance), mayWait);
+    long asked = beyondAllowance(bytes);
+    boolean holdsPagesElsewhere =
+        pageAccount != heapAccount
+            && manager.getMemoryConsumptionForThisTask() > heapAccount.getUsed();
+    long granted =
+        mayWait && !holdsPagesElsewhere
+            ? acquire(asked)
+            : acquireWithoutWaiting(asked, FreeMemory::unusedOrEvictableHeap);
+    return keepIf(granted == asked, bytes, granted);
   }
 
   /** Reserves heap for sorting rows that are in pages: all of it, or none. */
   public boolean reserveBesidePages(long bytes) {
-    return reserve(bytes, bytes, true);
+    if (staysOutOfPool) {
+      return keepIf(bufferBytes + bytes <= limitOutsidePool(), bytes, 0);
+    }
+    if (pageAccount == heapAccount) {
+      long granted = acquire(bytes);
+      return keepIf(granted == bytes || bufferBytes + bytes <= allowance, bytes, granted);
+    }
+    long asked = beyondAllowance(bytes);
+    long granted = acquireWithoutWaiting(asked, FreeMemory::unusedHeap);
+    return keepIf(granted == asked, bytes, granted);
   }
 
-  private boolean reserve(long bytes, long asked, boolean mayWait) {
-    boolean holdsPagesElsewhere =
-        pageAccount != heapAccount
-            && manager.getMemoryConsumptionForThisTask() > heapAccount.getUsed();
-    long granted = 0;
-    if (mayAskFor(asked, MemoryMode.ON_HEAP)) {
-      granted = mayWait && !holdsPagesElsewhere ? acquire(asked) : acquireWithoutWaiting(asked);
-    }
-    if (granted < asked && bufferBytes + bytes > allowance) {
+  /** Returns the grant that the buffer needs before it may hold {@code bytes} more. */
+  private long beyondAllowance(long bytes) {
+    long ungranted = bufferBytes - pageAccount.pageBytes - heapGrantedToBuffer;
+    return Math.max(0, ungranted + bytes - allowance);
+  }
+
+  private long limitOutsidePool() {
+    return Math.max(allowance, FreeMemory.unusedHeapPerTask() / 2);
+  }
+
+  /** Adds {@code bytes} to the buffer if they {@code fit}, and otherwise returns their grant. */
+  private boolean keepIf(boolean fit, long bytes, long granted) {
+    if (fit) {
+      heapGrantedToBuffer += granted;
+      addToBuffer(bytes);
+    } else {
       heapAccount.freeMemory(granted);
-      return false;
     }
-    heapGrantedToBuffer += granted;
-    addToBuffer(bytes);
-    return true;
+    return fit;
   }
 
   /** Gives back part of the heap that the buffer has reserved. */
@@ -172,19 +200,23 @@ public final class SorterMemory {
    */
   public @Nullable MemoryBlock allocatePage(long needed) {
     long wanted = nextPageBytes(needed);
-    MemoryBlock page =
-        mayAskFor(wanted, pageAccount.getMode())
-            ? pageAccount.tryAllocatePage(needed, wanted)
-            : null;
+    MemoryBlock page = staysOutOfPool ? null : pageAccount.tryAllocatePage(needed, wanted);
     if (page != null) {
       pages.add(page);
+    } else if (staysOutOfPool && bufferBytes + wanted <= limitOutsidePool()) {
+      page = plainPage(wanted);
     } else if (bufferBytes == 0 || bufferBytes + needed <= allowance) {
-      page = MemoryBlock.fromLongArray(new long[Math.toIntExact(needed / Long.BYTES + 1)]);
+      page = plainPage(needed);
     } else {
       return null;
     }
     addToBuffer(page.size());
     return page;
+  }
+
+  private static MemoryBlock plainPage(long bytes) {
+    return MemoryBlock.fromLongArray(
+        new long[Math.toIntExact((bytes + Long.BYTES - 1) / Long.BYTES)]);
   }
 
   /**
@@ -193,7 +225,7 @@ public final class SorterMemory {
    * written to it.
    */
   private long nextPageBytes(long needed) {
-    boolean onHeap = pageAccount == heapAccount;
+    boolean onHeap = pageAccount == heapAccount || staysOutOfPool;
     long limit = Math.min(bufferBytes, manager.pageSizeBytes());
     if (onHeap) {
       long region = Math.max(MIN_FULL_PAGE_BYTES, HeapRegions.REGION_BYTES);
@@ -236,7 +268,15 @@ public final class SorterMemory {
   /** Reserves up to {@code bytes} of heap for reading spills, and returns how much may be used. */
   public long reserveForMerge(long bytes) {
     releaseMerge();
-    heapGrantedToMerge = acquireWithoutWaiting(bytes - allowance);
+    if (staysOutOfPool) {
+      return limitOutsidePool();
+    }
+    heapGrantedToMerge =
+        acquireWithoutWaiting(
+            bytes - allowance,
+            pageAccount == heapAccount
+                ? FreeMemory::unusedOrEvictableHeap
+                : FreeMemory::unusedHeap);
     updatePeak();
     return allowance + heapGrantedToMerge;
   }
@@ -246,22 +286,12 @@ public final class SorterMemory {
     heapGrantedToMerge = 0;
   }
 
-  private boolean mayAskFor(long bytes, MemoryMode mode) {
-    if (!takesOnlyFreeMemory) {
-      return true;
-    }
-    MemoryManager pools = SparkEnv.get().memoryManager();
-    return mode == MemoryMode.ON_HEAP
-        ? bytes <= pools.maxOnHeapStorageMemory() - pools.onHeapStorageMemoryUsed()
-        : bytes <= pools.maxOffHeapStorageMemory() - pools.offHeapStorageMemoryUsed();
-  }
-
   private long acquire(long bytes) {
     return bytes > 0 ? heapAccount.acquireMemory(bytes) : 0;
   }
 
-  private long acquireWithoutWaiting(long bytes) {
-    return bytes > 0 ? acquire(NonBlockingHeap.makeAvailable(bytes, manager)) : 0;
+  private long acquireWithoutWaiting(long bytes, LongSupplier free) {
+    return bytes > 0 ? acquire(NonBlockingHeap.makeAvailable(bytes, manager, free)) : 0;
   }
 
   private void addToBuffer(long bytes) {
@@ -270,7 +300,7 @@ public final class SorterMemory {
   }
 
   private void updatePeak() {
-    peakBytes = Math.max(peakBytes, bufferBytes + heapGrantedToMerge);
+    peakBytes = Math.max(peakBytes, spentBytes + bufferBytes + heapGrantedToMerge);
   }
 
   /** The memory manager's view of this sorter in one memory mode. */
@@ -319,12 +349,7 @@ public final class SorterMemory {
 
     @Override
     public long spill(long bytes, MemoryConsumer trigger) {
-      // Spark grants a task no more than its share, however much of the pool is free.
-      return takesOnlyFreeMemory(trigger) ? 0 : spiller.spill();
-    }
-
-    private SorterMemory owner() {
-      return SorterMemory.this;
+      return spiller.spill();
     }
 
     @Override

@@ -6,9 +6,9 @@ import io.shivers.external.buffer.RecordBatch;
 import io.shivers.external.buffer.SortedRun;
 import io.shivers.external.task.SortContext;
 import io.shivers.policy.MergeTree;
-import io.shivers.policy.StablePolicy;
 import io.shivers.sort.key.KeyStatistics;
 import io.shivers.sort.key.SortKeys;
+import io.shivers.sort.run.Threshold;
 import io.shivers.sort.word.KeySorter;
 import java.io.IOException;
 import java.util.ArrayList;
@@ -16,7 +16,6 @@ import java.util.List;
 import java.util.function.Consumer;
 import java.util.function.Function;
 import java.util.function.Supplier;
-import org.jspecify.annotations.Nullable;
 
 /**
  * The sorted segments of one buffer. A {@link LoserTree} merges them into one run as they are read.
@@ -26,19 +25,11 @@ public final class MemoryRuns<B extends RecordBatch<B>> {
   /** The heap that sorting by key words takes for each record: its word and its scratch space. */
   public static final int WORD_BYTES_PER_RECORD = 2 * Long.BYTES;
 
-  /**
-   * The most records in one segment. Its key words take 128 MB, which even a fragmented heap can
-   * allocate. It sorts in a few tenths of a second, and task cancellation is checked between
-   * segments.
-   */
-  private static final int MAX_SEGMENT_RECORDS = 1 << 24;
-
   private final SortContext context;
   private final Supplier<B> newBatch;
   private final List<BatchSource<B>> runs = new ArrayList<>();
   private final List<Long> lengths = new ArrayList<>();
   private KeyStatistics statistics = KeyStatistics.withoutDigits();
-  private @Nullable KeyStatistics lastCovering;
 
   /** Starts with no segments. */
   public MemoryRuns(SortContext context, Supplier<B> newBatch) {
@@ -52,16 +43,6 @@ public final class MemoryRuns<B extends RecordBatch<B>> {
     lengths.add(length);
   }
 
-  /** Adds a segment that is already sorted, and whose keys {@code covering} covers. */
-  @SuppressWarnings("ReferenceEquality") // Fetched runs share one object.
-  public void add(BatchSource<B> run, long length, KeyStatistics covering) {
-    if (covering != lastCovering) {
-      statistics = runs.isEmpty() ? covering : statistics.union(covering);
-      lastCovering = covering;
-    }
-    add(run, length);
-  }
-
   /**
    * Sorts {@code count} records by their key words, and adds them as one or more segments.
    *
@@ -73,7 +54,7 @@ public final class MemoryRuns<B extends RecordBatch<B>> {
       Consumer<long[]> nextAddresses,
       SortKeys keys,
       Function<KeySorter, BatchSource<B>> reader) {
-    long[] scratch = new long[(int) Math.min(count, MAX_SEGMENT_RECORDS)];
+    long[] scratch = new long[(int) Math.min(count, Threshold.SEGMENT_RECORDS.get())];
     for (long left = count; left > 0; left -= scratch.length) {
       context.task().killTaskIfInterrupted();
       long[] addresses = new long[(int) Math.min(left, scratch.length)];
@@ -81,22 +62,21 @@ public final class MemoryRuns<B extends RecordBatch<B>> {
       KeySorter sorter =
           KeySorter.sort(
               keys, addresses, scratch, context.settings().sortPolicy(), context.stats());
-      add(reader.apply(sorter), addresses.length, sorter.statistics());
+      statistics = runs.isEmpty() ? sorter.statistics() : statistics.union(sorter.statistics());
+      add(reader.apply(sorter), addresses.length);
     }
   }
 
   /** Returns the merge of the segments. There must be at least one. */
   public SortedRun<B> merge() throws IOException {
-    return merge(context.settings().sortPolicy());
-  }
-
-  /** Returns the merge of the segments along a policy's tree. */
-  public SortedRun<B> merge(StablePolicy policy) throws IOException {
     if (runs.size() == 1) {
       return new SortedRun<>(runs.get(0), statistics);
     }
     MergeTree tree =
-        LoserTree.plan(policy, lengths.stream().mapToLong(n -> n).toArray(), context.stats());
+        LoserTree.plan(
+            context.settings().sortPolicy(),
+            lengths.stream().mapToLong(n -> n).toArray(),
+            context.stats());
     BatchSource<B> merged =
         LoserTree.of(
             tree,

@@ -5,6 +5,7 @@ import static java.util.Objects.requireNonNull;
 import io.shivers.annotation.Internal;
 import java.util.Map;
 import java.util.concurrent.atomic.LongAdder;
+import java.util.function.Consumer;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 
@@ -15,6 +16,8 @@ public final class JvmTotals {
       Stream.of(SortMetric.values())
           .collect(Collectors.toUnmodifiableMap(metric -> metric, metric -> new LongAdder()));
 
+  private static volatile Consumer<SortContext> observer = context -> {};
+
   private JvmTotals() {}
 
   /** Returns a metric's total. */
@@ -22,7 +25,15 @@ public final class JvmTotals {
     return requireNonNull(TOTALS.get(metric)).sum();
   }
 
-  static void add(SortMetric metric, long amount) {
-    requireNonNull(TOTALS.get(metric)).add(amount);
+  /**
+   * For tests: shows each sorter that finishes to {@code newObserver}, which can tell jobs apart.
+   */
+  public static void observe(Consumer<SortContext> newObserver) {
+    observer = newObserver;
+  }
+
+  static void add(SortContext finished) {
+    TOTALS.forEach((metric, total) -> total.add(finished.counted(metric)));
+    observer.accept(finished);
   }
 }

@@ -13,8 +13,6 @@ public enum SortMetric {
   PEAK_BYTES,
   /** Runs that were already in the input. */
   NATURAL_RUNS,
-  /** Those of the natural runs that map tasks had made. */
-  FETCHED_RUNS,
   /** Runs that were made, by radix sort or by insertion. */
   BUILT_RUNS,
   /** Buffers written to disk. */

@@ -1,7 +1,5 @@
 package io.shivers.sort.key;
 
-import java.nio.ByteBuffer;
-
 /**
  * The byte values seen at each of a digit's eight places. A digit can be replaced by its rank among
  * all combinations of those values. Text uses few values, so the rank is much shorter than the
@@ -9,8 +7,6 @@ import java.nio.ByteBuffer;
  */
 final class Alphabet {
   private static final int VALUES = 256;
-
-  static final int STORED_BYTES = Long.BYTES * VALUES / Byte.SIZE;
 
   /** The most bits in a rank. The higher bits are reserved to detect {@link #UNSEEN} bytes. */
   static final int MAX_RANK_BITS = 60;
@@ -37,25 +33,6 @@ final class Alphabet {
   void addAll(Alphabet other) {
     for (int i = 0; i < seen.length; i++) {
       seen[i] |= other.seen[i];
-    }
-  }
-
-  void writeTo(ByteBuffer out) {
-    for (int first = 0; first < seen.length; first += Long.SIZE) {
-      long bits = 0;
-      for (int bit = 0; bit < Long.SIZE; bit++) {
-        bits |= seen[first + bit] ? 1L << bit : 0;
-      }
-      out.putLong(bits);
-    }
-  }
-
-  void readFrom(ByteBuffer in) {
-    for (int first = 0; first < seen.length; first += Long.SIZE) {
-      long bits = in.getLong();
-      for (int bit = 0; bit < Long.SIZE; bit++) {
-        seen[first + bit] = (bits >>> bit & 1) != 0;
-      }
     }
   }
 

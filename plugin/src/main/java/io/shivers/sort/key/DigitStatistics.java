@@ -1,6 +1,5 @@
 package io.shivers.sort.key;
 
-import java.nio.ByteBuffer;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -14,8 +13,6 @@ final class DigitStatistics {
    */
   private static final int MIN_BITS_SAVED_BY_RANKS = Long.SIZE - Alphabet.MAX_RANK_BITS;
 
-  static final int MAX_STORED_BYTES = 2 + 4 * Long.BYTES + Alphabet.STORED_BYTES;
-
   private final KeyPosition position;
   private @Nullable Alphabet alphabet;
   private long min = Long.MAX_VALUE;
@@ -27,27 +24,6 @@ final class DigitStatistics {
   DigitStatistics(KeyPosition position, boolean withAlphabet) {
     this.position = position;
     this.alphabet = withAlphabet ? new Alphabet() : null;
-  }
-
-  void writeTo(ByteBuffer out) {
-    out.put((byte) (alphabet != null ? 1 : 0)).put((byte) (columnContinues ? 1 : 0));
-    out.putLong(min).putLong(max).putLong(setInAny).putLong(setInAll);
-    if (alphabet != null) {
-      alphabet.writeTo(out);
-    }
-  }
-
-  static DigitStatistics readFrom(ByteBuffer in, KeyPosition position) {
-    DigitStatistics digit = new DigitStatistics(position, in.get() != 0);
-    digit.columnContinues = in.get() != 0;
-    digit.min = in.getLong();
-    digit.max = in.getLong();
-    digit.setInAny = in.getLong();
-    digit.setInAll = in.getLong();
-    if (digit.alphabet != null) {
-      digit.alphabet.readFrom(in);
-    }
-    return digit;
   }
 
   KeyPosition position() {

@@ -3,9 +3,8 @@ package io.shivers.sort.key;
 import static io.shivers.sort.key.SortKeys.MAX_SELECTED;
 
 import io.shivers.annotation.Internal;
-import java.nio.ByteBuffer;
+import io.shivers.sort.run.Threshold;
 import java.util.ArrayList;
-import java.util.Arrays;
 import java.util.List;
 
 /**
@@ -20,11 +19,6 @@ public final class KeyStatistics {
    * statistics for the digits after it.
    */
   private static final int MAX_DIGITS = 32;
-
-  /**
-   * With fewer records than this, an {@link Alphabet} does not pay for its tables of 2,048 entries.
-   */
-  private static final int MIN_RECORDS_FOR_ALPHABET = 4096;
 
   private final KeyPosition start;
   private final List<DigitStatistics> digits = new ArrayList<>();
@@ -65,28 +59,12 @@ public final class KeyStatistics {
         && statistics.end().column() < keys.columns()
         && statistics.digits.size() < MAX_DIGITS) {
       KeyPosition position = statistics.end();
-      boolean withAlphabet = count >= MIN_RECORDS_FOR_ALPHABET && keys.isText(position.column());
+      boolean withAlphabet =
+          count >= Threshold.ALPHABET_RECORDS.get() && keys.isText(position.column());
       DigitStatistics digit = new DigitStatistics(position, withAlphabet);
       digit.add(keys, sampled, scratch);
       statistics.digits.add(digit);
       filled += digit.bits();
-    }
-    return statistics;
-  }
-
-  /** Returns these statistics for another task to read. They must start at the first digit. */
-  public byte[] toBytes() {
-    assert start.equals(KeyPosition.START);
-    ByteBuffer out = ByteBuffer.allocate(digits.size() * DigitStatistics.MAX_STORED_BYTES);
-    digits.forEach(digit -> digit.writeTo(out));
-    return Arrays.copyOf(out.array(), out.position());
-  }
-
-  /** Undoes {@link #toBytes}. */
-  public static KeyStatistics fromBytes(byte[] bytes) {
-    KeyStatistics statistics = withoutDigits();
-    for (ByteBuffer in = ByteBuffer.wrap(bytes); in.hasRemaining(); ) {
-      statistics.digits.add(DigitStatistics.readFrom(in, statistics.end()));
     }
     return statistics;
   }

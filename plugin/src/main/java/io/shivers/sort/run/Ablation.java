@@ -5,9 +5,8 @@ import java.util.Optional;
 
 /**
  * Turns off one of the sorter's techniques for the whole JVM, so that a benchmark can measure its
- * effect. Set the system property {@code shivers.internal.without} to {@code words}, {@code runs}
- * or {@code map-runs}. Sorting gets slower, but its results are the same. The property may change
- * in any release.
+ * effect. Set the system property {@code shivers.internal.without} to {@code words} or {@code
+ * runs}. Sorting gets slower, but its results are the same. The property may change in any release.
  */
 @Internal
 public final class Ablation {
@@ -16,7 +15,6 @@ public final class Ablation {
 
   private static final String WORDS = "words";
   private static final String RUNS = "runs";
-  private static final String MAP_RUNS = "map-runs";
   private static final String WITHOUT = System.getProperty(PROPERTY, "");
 
   /** Whether keys are packed into key words. If not, the comparator does all the sorting. */
@@ -24,9 +22,6 @@ public final class Ablation {
 
   /** Whether key words are searched for natural runs. If not, all of them are radix-sorted. */
   public static final boolean RUN_DETECTION = !WITHOUT.equals(RUNS);
-
-  /** Whether map tasks may order their rows for the sort that follows an exchange. */
-  public static final boolean MAP_SIDE_RUNS = !WITHOUT.equals(MAP_RUNS);
 
   private Ablation() {}
 
@@ -39,10 +34,10 @@ public final class Ablation {
     if (WITHOUT.isEmpty()) {
       return Optional.empty();
     }
-    if (KEY_WORDS && RUN_DETECTION && MAP_SIDE_RUNS) {
+    if (KEY_WORDS && RUN_DETECTION) {
       throw new IllegalArgumentException(
-          "The system property %s is \"%s\"; use \"%s\", \"%s\" or \"%s\", or leave it unset"
-              .formatted(PROPERTY, WITHOUT, WORDS, RUNS, MAP_RUNS));
+          "The system property %s is \"%s\"; use \"%s\" or \"%s\", or leave it unset"
+              .formatted(PROPERTY, WITHOUT, WORDS, RUNS));
     }
     return Optional.of(WITHOUT);
   }

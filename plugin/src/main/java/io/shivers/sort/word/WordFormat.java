@@ -3,6 +3,7 @@ package io.shivers.sort.word;
 import io.shivers.sort.run.Ablation;
 import io.shivers.sort.run.RunFormat;
 import io.shivers.sort.run.SortStats;
+import io.shivers.sort.run.Threshold;
 
 /**
  * Finds, builds and merges runs of key words. Natural runs are kept. In a nearly sorted range, the
@@ -13,14 +14,6 @@ import io.shivers.sort.run.SortStats;
  * input. No two words are equal, so sorting them by value is stable.
  */
 final class WordFormat implements RunFormat {
-  /** The shortest natural run that is kept. Shorter ones are common in random input. */
-  private static final int MIN_RUN = 32;
-
-  /**
-   * The length of a built run. Its words and their scratch space take 4 MB of the last-level cache.
-   * Runs that fit the second level sort no faster, and take two more merges.
-   */
-  static final int BUILT_RUN = 1 << 18;
 
   /**
    * A natural run is kept if it has this many words, or 1/32 of them all. Merging shorter ones
@@ -36,6 +29,7 @@ final class WordFormat implements RunFormat {
   private final long[] words;
   private final long[] scratch;
   private final int addressBits;
+  private final int shortestRun = Threshold.NATURAL_RUN.get();
   private final int minRun;
   private final RadixSort radixSort;
   private final SortStats stats;
@@ -59,7 +53,7 @@ final class WordFormat implements RunFormat {
     this.words = words;
     this.scratch = scratch;
     this.addressBits = addressBits;
-    this.minRun = Math.max(MIN_RUN, Math.min(LONG_RUN, length / SHARE_DIVISOR));
+    this.minRun = Math.max(shortestRun, Math.min(LONG_RUN, length / SHARE_DIVISOR));
     this.radixSort = radixSort;
     this.stats = stats;
   }
@@ -149,7 +143,7 @@ final class WordFormat implements RunFormat {
    * first run.
    */
   private int buildRun(int from, int to) {
-    int keptEnd = to - from > MIN_RUN ? extractOutOfOrder(from, to) : from;
+    int keptEnd = to - from > shortestRun ? extractOutOfOrder(from, to) : from;
     if (keptEnd == from) {
       disorderEnd = to;
       return sortPiece(from, to);
@@ -162,7 +156,7 @@ final class WordFormat implements RunFormat {
   }
 
   private int sortPiece(int from, int to) {
-    int end = from + Math.min(BUILT_RUN, to - from);
+    int end = from + Math.min(Threshold.BUILT_RUN.get(), to - from);
     radixSort.sort(from, end, addressBits);
     return end;
   }
@@ -181,7 +175,7 @@ final class WordFormat implements RunFormat {
       long word = words[i];
       if (keptEnd == from || scratch[keptEnd - 1] < word) {
         scratch[keptEnd++] = word;
-      } else if (to - outOfOrderStart > MIN_RUN / 2 + (i - from) / WORDS_PER_OUT_OF_ORDER) {
+      } else if (to - outOfOrderStart > shortestRun / 2 + (i - from) / WORDS_PER_OUT_OF_ORDER) {
         return from;
       } else {
         scratch[--outOfOrderStart] = scratch[--keptEnd];

@@ -17,10 +17,13 @@ import org.apache.spark.shuffle.api.ShuffleExecutorComponents;
 import org.apache.spark.shuffle.sort.SortShuffleManager;
 import org.apache.spark.util.Utils;
 import org.jspecify.annotations.Nullable;
+import scala.Function1;
 import scala.Option;
 import scala.Product2;
+import scala.Tuple2;
+import scala.collection.immutable.Seq;
 
-/** The private parts of Spark that the shuffle reaches by reflection. */
+/** The private parts of Spark that the plugin reaches. Start-up looks up each of them. */
 @Internal
 public final class SparkInternals {
   private static final Object UNSAFE;
@@ -35,10 +38,12 @@ public final class SparkInternals {
 
   private static final Field KRYO_UNSAFE;
 
-  /** Null in an application without Spark SQL. */
-  private static final @Nullable Field ROW_FIELD_COUNT;
-
+  /** These two are null in an application without Spark SQL. */
   private static final @Nullable Field ROW_DATA_SIZE;
+
+  private static final @Nullable Field SINK_COLUMNS;
+
+  private static final String STREAMING = "org.apache.spark.sql.execution.streaming.";
 
   /** Named, not imported: an application need not have Spark SQL. */
   public static final String ROW_SERIALIZER = "org.apache.spark.sql.execution.UnsafeRowSerializer";
@@ -60,12 +65,15 @@ public final class SparkInternals {
       INPUT = field(ShuffleDependency.class, "_rdd");
 
       KRYO_UNSAFE = field(KryoSerializer.class, "useUnsafe");
-      Class<?> rows =
-          Utils.classIsLoadable(ROW_SERIALIZER)
-              ? Utils.classForName(ROW_SERIALIZER, false, false)
+      boolean hasSql = Utils.classIsLoadable(ROW_SERIALIZER);
+      ROW_DATA_SIZE = hasSql ? field("dataSize", ROW_SERIALIZER) : null;
+      SINK_COLUMNS =
+          hasSql
+              ? field(
+                  "partitionColumnNames",
+                  STREAMING + "sinks.FileStreamSink",
+                  STREAMING + "FileStreamSink")
               : null;
-      ROW_FIELD_COUNT = rows == null ? null : field(rows, "numFields");
-      ROW_DATA_SIZE = rows == null ? null : field(rows, "dataSize");
     } catch (ReflectiveOperationException e) {
       throw mismatch(e);
     }
@@ -104,14 +112,32 @@ public final class SparkInternals {
     }
   }
 
-  /** Returns the number of fields that SQL's row serializer expects. */
-  public static int rowFieldCount(Serializer rows) {
-    return (Integer) requireNonNull(read(requireNonNull(ROW_FIELD_COUNT), rows));
-  }
-
   /** Returns the {@code SQLMetric} to which SQL's row serializer adds the size of each row. */
   public static @Nullable Object rowDataSize(Serializer rows) {
     return read(requireNonNull(ROW_DATA_SIZE), rows);
+  }
+
+  /** Returns the partition columns of a streaming file sink, or none for any other sink. */
+  public static List<String> sinkColumns(Object sink) {
+    return SINK_COLUMNS == null || sink.getClass() != SINK_COLUMNS.getDeclaringClass()
+        ? List.of()
+        : Scala.list((Seq<?>) requireNonNull(read(SINK_COLUMNS, sink))).stream()
+            .map(String.class::cast)
+            .toList();
+  }
+
+  /**
+   * Returns whether a function is the one by which {@code ShuffledRowRDD} drops each record's key.
+   * It must come from that class and return a probe's value, or a release that did more there would
+   * be skipped in silence.
+   */
+  @SuppressWarnings({"unchecked", "ReferenceEquality"})
+  public static boolean onlyDropsKey(Function1<?, ?> function, Object probe) {
+    return function
+            .getClass()
+            .getName()
+            .startsWith("org.apache.spark.sql.execution.ShuffledRowRDD$")
+        && ((Function1<Object, Object>) function).apply(new Tuple2<>(0, probe)) == probe;
   }
 
   /** Returns whether Kryo writes numbers as they lie in memory. */
@@ -147,6 +173,16 @@ public final class SparkInternals {
     Field field = owner.getDeclaredField(name);
     field.setAccessible(true);
     return field;
+  }
+
+  /** Returns a field of a class whose name depends on the Spark version. */
+  private static Field field(String name, String... owners) throws ReflectiveOperationException {
+    for (String owner : owners) {
+      if (Utils.classIsLoadable(owner)) {
+        return field(Utils.classForName(owner, false, false), name);
+      }
+    }
+    throw new ClassNotFoundException(owners[0]);
   }
 
   private static LinkageError mismatch(ReflectiveOperationException cause) {

@@ -1,14 +1,17 @@
 package io.shivers.spark.operator;
 
 import io.shivers.annotation.Internal;
-import io.shivers.spark.exchange.BatchRowsExec;
+import io.shivers.spark.batch.BatchRowsExec;
+import io.shivers.spark.config.Feature;
 import io.shivers.spark.interop.Scala;
 import io.shivers.spark.sql.SortNodeMetrics;
+import io.shivers.spark.sql.key.RowLayout;
 import java.util.List;
 import java.util.Map;
 import org.apache.spark.rdd.RDD;
 import org.apache.spark.sql.catalyst.InternalRow;
 import org.apache.spark.sql.catalyst.expressions.Attribute;
+import org.apache.spark.sql.catalyst.expressions.Expression;
 import org.apache.spark.sql.catalyst.expressions.NamedExpression;
 import org.apache.spark.sql.catalyst.expressions.RowOrdering;
 import org.apache.spark.sql.catalyst.expressions.aggregate.AggregateExpression;
@@ -20,7 +23,7 @@ import scala.collection.immutable.Seq;
 
 /**
  * Stands in for an {@code ObjectHashAggregate} that has grouping keys, which Spark plans for {@code
- * collect_list}, percentiles and typed aggregators. {@link ObjectGroups} does its work.
+ * collect_list}, percentiles and typed aggregators. {@link ObjectAggregator} does its work.
  */
 @SuppressWarnings("serial")
 @Internal
@@ -57,11 +60,18 @@ public final class ShiversObjectAggregateExec extends StandInNode {
     this.results = Scala.immutable(results);
   }
 
-  /** Returns whether one of Spark's nodes may come to sort its input. */
-  public static boolean maySort(ObjectHashAggregateExec node) {
+  /**
+   * Returns whether one of Spark's nodes may come to sort its input, by keys that the plugin's
+   * sorter can store. Spark computes each key once, even the lambda that normalizes an array of
+   * doubles.
+   */
+  public static boolean gainsOn(ObjectHashAggregateExec node) {
     List<NamedExpression> keys = Scala.list(node.groupingExpressions());
     return !keys.isEmpty()
-        && keys.stream().allMatch(key -> RowOrdering.isOrderable(key.toAttribute().dataType()));
+        && keys.stream()
+            .map(Expression.class::cast)
+            .allMatch(
+                key -> RowOrdering.isOrderable(key.dataType()) && !RowLayout.hasUnboundedCost(key));
   }
 
   /** Returns the node that stands in for one of Spark's. */
@@ -111,10 +121,11 @@ public final class ShiversObjectAggregateExec extends StandInNode {
     // Spark makes metrics on first use, which must be on the driver.
     node.metrics();
     return Scala.mapPartitionsWithIndex(
-        BatchRowsExec.rowsOf(child()),
+        BatchRowsExec.rowsOf(child(), Feature.AGGREGATE),
         (partition, rows) ->
             rows.hasNext()
-                ? new ObjectGroups(node, (Integer) partition, sorts).aggregate(rows, maxHashedKeys)
+                ? new ObjectAggregator(node, (Integer) partition, sorts)
+                    .aggregate(rows, maxHashedKeys)
                 : rows);
   }
 

@@ -1,9 +1,12 @@
 package io.shivers.spark.operator;
 
 import io.shivers.annotation.Internal;
-import io.shivers.spark.exchange.BatchRowsExec;
-import io.shivers.spark.exchange.ExchangeDependencies;
+import io.shivers.sort.run.Threshold;
+import io.shivers.spark.batch.BatchRowsExec;
+import io.shivers.spark.config.Feature;
+import io.shivers.spark.exchange.ExchangePlanner;
 import io.shivers.spark.interop.Scala;
+import io.shivers.spark.sql.key.KeyTypes;
 import java.util.List;
 import java.util.Map;
 import org.apache.spark.rdd.RDD;
@@ -19,19 +22,17 @@ import org.apache.spark.sql.execution.TakeOrderedAndProjectExec;
 import org.apache.spark.sql.execution.exchange.ShuffleExchangeExec;
 import org.apache.spark.sql.execution.metric.SQLMetric;
 import org.jspecify.annotations.Nullable;
-import scala.Function0;
 import scala.collection.Iterator;
 import scala.collection.immutable.Seq;
 
 /**
  * Stands in for {@code TakeOrderedAndProject}, which Spark plans for {@code ORDER BY … LIMIT}. Each
- * partition picks its first rows, and one task then picks the first of those.
+ * partition picks its first rows, stably. One task then picks the first of those; for a collect,
+ * Spark's own node does that on the driver, and computes the projection there.
  */
 @SuppressWarnings("serial")
 @Internal
 public final class ShiversTopExec extends StandInNode {
-  /** Up to this limit, a collect merges on the driver as Spark's does, which saves a stage. */
-  private static final int MAX_LIMIT_ON_DRIVER = 10_000;
 
   private final int limit;
   private final Seq<SortOrder> sortOrder;
@@ -55,6 +56,25 @@ public final class ShiversTopExec extends StandInNode {
     this.sortOrder = Scala.immutable(sortOrder);
     this.projectList = Scala.immutable(projectList);
     this.offset = offset;
+  }
+
+  /**
+   * Returns whether a node is worth replacing, and can be without a difference.
+   *
+   * <ul>
+   *   <li>The rows that it returns decide, not its offset. All the pages of a result are then cut
+   *       by the same code, which must break ties alike in each.
+   *   <li>Spark computes a key after the first only for a tie with a row that is still in the
+   *       running. Such a key may throw or be costly, so it must be a plain column.
+   *   <li>Without digits, or with input that is in order already, Spark's selection is faster.
+   * </ul>
+   */
+  public static boolean gainsOn(TakeOrderedAndProjectExec top) {
+    List<SortOrder> order = Scala.list(top.sortOrder());
+    return top.limit() - top.offset() > Threshold.SMALL_LIMIT.get()
+        && order.stream().skip(1).allMatch(key -> key.child() instanceof Attribute)
+        && order.stream().allMatch(key -> KeyTypes.hasCompleteDigits(key.dataType()))
+        && !SortOrder$.MODULE$.orderingSatisfies(top.child().outputOrdering(), top.sortOrder());
   }
 
   /** Returns the node that stands in for one of Spark's. */
@@ -87,7 +107,7 @@ public final class ShiversTopExec extends StandInNode {
   }
 
   private SparkPlan newExchange() {
-    return session().withActive(() -> ExchangeDependencies.gather(firstStep()));
+    return session().withActive(() -> ExchangePlanner.gather(firstStep()));
   }
 
   @Override
@@ -99,48 +119,39 @@ public final class ShiversTopExec extends StandInNode {
 
   @Override
   public InternalRow[] executeCollect() {
-    Function0<SparkPlan> plan =
-        () ->
-            limit > MAX_LIMIT_ON_DRIVER
-                ? new Step(child(), output(), this::doExecute)
-                : stockOver(firstStep());
-    return executeQuery(() -> session().withActive(plan).executeCollect());
+    return executeQuery(() -> session().withActive(() -> stockOver(firstStep())).executeCollect());
   }
 
   @Override
   public RDD<InternalRow> doExecute() {
     ShuffleExchangeExec exchange = (ShuffleExchangeExec) nextExchange();
-    TopRows.Wanted wanted = wanted();
+    TopRows.TopSpec spec = spec();
     RDD<InternalRow> first =
         exchange.inputRDD().getNumPartitions() == 1
             ? exchange.inputRDD()
             : Scala.mapPartitions(
-                exchange.execute(), InternalRow.class, rows -> TopRows.of(rows, wanted));
+                exchange.execute(), InternalRow.class, rows -> TopRows.of(rows, spec));
     List<Expression> columns =
         Scala.list(projectList).stream().map(Expression.class::cast).toList();
     int skipped = offset;
     return Scala.mapPartitions(
-        first, InternalRow.class, rows -> project(rows.drop(skipped), columns, wanted.fields()));
+        first, InternalRow.class, rows -> project(rows.drop(skipped), columns, spec.fields()));
   }
 
   /** Returns the plan that yields the first rows of each partition. */
   private SparkPlan firstStep() {
-    TopRows.Wanted wanted = wanted();
-    return new Step(
+    TopRows.TopSpec spec = spec();
+    return new RddPlan(
         child(),
-        Scala.immutable(child().output()),
         () ->
-            SortOrder$.MODULE$.orderingSatisfies(child().outputOrdering(), sortOrder)
-                ? Scala.mapPartitions(
-                    child().execute(), InternalRow.class, rows -> rows.take(wanted.limit()))
-                : Scala.mapPartitions(
-                    BatchRowsExec.rowsOf(child()),
-                    InternalRow.class,
-                    rows -> TopRows.of(rows, wanted)));
+            Scala.mapPartitions(
+                BatchRowsExec.rowsOf(child(), Feature.TOP_N),
+                InternalRow.class,
+                rows -> TopRows.of(rows, spec)));
   }
 
-  private TopRows.Wanted wanted() {
-    return new TopRows.Wanted(
+  private TopRows.TopSpec spec() {
+    return new TopRows.TopSpec(
         limit, Scala.list(sortOrder), Scala.list(child().output()), sortMetrics());
   }
 

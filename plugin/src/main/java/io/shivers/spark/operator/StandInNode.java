@@ -1,8 +1,8 @@
 package io.shivers.spark.operator;
 
 import io.shivers.spark.interop.Scala;
+import io.shivers.spark.plan.UnaryNode;
 import io.shivers.spark.sql.SortNodeMetrics;
-import io.shivers.spark.sql.UnaryNode;
 import org.apache.spark.sql.SparkSession;
 import org.apache.spark.sql.catalyst.expressions.Attribute;
 import org.apache.spark.sql.catalyst.expressions.AttributeSet;

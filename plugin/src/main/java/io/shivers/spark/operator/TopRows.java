@@ -1,6 +1,8 @@
 package io.shivers.spark.operator;
 
 import io.shivers.external.task.SortContext;
+import io.shivers.sort.run.Threshold;
+import io.shivers.spark.config.Feature;
 import io.shivers.spark.interop.Scala;
 import io.shivers.spark.sql.SortNodeMetrics;
 import io.shivers.spark.sql.UnsafeRowSorter;
@@ -23,41 +25,43 @@ import scala.collection.Iterator;
  * those is the bound, and one comparison with it drops any row that is no better.
  */
 final class TopRows {
-  /** A new sorter must be worth its set-up: the old one has taken this many rows or bytes. */
-  private static final int MIN_ROWS_PER_ROUND = 16_384;
 
+  /** Wide rows make a new sorter worth its set-up before {@link Threshold#TOP_ROUND_ROWS} do. */
   private static final int MIN_BYTES_PER_ROUND = 2 << 20;
 
   /** What to pick. Tasks are sent this and not the plan, which need not be serializable. */
   @SuppressWarnings("serial") // The lists are the JDK's own.
-  record Wanted(int limit, List<SortOrder> order, List<Attribute> fields, SortNodeMetrics metrics)
+  record TopSpec(int limit, List<SortOrder> order, List<Attribute> fields, SortNodeMetrics metrics)
       implements Serializable {}
 
-  private final Wanted wanted;
+  private final TopSpec spec;
   private final int limit;
   private final RowLayout layout;
+  private SortContext context;
   private UnsafeRowSorter sorter;
+  private long offered;
   private long rows;
   private long bytes;
   private @Nullable BaseOrdering ordering;
   private @Nullable UnsafeRow bound;
 
-  private TopRows(Wanted wanted) {
-    this.wanted = wanted;
-    this.limit = wanted.limit;
-    this.layout = new RowLayout(wanted.order, wanted.fields);
-    this.sorter = newSorter(wanted, layout);
+  private TopRows(TopSpec spec) {
+    this.spec = spec;
+    this.limit = spec.limit;
+    this.layout = new RowLayout(spec.order, spec.fields);
+    this.context = spec.metrics.newContext(Feature.TOP_N);
+    this.sorter = newSorter(context, layout);
   }
 
-  private static UnsafeRowSorter newSorter(Wanted wanted, RowLayout layout) {
-    SortContext context = wanted.metrics.newContext();
-    context.memory().acceptAnyRecord();
+  /** Spark's top-N takes nothing from the memory pool, so it neither waits nor crowds others. */
+  private static UnsafeRowSorter newSorter(SortContext context, RowLayout layout) {
+    context.memory().stayOutOfPool();
     return new UnsafeRowSorter(layout, context);
   }
 
   /** Returns the first rows, each of which is valid until the next. */
-  static Iterator<InternalRow> of(Iterator<InternalRow> input, Wanted wanted) {
-    if (wanted.limit == 0 || !input.hasNext()) {
+  static Iterator<InternalRow> of(Iterator<InternalRow> input, TopSpec spec) {
+    if (spec.limit == 0 || !input.hasNext()) {
       return input.take(0);
     }
     // Spark evaluates no key of a lone row, so such a key must not get the chance to throw.
@@ -65,37 +69,45 @@ final class TopRows {
     if (!input.hasNext()) {
       return Scala.seq(List.of(first)).iterator();
     }
-    TopRows top = new TopRows(wanted);
+    TopRows top = new TopRows(spec);
     top.offer((UnsafeRow) first);
     while (input.hasNext()) {
       top.offer((UnsafeRow) input.next());
     }
+    top.context
+        .rowCheck()
+        .expect("A top-N", Math.min(top.offered, top.limit), Math.min(top.rows, top.limit));
     return top.best();
   }
 
   private void offer(UnsafeRow row) {
+    offered++;
     if (ordering != null && ordering.compare(row, bound) >= 0) {
       return;
     }
     sorter.insert(row);
     rows++;
     bytes += row.getSizeInBytes();
-    if (rows >= 2L * limit && (rows >= MIN_ROWS_PER_ROUND || bytes >= MIN_BYTES_PER_ROUND)) {
+    if (rows >= 2L * limit
+        && (rows >= Threshold.TOP_ROUND_ROWS.get() || bytes >= MIN_BYTES_PER_ROUND)) {
       keepBest();
     }
   }
 
   private void keepBest() {
     Iterator<InternalRow> best = best();
-    sorter = newSorter(wanted, layout);
+    context = context.successor();
+    sorter = newSorter(context, layout);
+    rows = 0;
     while (best.hasNext()) {
       bound = (UnsafeRow) best.next();
       sorter.insert(bound);
+      rows++;
     }
-    rows = limit;
+
     bytes = 0;
     if (ordering == null) {
-      ordering = RowOrdering.create(Scala.seq(wanted.order), Scala.seq(wanted.fields));
+      ordering = RowOrdering.create(Scala.seq(spec.order), Scala.seq(spec.fields));
     }
   }
 
@@ -108,7 +120,7 @@ final class TopRows {
 
       @Override
       public boolean hasNext() {
-        return sorted.hasNext();
+        return left > 0 && sorted.hasNext();
       }
 
       @Override

@@ -2,12 +2,10 @@ package io.shivers.spark.shuffle;
 
 import io.shivers.annotation.Internal;
 import io.shivers.external.task.SortContext;
-import io.shivers.external.task.SorterSettings;
+import io.shivers.spark.exchange.read.ExchangeReader;
+import io.shivers.spark.exchange.write.ExchangeWriter;
 import io.shivers.spark.interop.SparkInternals;
-import io.shivers.spark.shuffle.block.BlockReader;
 import io.shivers.spark.shuffle.serializer.QuickKryoSerializer;
-import io.shivers.spark.shuffle.serializer.RowSerializer;
-import io.shivers.spark.shuffle.write.BlockWriter;
 import io.shivers.spark.shuffle.write.MapOutput;
 import io.shivers.spark.shuffle.write.ObjectWriter;
 import io.shivers.spark.shuffle.write.SerializedWriter;
@@ -15,7 +13,6 @@ import java.util.List;
 import java.util.function.Function;
 import java.util.function.Supplier;
 import org.apache.spark.ShuffleDependency;
-import org.apache.spark.SparkEnv;
 import org.apache.spark.TaskContext;
 import org.apache.spark.serializer.Serializer;
 import org.apache.spark.shuffle.BaseShuffleHandle;
@@ -50,7 +47,7 @@ public final class RoutedShuffle<K, V, C> {
   /**
    * Returns the writer for one map task.
    *
-   * @param sparksWriter returns Spark's writer for a handle
+   * @param stockWriter returns Spark's writer for a handle
    */
   @SuppressWarnings("ReturnValueIgnored")
   public ShuffleWriter<K, V> newWriter(
@@ -58,48 +55,48 @@ public final class RoutedShuffle<K, V, C> {
       TaskContext task,
       ShuffleWriteMetricsReporter metrics,
       ShuffleExecutorComponents storage,
-      Function<ShuffleHandle, ShuffleWriter<K, V>> sparksWriter) {
+      Function<ShuffleHandle, ShuffleWriter<K, V>> stockWriter) {
     if (route.writer() == ShuffleRoute.Writer.SPARK) {
-      return sparksWriter.apply(delegateHandle());
+      return stockWriter.apply(delegateHandle());
     }
     // Spark deletes only the map outputs that its own getWriter has seen. For a plain handle, the
     // writer that it returns holds nothing until it is used.
-    sparksWriter.apply(new BaseShuffleHandle<>(stock.shuffleId(), dependency));
+    stockWriter.apply(new BaseShuffleHandle<>(stock.shuffleId(), dependency));
     MapOutput output = new MapOutput(dependency, mapId, metrics, storage);
-    if (route.writer() == ShuffleRoute.Writer.BLOCKS) {
-      return new BlockWriter<>(dependency, output, newContext(task));
+    if (route.writer() == ShuffleRoute.Writer.EXCHANGE) {
+      return new ExchangeWriter<>(
+          dependency, output, newContext(task), stock instanceof BypassMergeSortShuffleHandle);
     }
     return route.writer() == ShuffleRoute.Writer.SERIALIZED
-        ? new SerializedWriter<>(withCodec(), output, newContext(task))
-        : new ObjectWriter<>(withCodec(), output, newContext(task));
+        ? new SerializedWriter<>(withSerializer(), output, newContext(task))
+        : new ObjectWriter<>(withSerializer(), output, newContext(task));
   }
 
   /**
    * Returns the reader for one reduce task.
    *
-   * @param sparksReader returns Spark's reader for a handle
+   * @param stockReader returns Spark's reader for a handle
    */
   public ShuffleReader<K, C> newReader(
       TaskContext task,
       ShuffleReadMetricsReporter metrics,
-      Function<ShuffleHandle, ShuffleReader<K, C>> sparksReader) {
+      Function<ShuffleHandle, ShuffleReader<K, C>> stockReader) {
     if (route.reader() == ShuffleRoute.Reader.SPARK) {
-      return sparksReader.apply(delegateHandle());
+      return stockReader.apply(delegateHandle());
     }
-    if (route.reader() == ShuffleRoute.Reader.BLOCKS) {
-      return new BlockReader<>(
+    if (route.reader() == ShuffleRoute.Reader.EXCHANGE) {
+      return new ExchangeReader<>(
           dependency.serializer(),
           blocks ->
-              sparksReader.apply(
+              stockReader.apply(
                   new BaseShuffleHandle<>(
                       stock.shuffleId(), SparkInternals.withSerializer(dependency, blocks))),
-          task,
           metrics);
     }
     ShuffleHandle fetchOnly =
-        new BaseShuffleHandle<>(stock.shuffleId(), SparkInternals.withoutSorting(withCodec()));
+        new BaseShuffleHandle<>(stock.shuffleId(), SparkInternals.withoutSorting(withSerializer()));
     return new SortingReader<>(
-        dependency, task, sparksReader.apply(fetchOnly), () -> newContext(task));
+        dependency, task, stockReader.apply(fetchOnly), () -> newContext(task));
   }
 
   /** Returns a handle of the kind that Spark chose, with the route's serializer. */
@@ -107,19 +104,20 @@ public final class RoutedShuffle<K, V, C> {
   ShuffleHandle delegateHandle() {
     if (stock instanceof BypassMergeSortShuffleHandle) {
       return new BypassMergeSortShuffleHandle<>(
-          stock.shuffleId(), (ShuffleDependency<K, V, V>) withCodec());
+          stock.shuffleId(), (ShuffleDependency<K, V, V>) withSerializer());
     }
     return stock instanceof SerializedShuffleHandle
-        ? new SerializedShuffleHandle<>(stock.shuffleId(), (ShuffleDependency<K, V, V>) withCodec())
+        ? new SerializedShuffleHandle<>(
+            stock.shuffleId(), (ShuffleDependency<K, V, V>) withSerializer())
         : stock;
   }
 
-  private ShuffleDependency<K, V, C> withCodec() {
+  private ShuffleDependency<K, V, C> withSerializer() {
     Serializer given = dependency.serializer();
     Serializer chosen =
-        switch (route.codec()) {
-          case GIVEN, BLOCKS -> given;
-          case QUICK_ROWS -> RowSerializer.replacing(given);
+        switch (route.serialization()) {
+          case GIVEN, EXCHANGE -> given;
+
           case QUICK_KRYO -> QuickKryoSerializer.wrapIfSupported(given);
         };
     return chosen == given ? dependency : SparkInternals.withSerializer(dependency, chosen);
@@ -127,8 +125,6 @@ public final class RoutedShuffle<K, V, C> {
 
   private SortContext newContext(TaskContext task) {
     return new SortContext(
-        task,
-        SorterSettings.from(SparkEnv.get().conf()),
-        ShuffleAccumulators.feed(accumulators.get()));
+        task, route.feature().rowCheck(), ShuffleAccumulators.feed(accumulators.get()));
   }
 }

@@ -1,10 +1,12 @@
 package io.shivers.spark.shuffle;
 
 import io.shivers.annotation.Internal;
+import io.shivers.spark.config.Switch;
 import io.shivers.spark.interop.LazyAccumulators;
 import java.util.List;
 import java.util.function.Supplier;
 import org.apache.spark.ShuffleDependency;
+import org.apache.spark.SparkContext;
 import org.apache.spark.shuffle.BaseShuffleHandle;
 import org.apache.spark.shuffle.ShuffleHandle;
 import org.apache.spark.util.LongAccumulator;
@@ -40,12 +42,12 @@ public final class ShiversShuffleHandle<K, V, C> extends BaseShuffleHandle<K, V,
   public static <K, V, C> ShuffleHandle replace(
       ShuffleHandle stock, ShuffleDependency<K, V, C> dependency) {
     ShuffleRoute route = ShuffleRoute.of(stock, dependency);
-    if (route.isStock()) {
-      return stock;
-    }
-    List<LongAccumulator> accumulators =
-        route.sorts() ? ShuffleAccumulators.register(dependency.rdd().context()) : List.of();
-    return new ShiversShuffleHandle<>(stock, dependency, accumulators);
+    SparkContext spark = dependency.rdd().context();
+    // The route comes first, so that a wrong value of a switch fails no shuffle that is Spark's
+    // anyway.
+    return route.isStock() || !Switch.allowsShuffle(route.feature(), spark)
+        ? stock
+        : new ShiversShuffleHandle<>(stock, dependency, ShuffleAccumulators.register(spark));
   }
 
   /** Returns what makes the writers and readers for a handle, or null if it is one of Spark's. */

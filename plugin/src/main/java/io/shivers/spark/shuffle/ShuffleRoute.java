@@ -1,11 +1,11 @@
 package io.shivers.spark.shuffle;
 
 import io.shivers.annotation.Internal;
+import io.shivers.spark.config.Feature;
+import io.shivers.spark.exchange.format.BlockFormat;
+import io.shivers.spark.exchange.format.ExchangeSerializer;
 import io.shivers.spark.interop.SparkInternals;
-import io.shivers.spark.shuffle.block.BlockFormat;
-import io.shivers.spark.shuffle.block.ExchangeSerializer;
 import io.shivers.spark.shuffle.serializer.QuickKryoSerializer;
-import io.shivers.spark.shuffle.serializer.RowSerializer;
 import org.apache.spark.ShuffleDependency;
 import org.apache.spark.serializer.JavaSerializer;
 import org.apache.spark.serializer.KryoSerializer;
@@ -19,7 +19,7 @@ import org.apache.spark.shuffle.sort.SerializedShuffleHandle;
  * docs/architecture.md} has it as a table.
  */
 @Internal
-public record ShuffleRoute(Writer writer, Codec codec, Reader reader) {
+public record ShuffleRoute(Writer writer, Serialization serialization, Reader reader) {
   /** The writer that stock Spark would use, which its handle tells. */
   enum StockWriter {
     /** A file for each partition, with no sort. */
@@ -34,7 +34,6 @@ public record ShuffleRoute(Writer writer, Codec codec, Reader reader) {
   enum SerializerKind {
     /** {@link ExchangeSerializer}. */
     EXCHANGE,
-    SQL_ROWS,
     KRYO,
     JAVA,
     OTHER
@@ -52,19 +51,18 @@ public record ShuffleRoute(Writer writer, Codec codec, Reader reader) {
   /** Who writes map output. */
   public enum Writer {
     SPARK,
-    BLOCKS,
+    EXCHANGE,
     SERIALIZED,
     OBJECTS
   }
 
   /** Who turns records into bytes and back. */
-  public enum Codec {
+  public enum Serialization {
     /** The shuffle's own serializer. */
     GIVEN,
     /** {@link BlockFormat}. */
-    BLOCKS,
-    /** {@link RowSerializer}. */
-    QUICK_ROWS,
+    EXCHANGE,
+
     /** {@link QuickKryoSerializer}, unless that finds a Kryo that it cannot stand in for. */
     QUICK_KRYO
   }
@@ -72,26 +70,29 @@ public record ShuffleRoute(Writer writer, Codec codec, Reader reader) {
   /** Who hands records to the reduce task. Spark always fetches them. */
   public enum Reader {
     SPARK,
-    BLOCKS,
+    EXCHANGE,
     SORTING
   }
 
   private static final ShuffleRoute STOCK =
-      new ShuffleRoute(Writer.SPARK, Codec.GIVEN, Reader.SPARK);
+      new ShuffleRoute(Writer.SPARK, Serialization.GIVEN, Reader.SPARK);
 
   /** Returns the route for a shuffle, given the handle that stock Spark has made for it. */
   static ShuffleRoute of(ShuffleHandle stock, ShuffleDependency<?, ?, ?> dependency) {
-    return of(writerOf(stock), kindOf(dependency.serializer()), workOf(dependency));
+    // A shuffle of Spark's own SQL rows belongs to an operator that the plugin has left alone.
+    return dependency.serializer().getClass().getName().equals(SparkInternals.ROW_SERIALIZER)
+        ? STOCK
+        : of(writerOf(stock), kindOf(dependency.serializer()), workOf(dependency));
   }
 
   static ShuffleRoute of(StockWriter stock, SerializerKind serializer, Work work) {
     if (serializer == SerializerKind.EXCHANGE && work == Work.NONE) {
-      return new ShuffleRoute(Writer.BLOCKS, Codec.BLOCKS, Reader.BLOCKS);
+      return new ShuffleRoute(Writer.EXCHANGE, Serialization.EXCHANGE, Reader.EXCHANGE);
     }
     Writer writer =
         switch (stock) {
           case BYPASS -> Writer.SPARK;
-          // SQL passes the same mutable row for every record here, so none may be kept.
+          // A caller may pass the same mutable object for every record here, so none may be kept.
           case SERIALIZED -> Writer.SERIALIZED;
           // Spills are read back in batches, so the serializer must not read into a reused object.
           // Java's never does, and Spark's own map-side combining already rules it out.
@@ -101,15 +102,10 @@ public record ShuffleRoute(Writer writer, Codec codec, Reader reader) {
                   : Writer.SPARK;
         };
     Reader reader = work == Work.NONE ? Reader.SPARK : Reader.SORTING;
-    if (serializer == SerializerKind.SQL_ROWS
-        && stock != StockWriter.OBJECTS
-        && work == Work.NONE) {
-      return new ShuffleRoute(writer, Codec.QUICK_ROWS, reader);
-    }
     boolean sorts = writer != Writer.SPARK || reader != Reader.SPARK;
     return new ShuffleRoute(
         writer,
-        sorts && serializer == SerializerKind.KRYO ? Codec.QUICK_KRYO : Codec.GIVEN,
+        sorts && serializer == SerializerKind.KRYO ? Serialization.QUICK_KRYO : Serialization.GIVEN,
         reader);
   }
 
@@ -118,9 +114,9 @@ public record ShuffleRoute(Writer writer, Codec codec, Reader reader) {
     return equals(STOCK);
   }
 
-  /** Returns whether a task of the shuffle runs one of the plugin's sorters. */
-  boolean sorts() {
-    return writer != Writer.SPARK || reader == Reader.SORTING;
+  /** Returns the feature whose switch hands the shuffle back to Spark. */
+  Feature feature() {
+    return writer == Writer.EXCHANGE ? Feature.EXCHANGE : Feature.RDD;
   }
 
   private static StockWriter writerOf(ShuffleHandle stock) {
@@ -138,11 +134,8 @@ public record ShuffleRoute(Writer writer, Codec codec, Reader reader) {
     if (type == JavaSerializer.class) {
       return SerializerKind.JAVA;
     }
-    if (type.getName().equals(ExchangeSerializer.NAME)) {
-      return SerializerKind.EXCHANGE;
-    }
-    return type.getName().equals(SparkInternals.ROW_SERIALIZER)
-        ? SerializerKind.SQL_ROWS
+    return type.getName().equals(ExchangeSerializer.NAME)
+        ? SerializerKind.EXCHANGE
         : SerializerKind.OTHER;
   }
 

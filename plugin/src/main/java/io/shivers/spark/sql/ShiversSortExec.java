@@ -3,7 +3,10 @@ package io.shivers.spark.sql;
 import static java.util.Objects.requireNonNull;
 
 import io.shivers.annotation.Internal;
+import io.shivers.spark.config.Feature;
 import io.shivers.spark.interop.Scala;
+import io.shivers.spark.plan.CodegenNode;
+import io.shivers.spark.plan.RowCodegen;
 import io.shivers.spark.sql.key.RowLayout;
 import java.util.List;
 import org.apache.spark.TaskContext;
@@ -78,7 +81,7 @@ public final class ShiversSortExec extends CodegenNode {
 
   /** Creates the sorter for one partition of the current task. Generated code calls this. */
   public UnsafeRowSorter newSorter() {
-    UnsafeRowSorter sorter = new UnsafeRowSorter(layout(), nodeMetrics().newContext());
+    UnsafeRowSorter sorter = new UnsafeRowSorter(layout(), nodeMetrics().newContext(Feature.SORT));
     OpenSorters.add(TaskContext.get(), this, sorter);
     return sorter;
   }

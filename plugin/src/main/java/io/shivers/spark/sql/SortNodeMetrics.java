@@ -5,7 +5,7 @@ import static java.util.Objects.requireNonNull;
 import io.shivers.annotation.Internal;
 import io.shivers.external.task.SortContext;
 import io.shivers.external.task.SortMetric;
-import io.shivers.external.task.SorterSettings;
+import io.shivers.spark.config.Feature;
 import io.shivers.spark.interop.LazyAccumulators;
 import java.io.Serializable;
 import java.util.EnumMap;
@@ -15,7 +15,6 @@ import java.util.Map;
 import java.util.concurrent.TimeUnit;
 import java.util.function.ObjLongConsumer;
 import org.apache.spark.SparkContext;
-import org.apache.spark.SparkEnv;
 import org.apache.spark.TaskContext;
 import org.apache.spark.sql.execution.metric.SQLMetric;
 import org.apache.spark.sql.execution.metric.SQLMetrics;
@@ -67,9 +66,8 @@ public final class SortNodeMetrics implements Serializable {
   }
 
   /** Returns the context of a sorter in the current task, which reports to these metrics. */
-  public SortContext newContext() {
-    return new SortContext(
-        TaskContext.get(), SorterSettings.from(SparkEnv.get().conf()), reporter());
+  public SortContext newContext(Feature feature) {
+    return new SortContext(TaskContext.get(), feature.rowCheck(), reporter());
   }
 
   private ObjLongConsumer<SortMetric> reporter() {

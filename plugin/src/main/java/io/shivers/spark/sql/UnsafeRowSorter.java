@@ -5,16 +5,23 @@ import io.shivers.external.ExternalSorter;
 import io.shivers.external.binary.BinaryBatch;
 import io.shivers.external.binary.BinaryBuffer;
 import io.shivers.external.binary.BinaryKeys;
+import io.shivers.external.binary.BinarySpillFormat;
 import io.shivers.external.binary.Bytes;
+import io.shivers.external.buffer.SpillFormat;
 import io.shivers.external.task.SortContext;
-import io.shivers.spark.shuffle.block.FetchedRows;
-import io.shivers.spark.shuffle.block.RunBuffer;
+import io.shivers.spark.batch.BatchedRows;
+import io.shivers.spark.batch.RowBatch;
+import io.shivers.spark.columnar.ColumnSpillFormat;
+import io.shivers.spark.columnar.RowShape;
 import io.shivers.spark.sql.key.KeyRows;
 import io.shivers.spark.sql.key.RowLayout;
 import io.shivers.spark.sql.key.UnsafeRowKeys;
+import java.util.List;
 import org.apache.spark.TaskContext;
 import org.apache.spark.sql.catalyst.InternalRow;
+import org.apache.spark.sql.catalyst.expressions.Expression;
 import org.apache.spark.sql.catalyst.expressions.UnsafeRow;
+import org.apache.spark.sql.types.DataType;
 import org.jspecify.annotations.Nullable;
 import scala.collection.AbstractIterator;
 import scala.collection.Iterator;
@@ -35,7 +42,7 @@ public final class UnsafeRowSorter extends AbstractIterator<InternalRow> {
   private final @Nullable KeyRows keyRows;
   private final UnsafeRowKeys keys;
   private final BinaryBuffer buffer;
-  private final RunBuffer runs;
+
   private final ExternalSorter<BinaryBatch> sorter;
 
   private final BinaryBatch batch;
@@ -49,20 +56,37 @@ public final class UnsafeRowSorter extends AbstractIterator<InternalRow> {
     this.fixedInputLength = layout.fixedInputLength();
     this.keyRows = layout.hasKeyRow() ? new KeyRows(layout, task.partitionId()) : null;
     this.keys = new UnsafeRowKeys(layout, keyRows, task);
-    this.buffer = new BinaryBuffer(context, keys);
-    this.runs = new RunBuffer(context, buffer, layout);
-    this.sorter = new ExternalSorter<>(context, runs);
+    this.buffer = new BinaryBuffer(context, keys, spillFormat(layout));
+    this.sorter = new ExternalSorter<>(context, buffer);
     this.batch = buffer.newZeroCopyBatch();
     this.current = new UnsafeRow(layout.inputFields().size());
   }
 
-  /** Copies in the rows of an iterator. Those of an exchange come a block at a time. */
+  private static SpillFormat<BinaryBatch> spillFormat(RowLayout layout) {
+    List<DataType> types = layout.inputFields().stream().map(Expression::dataType).toList();
+    return layout.hasKeyRow()
+        ? new BinarySpillFormat()
+        : new ColumnSpillFormat(new RowShape(RowShape.kindsOf(types)));
+  }
+
+  /** Copies in the unread rows of an iterator, a batch at a time if they come so. */
   public void insertAll(Iterator<InternalRow> rows) {
-    if (keyRows == null && rows instanceof FetchedRows fetched && fetched.isBetweenBlocks()) {
-      unread += fetched.drainTo(runs, sorter);
-    }
     while (rows.hasNext()) {
-      insert((UnsafeRow) rows.next());
+      if (keyRows == null && rows instanceof BatchedRows batched) {
+        insertAll(batched.nextBatch(Integer.MAX_VALUE));
+      } else {
+        insert((UnsafeRow) rows.next());
+      }
+    }
+  }
+
+  private void insertAll(RowBatch rows) {
+    buffer.addAll(rows.data(), rows.starts(), rows.copiedRows(), sorter);
+    unread += rows.copiedRows();
+    if (rows.size() > rows.copiedRows()) {
+      UnsafeRow large = new UnsafeRow(current.numFields());
+      rows.point(large, rows.copiedRows());
+      insert(large);
     }
   }
 
@@ -148,7 +172,7 @@ public final class UnsafeRowSorter extends AbstractIterator<InternalRow> {
     }
     sorter.readSome(batch, unread);
     nextInBatch = 0;
-    // Pointing a young row at the data is cheaper: in an old one, the collector tracks each store.
+    // A new UnsafeRow for each batch: pointTo on an old-generation object pays G1's write barrier.
     current = new UnsafeRow(current.numFields());
   }
 }

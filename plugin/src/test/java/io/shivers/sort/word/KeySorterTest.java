@@ -10,6 +10,7 @@ import io.shivers.sort.key.KeyEncoders;
 import io.shivers.sort.key.KeyStatistics;
 import io.shivers.sort.key.SortKeys;
 import io.shivers.sort.run.SortStats;
+import io.shivers.sort.run.Threshold;
 import io.shivers.testing.InputShape;
 import io.shivers.testing.Seeds;
 import java.util.Arrays;
@@ -240,7 +241,8 @@ class KeySorterTest {
         LongStream.range(0, 200)
             .flatMap(run -> random.longs(2 * WordFormat.LONG_RUN, 0, 1 << 30).sorted());
     long[] values =
-        LongStream.concat(sorted, random.longs(2 * WordFormat.BUILT_RUN, 0, 1 << 30)).toArray();
+        LongStream.concat(sorted, random.longs(2 * Threshold.BUILT_RUN.get(), 0, 1 << 30))
+            .toArray();
     SortStats stats = check(new ArrayKeys(values.length, 1, i -> new long[][] {{values[i]}}));
     assertThat(stats.naturalRuns()).isEqualTo(200);
     assertThat(stats.builtRuns()).isEqualTo(2);

@@ -49,9 +49,7 @@ class AdaptiveExchangeTest {
         new LocalSpark(
             "spark.sql.autoBroadcastJoinThreshold=-1",
             "spark.sql.adaptive.coalescePartitions.parallelismFirst=false",
-            "spark.sql.adaptive.coalescePartitions.minPartitionSize=1",
-            // One class loader for all sessions lets them share generated code.
-            "spark.sql.artifact.isolation.enabled=false");
+            "spark.sql.adaptive.coalescePartitions.minPartitionSize=1");
   }
 
   @AfterAll

@@ -2,8 +2,8 @@ package io.shivers.spark.exchange;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import io.shivers.spark.batch.BatchedRows;
 import io.shivers.spark.interop.Scala;
-import io.shivers.spark.shuffle.block.FetchedRows;
 import io.shivers.testing.LocalSpark;
 import java.math.BigDecimal;
 import java.util.List;
@@ -120,7 +120,7 @@ class BatchedExchangeTest {
     ShuffleExchangeExec exchange =
         Exchanges.of(spark.session().sql("SELECT * FROM flat DISTRIBUTE BY i"));
     assertThat(iteratorsOf(exchange.inputRDD())).containsOnly(BatchedRows.class.getName());
-    assertThat(iteratorsOf(exchange.execute())).containsOnly(FetchedRows.class.getName());
+    assertThat(iteratorsOf(exchange.execute())).containsOnly(BatchedRows.class.getName());
     assertThat(exchange.child().longMetric("pipelineTime").value()).isPositive();
   }
 
@@ -135,6 +135,8 @@ class BatchedExchangeTest {
 
   private static void assertMatchesStock(String query) {
     Supplier<List<List<UnsafeRow>>> job = () -> Exchanges.partitions(spark.session().sql(query));
-    Exchanges.assertSame(spark.onShivers(job).result(), spark.onStock(job));
+    Exchanges.assertSame(
+        (query.contains("SORT BY") ? spark.onShivers(job) : spark.onShuffles(job)).result(),
+        spark.onStock(job));
   }
 }

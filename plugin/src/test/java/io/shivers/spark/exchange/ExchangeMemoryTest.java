@@ -1,13 +1,16 @@
 package io.shivers.spark.exchange;
 
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.junit.jupiter.api.Assumptions.assumeTrue;
 
 import io.shivers.external.task.SortMetric;
 import io.shivers.testing.LocalSpark;
 import io.shivers.testing.LocalSpark.Measured;
-import io.shivers.testing.TaskTotals;
 import java.util.Collections;
 import java.util.SplittableRandom;
+import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.concurrent.atomic.AtomicLong;
+import java.util.stream.Stream;
 import org.apache.spark.SparkEnv;
 import org.apache.spark.api.java.JavaRDD;
 import org.apache.spark.sql.Dataset;
@@ -22,7 +25,7 @@ import org.junit.jupiter.params.Parameter;
 import org.junit.jupiter.params.ParameterizedClass;
 import org.junit.jupiter.params.provider.ValueSource;
 
-/** Spark's writer for few partitions takes no memory, so the plugin's takes only what is free. */
+/** Spark's writer for few partitions takes no memory, so neither does the plugin's. */
 @ParameterizedClass(name = "off heap: {0}")
 @ValueSource(booleans = {false, true})
 class ExchangeMemoryTest {
@@ -64,39 +67,111 @@ class ExchangeMemoryTest {
     spark.close();
   }
 
+  /** Any grant would halve the share of the executor's other task. */
   @Test
-  void theWriterSpillsRatherThanMakeTheSortThatFeedsItSpill() {
-    String sorted =
-        "(SELECT *, monotonically_increasing_id() FROM (SELECT * FROM "
-            + TABLE
-            + " SORT BY hash(id)))";
-    TaskTotals totals = TaskTotals.of(spark, () -> exchange(sorted));
-    assertThat(totals.accumulated("rows sorted")).isEqualTo(10_000);
-    assertThat(totals.accumulated("spills")).as("spills of the sort").isZero();
-    assertThat(totals.accumulated("shivers spills")).as("spills of the writer").isPositive();
+  void theWriterTakesNothingFromThePoolAndCountsItsStagingBuffer() {
+    UDF1<Long, Boolean> poolIsUntouched =
+        id -> SparkEnv.get().memoryManager().executionMemoryUsed() == 0;
+    spark.session().udf().register("untouched", poolIsUntouched, DataTypes.BooleanType);
+    Measured<Long> run = exchange(TABLE.replace("1, 1))", "1, 1) WHERE untouched(id))"));
+    assertThat(run.count(SortMetric.SPILLS)).isZero();
+    assertThat(run.count(SortMetric.PEAK_BYTES)).isBetween(1L, 5L << 20);
+  }
+
+  /** The writer's files hold the output, and each goes as soon as it has been copied. */
+  @Test
+  void theWriterHoldsOneCopyOfItsOutputAndOnePartitionOnDisk() throws InterruptedException {
+    long before = bytesOnDisk();
+    AtomicLong peak = new AtomicLong();
+    AtomicBoolean done = new AtomicBoolean();
+    Thread watcher =
+        new Thread(
+            () -> {
+              while (!done.get()) {
+                peak.accumulateAndGet(bytesOnDisk() - before, Math::max);
+              }
+            });
+    watcher.start();
+    try {
+      exchange(TABLE);
+    } finally {
+      done.set(true);
+      watcher.join();
+    }
+    assertThat(peak.get()).isLessThan((20L << 20) * 5 / 4 + (1 << 20));
+  }
+
+  /**
+   * Measures the output before the temporary files, so a partition on the move never counts twice.
+   */
+  private static long bytesOnDisk() {
+    return Stream.of("shuffle_", "temp_")
+        .flatMap(prefix -> spark.localFiles(prefix).stream())
+        .mapToLong(file -> file.toFile().length())
+        .sum();
   }
 
   @Test
-  void theWriterSpillsRatherThanEvictACachedBlock() {
-    assertThat(exchange(TABLE).count(SortMetric.SPILLS)).as("spills with nothing cached").isZero();
+  void theWriterEvictsNoCachedBlock() {
+    withCache(
+        offHeap ? StorageLevel.OFF_HEAP() : StorageLevel.MEMORY_ONLY(), 10, () -> exchange(TABLE));
+  }
+
+  /** The key words of these rows take 14 MB of heap, of which 4 MB are unused. */
+  @Test
+  void aSortOffTheHeapEvictsNothingFromTheHeap() {
+    assumeTrue(offHeap);
+    Dataset<Row> query =
+        spark.session().sql("SELECT id FROM range(0, 900000, 1, 1) SORT BY id DESC");
+    withCache(
+        StorageLevel.MEMORY_ONLY(),
+        14,
+        () ->
+            assertThat(spark.onShivers(() -> query.queryExecution().toRdd().count()).result())
+                .isEqualTo(900_000));
+  }
+
+  /** Spark's writer for many partitions does take memory, and has the cache give way. */
+  @Test
+  void forManyPartitionsTheWriterTakesMemoryFromTheCacheRatherThanSpill() {
     JavaRDD<byte[]> cached =
-        spark
-            .context()
-            .parallelize(Collections.nCopies(10, 2 << 20), 10)
-            .map(byte[]::new)
-            .persist(offHeap ? StorageLevel.OFF_HEAP() : StorageLevel.MEMORY_ONLY());
+        cache(offHeap ? StorageLevel.OFF_HEAP() : StorageLevel.MEMORY_ONLY(), 14);
     try {
-      assertThat(cached.count()).isEqualTo(10);
-      assertThat(exchange(TABLE).count(SortMetric.SPILLS)).isPositive();
-      assertThat(SparkEnv.get().memoryManager().storageMemoryUsed())
-          .isGreaterThanOrEqualTo(20L << 20);
+      assertThat(exchange(201, TABLE).count(SortMetric.SPILLS)).isZero();
     } finally {
       cached.unpersist(true);
     }
   }
 
+  private static void withCache(StorageLevel level, int blocks, Runnable job) {
+    JavaRDD<byte[]> cached = cache(level, blocks);
+    try {
+      job.run();
+      assertThat(SparkEnv.get().memoryManager().storageMemoryUsed())
+          .isGreaterThanOrEqualTo(blocks * (2L << 20));
+    } finally {
+      cached.unpersist(true);
+    }
+  }
+
+  private static JavaRDD<byte[]> cache(StorageLevel level, int blocks) {
+    JavaRDD<byte[]> cached =
+        spark
+            .context()
+            .parallelize(Collections.nCopies(blocks, 2 << 20), blocks)
+            .map(byte[]::new)
+            .persist(level);
+    assertThat(cached.count()).isEqualTo(blocks);
+    return cached;
+  }
+
   private static Measured<Long> exchange(String table) {
-    Dataset<Row> query = spark.session().sql("SELECT /*+ REPARTITION(4, id) */ * FROM " + table);
+    return exchange(4, table);
+  }
+
+  private static Measured<Long> exchange(int partitions, String table) {
+    Dataset<Row> query =
+        spark.session().sql("SELECT /*+ REPARTITION(" + partitions + ", id) */ * FROM " + table);
     Measured<Long> run = spark.onShuffles(() -> query.queryExecution().toRdd().count());
     assertThat(run.result()).isEqualTo(10_000);
     return run;

@@ -73,13 +73,16 @@ class ExchangeTest {
         .isZero();
   }
 
+  /** Up to 200 partitions the writer has a file for each, like Spark's, and never spills. */
   @ParameterizedTest
-  @ValueSource(strings = {"3", "3, s"})
-  void spillsChangeNothing(String partitioning) {
+  @CsvSource(
+      delimiter = '|',
+      value = {"3 | 0", "3, s | 0", "201 | 2", "201, s | 2"})
+  void largeOutputAndSpillsChangeNothing(String partitioning, int spills) {
     assertThat(
             matchesStock(partitioning, TABLE.formatted("id", SPILL_ROWS * 5 / 2, 1))
                 .count(SortMetric.SPILLS))
-        .isEqualTo(2);
+        .isEqualTo(spills);
   }
 
   @Test

@@ -2,6 +2,11 @@ package io.shivers.spark.exchange;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import io.shivers.spark.batch.BatchedRows;
+import io.shivers.spark.config.Feature;
+import io.shivers.spark.exchange.partition.PartitionedRows;
+import io.shivers.spark.exchange.range.RangeBatchPartitioner;
+import io.shivers.spark.exchange.range.RangeBounds;
 import io.shivers.spark.interop.Scala;
 import io.shivers.spark.sql.RandomRows;
 import io.shivers.testing.LocalSpark;
@@ -142,12 +147,12 @@ class RangeExchangeTest {
 
     PartitionedRows placed =
         new PartitionedRows(
-            new RangeRows(
-                new RangeBounds(orders, attributes, bounds),
-                BatchedRows.of(Scala.<InternalRow>seq(rows).iterator(), attributes.size())),
-            attributes.size(),
-            true,
-            null);
+            BatchedRows.of(
+                Scala.<InternalRow>seq(rows).iterator(),
+                attributes.size(),
+                Feature.EXCHANGE.rowCheck()),
+            new RangeBatchPartitioner(new RangeBounds(orders, attributes, bounds)),
+            true);
     for (UnsafeRow row : rows) {
       int found = Collections.binarySearch(bounds, row, oracle);
       if (!placed.hasNext()
@@ -192,7 +197,9 @@ class RangeExchangeTest {
         () -> Exchanges.partitions(sql.sql(query).repartitionByRange(partitions, orders));
     sql.conf().set("spark.sql.execution.rangeExchange.sampleSizePerPartition", ROWS);
     try {
-      Exchanges.assertSame(job.get(), spark.onStock(job));
+      List<List<UnsafeRow>> stock = spark.onStock(job);
+      boolean isEmpty = stock.stream().allMatch(List::isEmpty);
+      Exchanges.assertSame(isEmpty ? job.get() : spark.onShuffles(job).result(), stock);
     } finally {
       sql.conf().unset("spark.sql.execution.rangeExchange.sampleSizePerPartition");
     }
@@ -313,6 +320,44 @@ class RangeExchangeTest {
                 .result())
         .hasSize(4)
         .allMatch(rows -> rows.size() > 500);
+  }
+
+  /** The rows of a columnar batch lack accessors that a lambda calls, as for a TIME in a struct. */
+  @ParameterizedTest
+  @ValueSource(
+      strings = {
+        "transform(parts, x -> x.t)",
+        "transform(parts, x -> x)",
+        "filter(parts, x -> x.n > 3)[0].t",
+        "parts"
+      })
+  void keysAreComputedFromUnsafeRows(String key) {
+    SparkSession session = sql.newSession();
+    boolean hasTime = org.apache.spark.package$.MODULE$.SPARK_VERSION().compareTo("4.1") > 0;
+    session.conf().set("spark.sql.timeType.enabled", true);
+    String path = spark.directory().resolve("times").toString();
+    String value =
+        hasTime ? "make_time(int(id % 24), int(id % 60), 0)" : "make_dt_interval(int(id))";
+    session
+        .sql(
+            "SELECT id, array(named_struct('t', "
+                + value
+                + ", 'n', id)) AS parts FROM range(0, 99, 1, 1)")
+        .write()
+        .mode("ignore")
+        .parquet(path);
+    Supplier<List<List<UnsafeRow>>> job =
+        () -> Exchanges.partitions(session.read().parquet(path).orderBy(functions.expr(key)));
+    Exchanges.assertSame(spark.onShuffles(job).result(), spark.onStock(job));
+  }
+
+  @Test
+  void theSameInputGetsTheSameBounds() {
+    Supplier<List<List<UnsafeRow>>> job =
+        () ->
+            Exchanges.partitions(
+                sql.table("parquet_table").repartitionByRange(3, functions.col("k")));
+    Exchanges.assertSame(spark.onShuffles(job).result(), job.get());
   }
 
   private static long calls(String query) {

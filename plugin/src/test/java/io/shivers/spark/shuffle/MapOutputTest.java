@@ -5,7 +5,6 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import io.shivers.external.task.SortMetric;
 import io.shivers.spark.shuffle.serializer.QuickKryoSerializer;
-import io.shivers.spark.shuffle.serializer.RowSerializer;
 import io.shivers.testing.LocalSpark;
 import io.shivers.testing.Plans;
 import io.shivers.testing.RowChecksum;
@@ -34,8 +33,6 @@ import org.junit.jupiter.api.AfterAll;
 import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
-import org.junit.jupiter.params.ParameterizedTest;
-import org.junit.jupiter.params.provider.ValueSource;
 import scala.Tuple2;
 
 /**
@@ -67,30 +64,8 @@ class MapOutputTest {
     spark.close();
   }
 
-  /** Spark changes writers between 200 and 201 partitions. Some rows exceed every buffer. */
-  @ParameterizedTest
-  @ValueSource(ints = {200, 201})
-  void sparksOwnExchangeWritesAndReadsExactlyWhatStockDoes(int partitions) {
-    String query =
-        "SELECT /*+ REPARTITION(%d, id) */ id, repeat('x', if(id %% 99 = 0, 30 * id, id %% 50))"
-            + " FROM range(0, %d, 1, 1)";
-    Supplier<Dataset<Row>> plan =
-        () -> spark.session().sql(query.formatted(partitions, ROWS)).coalesce(2);
-    Dataset<Row> ours = withSparksExchange(plan.get());
-    List<Object> expected = spark.onStock(() -> describe(plan.get()));
-    assertThat(describe(ours)).isEqualTo(expected);
-    assertThat(serializerInTasks(exchange(ours).shuffleDependency()))
-        .isInstanceOf(RowSerializer.class);
-  }
-
-  /** Plans a query as Spark does when only the plugin's shuffle manager is loaded. */
-  private static Dataset<Row> withSparksExchange(Dataset<Row> query) {
-    assertThat(spark.onStock(() -> exchange(query))).isExactlyInstanceOf(ShuffleExchangeExec.class);
-    return query;
-  }
-
   @Test
-  void theExchangeInsideALimitWritesExactlyWhatStockDoes() {
+  void theExchangeInsideALimitIsSparksOwn() {
     Supplier<ShuffleDependency<?, ?, ?>> shuffle =
         () -> {
           RDD<?> rows =
@@ -105,11 +80,7 @@ class MapOutputTest {
           }
           return (ShuffleDependency<?, ?, ?>) rows.dependencies().head();
         };
-    ShuffleDependency<?, ?, ?> ours = shuffle.get();
-    assertThat(serializerInTasks(ours)).isInstanceOf(RowSerializer.class);
-    assertThat(hashes(ours.shuffleId()))
-        .isNotEmpty()
-        .isEqualTo(hashes(spark.onStock(shuffle).shuffleId()));
+    assertThat(shuffle.get().shuffleHandle()).isNotInstanceOf(ShiversShuffleHandle.class);
   }
 
   @Test
@@ -121,17 +92,6 @@ class MapOutputTest {
   private static Serializer serializerInTasks(ShuffleDependency<?, ?, ?> dependency) {
     ShuffleHandle stock = ShiversShuffleHandle.open(dependency.shuffleHandle()).delegateHandle();
     return ((BaseShuffleHandle<?, ?, ?>) stock).dependency().serializer();
-  }
-
-  @Test
-  void aBlockThatEndsInsideARowFailsSparksOwnExchange() throws IOException {
-    Dataset<Row> query =
-        withSparksExchange(
-            spark.session().sql("SELECT /*+ REPARTITION(2, id) */ id FROM range(0, 100, 1, 1)"));
-    RDD<?> rows = query.queryExecution().toRdd();
-    assertThat(rows.count()).isEqualTo(100);
-    truncateLastBlock(exchange(query).shuffleDependency().shuffleId());
-    assertThatThrownBy(rows::count).hasMessageContaining("it ends inside a row");
   }
 
   /** Nothing is compressed here, so only the block format can notice. */

@@ -37,7 +37,9 @@ class ShuffleRouteTest {
                   .orElseThrow();
           used.add(row);
           ShuffleRoute route = ShuffleRoute.of(stock, serializer, work);
-          assertThat(List.of(label(route.writer()), label(route.codec()), label(route.reader())))
+          assertThat(
+                  List.of(
+                      label(route.writer()), label(route.serialization()), label(route.reader())))
               .as("%s, %s, %s", stock, serializer, work)
               .isEqualTo(row.subList(3, 6));
         }

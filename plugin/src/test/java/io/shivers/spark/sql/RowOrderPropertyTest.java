@@ -4,6 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import io.shivers.external.task.SortContext;
 import io.shivers.external.task.SortMetric;
+import io.shivers.spark.config.Feature;
 import io.shivers.spark.interop.Scala;
 import io.shivers.spark.sql.key.RowLayout;
 import io.shivers.testing.LocalSpark;
@@ -99,7 +100,11 @@ class RowOrderPropertyTest {
       UnsafeRowSorter sorter =
           new UnsafeRowSorter(
               new RowLayout(orders, attributes),
-              new SortContext(task, NumberedRows.settings(4, spillAfter), counts::put));
+              new SortContext(
+                  task,
+                  NumberedRows.settings(4, spillAfter),
+                  Feature.SORT.rowCheck(),
+                  counts::put));
       rows.forEach(sorter::insert);
       sorter.finish();
       for (int i = 0; i < expected.size(); i++) {

@@ -4,6 +4,7 @@ import io.shivers.external.buffer.PrefetchSink;
 import io.shivers.external.buffer.RecordBatch;
 import io.shivers.external.buffer.RunHeads;
 import io.shivers.sort.key.SortKeys;
+import io.shivers.sort.run.Threshold;
 import java.util.Comparator;
 import org.jspecify.annotations.Nullable;
 
@@ -92,7 +93,7 @@ final class EntryBatch implements RecordBatch<EntryBatch> {
 
   @Override
   public void clear() {
-    clear(MAX_RECORDS);
+    clear(Threshold.BATCH_RECORDS.get());
   }
 
   /**

@@ -98,20 +98,18 @@ public abstract sealed class EntrySorter implements AutoCloseable
     }
 
     private boolean readBatch() {
-      boolean found = unread > 0 && sorter.read(batch);
-      if (found) {
-        if (!buffer.isConfirmed() || sorter.hasSpilled()) {
-          batch.checkOrder();
-        }
-        unread -= batch.size();
-        next = 0;
-      } else if (unread > 0) {
-        throw new IllegalStateException("The sort ended " + unread + " records short of its input");
-      }
       if (unread == 0) {
         sorter.close();
+        return false;
       }
-      return found;
+      boolean mayBeOutOfOrder = !buffer.isConfirmed() || sorter.hasSpilled();
+      sorter.readSome(batch, unread);
+      if (mayBeOutOfOrder) {
+        batch.checkOrder();
+      }
+      unread -= batch.size();
+      next = 0;
+      return true;
     }
   }
 }

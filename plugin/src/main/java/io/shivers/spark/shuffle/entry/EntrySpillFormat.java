@@ -2,6 +2,7 @@ package io.shivers.spark.shuffle.entry;
 
 import io.shivers.external.buffer.RecordBatch;
 import io.shivers.external.buffer.SpillFormat;
+import io.shivers.sort.run.Threshold;
 import io.shivers.spark.interop.Scala;
 import io.shivers.spark.shuffle.serializer.ObjectStreams;
 import io.shivers.spark.shuffle.serializer.QuickKryoSerializer;
@@ -121,7 +122,7 @@ final class EntrySpillFormat implements SpillFormat<EntryBatch> {
     @Override
     public void read(EntryBatch batch, long unread) throws IOException {
       long start = pieces.bytesRead();
-      batch.clear((int) Math.min(unread, RecordBatch.MAX_RECORDS), recordBytes);
+      batch.clear((int) Math.min(unread, Threshold.BATCH_RECORDS.get()), recordBytes);
       do {
         DeserializationStream in = objects != null && leftInStream > 0 ? objects : nextStream();
         Object key = in.readKey(Scala.ANY);

@@ -22,7 +22,7 @@ import org.jspecify.annotations.Nullable;
 @Internal
 public final class MapOutput implements ShuffleChecksumSupport {
   /** The size to tell the scheduler, given the size that a partition is stored in. */
-  interface Estimate {
+  public interface Estimate {
     long of(int partition, long storedLength);
   }
 
@@ -55,21 +55,21 @@ public final class MapOutput implements ShuffleChecksumSupport {
     this.rowChecksums = new RowChecksums(dependency);
   }
 
-  int partitions() {
+  public int partitions() {
     return partitions;
   }
 
   /** Checks where the partitioner sent an input record, and adds it to the row checksums. */
-  void accept(int partition, @Nullable Object key, @Nullable Object value) {
+  public void accept(int partition, @Nullable Object key, @Nullable Object value) {
     rowChecksums.update(check(partition), key, value);
   }
 
-  boolean hasRowChecksums() {
+  public boolean hasRowChecksums() {
     return rowChecksums.areOn();
   }
 
   /** Returns what the partitioner has returned, if that is a partition. */
-  int check(int partition) {
+  public int check(int partition) {
     if (partition < 0 || partition >= partitions) {
       throw new IllegalArgumentException(
           "The partitioner returned %d; it must return a number from 0 to %d"
@@ -78,21 +78,34 @@ public final class MapOutput implements ShuffleChecksumSupport {
     return partition;
   }
 
-  void countRecords(long records) {
+  public void countRecords(long records) {
     metrics.incRecordsWritten(records);
   }
 
   /** Wraps a stream in the shuffle's compression, if that is on. */
-  OutputStream compress(OutputStream out) {
+  public OutputStream compress(OutputStream out) {
     BlockId anyBlock = new ShuffleBlockId(shuffleId, mapId, 0);
     return env.serializerManager().wrapForCompression(anyBlock, out);
   }
 
+  /** Wraps a stream in the shuffle's encryption, if that is on. */
+  OutputStream encrypt(OutputStream out) {
+    return env.serializerManager().wrapForEncryption(out);
+  }
+
   /** Opens a partition for compressed bytes. Partitions must be written in ascending order. */
   OutputStream open(int partition) throws IOException {
+    return encrypt(openStored(partition));
+  }
+
+  /** Like {@link #open}, for bytes that are encrypted too. */
+  OutputStream openStored(int partition) throws IOException {
     OutputStream stored = writer().getPartitionWriter(partition).openStream();
-    Checksum checksum = checksums.length > 0 ? checksums[partition] : null;
-    return env.serializerManager().wrapForEncryption(new Metered(stored, checksum));
+    return new Metered(stored, checksums.length > 0 ? checksums[partition] : null);
+  }
+
+  void countWriteTimeSince(long startNanos) {
+    metrics.incWriteTime(System.nanoTime() - startNanos);
   }
 
   MapStatus commit() throws IOException {
@@ -102,7 +115,7 @@ public final class MapOutput implements ShuffleChecksumSupport {
     long start = System.nanoTime();
     long[] lengths =
         writer().commitAllPartitions(getChecksumValues(checksums)).getPartitionLengths();
-    metrics.incWriteTime(System.nanoTime() - start);
+    countWriteTimeSince(start);
     partitionLengths = lengths;
     long[] estimates = new long[partitions];
     Arrays.setAll(estimates, partition -> reported.of(partition, lengths[partition]));
@@ -113,7 +126,7 @@ public final class MapOutput implements ShuffleChecksumSupport {
    * Tells the scheduler of larger partitions than were written. Spark takes those sizes as
    * estimates, to plan tasks and fetches. An empty partition must stay empty.
    */
-  void reportAs(Estimate estimate) {
+  public void reportAs(Estimate estimate) {
     reported = estimate;
   }
 
@@ -167,7 +180,7 @@ public final class MapOutput implements ShuffleChecksumSupport {
         failure = e;
         throw e;
       }
-      metrics.incWriteTime(System.nanoTime() - start);
+      countWriteTimeSince(start);
       metrics.incBytesWritten(length);
     }
 

@@ -1,5 +1,6 @@
 package io.shivers.spark.shuffle.write;
 
+import io.shivers.annotation.Internal;
 import io.shivers.external.task.SortContext;
 import java.io.IOException;
 import org.apache.spark.ShuffleDependency;
@@ -11,20 +12,22 @@ import scala.Product2;
 import scala.collection.Iterator;
 
 /** The life cycle that Spark expects of a writer: its output is committed whole, or deleted. */
-abstract class MapWriter<K, V> extends ShuffleWriter<K, V> {
-  final ShuffleDependency<K, V, ?> dependency;
-  final MapOutput output;
-  final SortContext context;
+@Internal
+public abstract class MapWriter<K, V> extends ShuffleWriter<K, V> {
+  protected final ShuffleDependency<K, V, ?> dependency;
+  protected final MapOutput output;
+  protected final SortContext context;
   private @Nullable MapStatus status;
 
-  MapWriter(ShuffleDependency<K, V, ?> dependency, MapOutput output, SortContext context) {
+  protected MapWriter(
+      ShuffleDependency<K, V, ?> dependency, MapOutput output, SortContext context) {
     this.dependency = dependency;
     this.output = output;
     this.context = context;
   }
 
   /** Writes every record to its partition. */
-  abstract void sortAndWrite(Iterator<Product2<K, V>> records) throws IOException;
+  protected abstract void sortAndWrite(Iterator<Product2<K, V>> records) throws IOException;
 
   @Override
   public final void write(Iterator<Product2<K, V>> records) throws IOException {

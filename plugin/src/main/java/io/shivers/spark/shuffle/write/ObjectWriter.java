@@ -31,7 +31,7 @@ public final class ObjectWriter<K, V> extends MapWriter<K, V> {
   }
 
   @Override
-  void sortAndWrite(Iterator<Product2<K, V>> records) throws IOException {
+  protected void sortAndWrite(Iterator<Product2<K, V>> records) throws IOException {
     Partitioner partitioner = dependency.partitioner();
     EntryTags tags = new EntryTags(output.partitions());
     try (EntrySorter sorter = newSorter(tags)) {

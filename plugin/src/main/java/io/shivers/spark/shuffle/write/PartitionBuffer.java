@@ -17,7 +17,6 @@ import java.io.OutputStream;
 import java.util.function.UnaryOperator;
 import org.apache.spark.unsafe.Platform;
 import org.jspecify.annotations.Nullable;
-import org.slf4j.LoggerFactory;
 
 /**
  * Buffers serialized records, each after its partition's number. What comes out is in the same
@@ -28,8 +27,10 @@ final class PartitionBuffer implements SortBuffer<BinaryBatch> {
   private final BinaryBuffer rows;
   private final @Nullable UnaryOperator<OutputStream> compressor;
   private @Nullable Slices slices;
+  private long recordsCompressed;
+  private long slicesCut;
 
-  /** Takes no compressor if the codec's streams cannot be joined; records then come out as is. */
+  /** Without a compressor, records come out as they went in. */
   PartitionBuffer(SortContext context, @Nullable UnaryOperator<OutputStream> compressor) {
     this.rows = new BinaryBuffer(context, new IntKeys());
     this.compressor = compressor;
@@ -53,6 +54,14 @@ final class PartitionBuffer implements SortBuffer<BinaryBatch> {
   /** Writes what follows a row's partition number. */
   static void writeContent(BinaryBatch batch, int index, OutputStream out) throws IOException {
     out.write(batch.data(), batch.start(index) + KEY_BYTES, batch.length(index) - KEY_BYTES);
+  }
+
+  long recordsCompressed() {
+    return recordsCompressed;
+  }
+
+  long slicesCut() {
+    return slicesCut;
   }
 
   @Override
@@ -99,7 +108,7 @@ final class PartitionBuffer implements SortBuffer<BinaryBatch> {
   @Override
   public void clear() {
     if (slices != null) {
-      slices.abandon();
+      PartitionSink.abandon(slices.stream);
       slices = null;
     }
     rows.clear();
@@ -110,7 +119,7 @@ final class PartitionBuffer implements SortBuffer<BinaryBatch> {
     return compressor != null;
   }
 
-  private static final class Slices implements BatchSource<BinaryBatch> {
+  private final class Slices implements BatchSource<BinaryBatch> {
     private final BatchSource<BinaryBatch> source;
     private final BinaryBatch records;
     private final UnaryOperator<OutputStream> compressor;
@@ -134,21 +143,9 @@ final class PartitionBuffer implements SortBuffer<BinaryBatch> {
       while (!batch.isFull() && (stream != null || hasRecord())) {
         fillSlice();
         slice.cut(partition, batch);
+        slicesCut++;
       }
       return batch.size() > 0;
-    }
-
-    /** Closes a stream that a failure left open, since a codec may hold native memory. */
-    void abandon() {
-      OutputStream open = stream;
-      stream = null;
-      try {
-        if (open != null) {
-          open.close();
-        }
-      } catch (IOException e) {
-        LoggerFactory.getLogger(PartitionBuffer.class).debug("Cannot close an abandoned codec", e);
-      }
     }
 
     /** Compresses records until there is a batch's worth of output or the partition ends. */
@@ -165,6 +162,7 @@ final class PartitionBuffer implements SortBuffer<BinaryBatch> {
           return;
         }
         writeContent(records, next++, out);
+        recordsCompressed++;
       }
     }
 

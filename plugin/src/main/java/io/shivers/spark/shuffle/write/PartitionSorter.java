@@ -1,28 +1,48 @@
 package io.shivers.spark.shuffle.write;
 
+import io.shivers.annotation.Internal;
 import io.shivers.external.ExternalSorter;
 import io.shivers.external.binary.BinaryBatch;
+import io.shivers.external.binary.IntKeys;
+import io.shivers.external.task.RowCheck;
 import io.shivers.external.task.SortContext;
 import java.io.IOException;
-import java.io.OutputStream;
 import org.apache.spark.SparkConf;
 import org.apache.spark.SparkEnv;
 import org.apache.spark.io.CompressionCodec$;
-import org.jspecify.annotations.Nullable;
+import org.apache.spark.unsafe.Platform;
 
 /**
  * Collects each partition's bytes, in any order of partitions, and writes them out as map output.
  * It has no file or buffer for each partition: the bytes are records of one external sorter.
  */
-final class PartitionSorter implements AutoCloseable {
+@Internal
+public final class PartitionSorter implements PartitionSink {
+  private final RowCheck check;
   private final MapOutput output;
   private final PartitionBuffer buffer;
   private final ExternalSorter<BinaryBatch> sorter;
 
-  PartitionSorter(SortContext context, MapOutput output) {
+  private long records;
+
+  private PartitionSorter(SortContext context, MapOutput output, boolean compressesSpills) {
+    this.check = context.rowCheck();
     this.output = output;
-    this.buffer = new PartitionBuffer(context, compressedStreamsJoin() ? output::compress : null);
+    this.buffer = new PartitionBuffer(context, compressesSpills ? output::compress : null);
     this.sorter = new ExternalSorter<>(context, buffer);
+  }
+
+  /**
+   * Returns a sorter whose spills hold the map output's own compressed bytes, where Spark's do.
+   * Merging them is then a copy, but each spill starts a new stream for each partition.
+   */
+  static PartitionSorter compressingFirst(SortContext context, MapOutput output) {
+    return new PartitionSorter(context, output, compressedStreamsJoin());
+  }
+
+  /** Returns a sorter whose output is the same however often it spills. */
+  public static PartitionSorter compressingLast(SortContext context, MapOutput output) {
+    return new PartitionSorter(context, output, false);
   }
 
   private static boolean compressedStreamsJoin() {
@@ -33,34 +53,37 @@ final class PartitionSorter implements AutoCloseable {
             && codecs.supportsConcatenationOfSerializedStreams(codecs.createCodec(conf)));
   }
 
-  /** Appends bytes to a partition. */
-  void add(int partition, @Nullable Object base, long offset, int length) {
-    buffer.add(partition, base, offset, length, sorter);
+  @Override
+  public void write(int partition, byte[] bytes, int from, int length) {
+    buffer.add(partition, bytes, (long) Platform.BYTE_ARRAY_OFFSET + from, length, sorter);
+    records++;
   }
 
-  /** Writes what is buffered to disk. */
-  void spill() {
+  @Override
+  public void spill() {
     sorter.spill();
   }
 
-  void writePartitions() throws IOException {
+  @Override
+  public void finish() throws IOException {
     sorter.finish();
-    BinaryBatch batch = buffer.newBatch();
-    int next = 0;
-    boolean more = sorter.read(batch);
-    while (more) {
-      int partition = PartitionBuffer.partition(batch, next);
-      OutputStream stored = output.open(partition);
-      try (OutputStream out = buffer.isCompressed() ? stored : output.compress(stored)) {
-        while (more && PartitionBuffer.partition(batch, next) == partition) {
-          PartitionBuffer.writeContent(batch, next++, out);
-          if (next == batch.size()) {
-            more = sorter.read(batch);
-            next = 0;
-          }
+    long read = 0;
+    try (DirectSink out = new DirectSink(output, !buffer.isCompressed())) {
+      for (BinaryBatch batch = buffer.newBatch(); sorter.read(batch); read += batch.size()) {
+        for (int i = 0; i < batch.size(); i++) {
+          out.write(
+              PartitionBuffer.partition(batch, i),
+              batch.data(),
+              batch.start(i) + IntKeys.KEY_BYTES,
+              batch.length(i) - IntKeys.KEY_BYTES);
         }
       }
+      out.finish();
     }
+    if (buffer.isCompressed()) {
+      check.expect("A shuffle's writer", records, buffer.recordsCompressed());
+    }
+    check.expect("A shuffle's writer", buffer.isCompressed() ? buffer.slicesCut() : records, read);
   }
 
   @Override

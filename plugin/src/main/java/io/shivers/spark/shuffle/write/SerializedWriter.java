@@ -7,7 +7,6 @@ import java.io.IOException;
 import org.apache.spark.Partitioner;
 import org.apache.spark.ShuffleDependency;
 import org.apache.spark.serializer.SerializationStream;
-import org.apache.spark.unsafe.Platform;
 import scala.Product2;
 import scala.collection.Iterator;
 
@@ -21,10 +20,10 @@ public final class SerializedWriter<K, V> extends MapWriter<K, V> {
   }
 
   @Override
-  void sortAndWrite(Iterator<Product2<K, V>> records) throws IOException {
-    try (PartitionSorter sorter = new PartitionSorter(context, output)) {
+  protected void sortAndWrite(Iterator<Product2<K, V>> records) throws IOException {
+    try (PartitionSorter sorter = PartitionSorter.compressingFirst(context, output)) {
       long count = insert(records, sorter);
-      sorter.writePartitions();
+      sorter.finish();
       output.countRecords(count);
     }
   }
@@ -44,7 +43,7 @@ public final class SerializedWriter<K, V> extends MapWriter<K, V> {
         serializer.writeKey(key, Scala.ANY);
         serializer.writeValue(record._2(), Scala.ANY);
         serializer.flush();
-        sorter.add(partition, bytes.array(), Platform.BYTE_ARRAY_OFFSET, bytes.size());
+        sorter.write(partition, bytes.array(), 0, bytes.size());
       }
     }
     return count;

@@ -3,7 +3,7 @@ package io.shivers.spark.shuffle.write;
 import static io.shivers.external.binary.IntKeys.KEY_BYTES;
 
 import io.shivers.external.binary.BinaryBatch;
-import io.shivers.external.buffer.RecordBatch;
+import io.shivers.sort.run.Threshold;
 import java.io.OutputStream;
 import org.apache.spark.unsafe.Platform;
 
@@ -40,6 +40,6 @@ final class SliceSink extends OutputStream {
   @Override
   public synchronized void write(byte[] bytes, int offset, int length) {
     row.write(bytes, offset, length);
-    full = row.size() >= RecordBatch.TARGET_BYTES;
+    full = row.size() >= Threshold.BATCH_BYTES.get();
   }
 }

@@ -60,6 +60,11 @@ public final class KeyTypes {
     return true;
   }
 
+  /** Returns whether digits order the values of a type completely. */
+  public static boolean hasCompleteDigits(DataType type) {
+    return addColumns(type, new RowField(0, 1), new ArrayList<>());
+  }
+
   /** A struct orders by its fields in turn, each ascending with nulls first. */
   private static boolean addStructColumns(
       StructType struct, RowField field, List<KeyColumn> columns) {

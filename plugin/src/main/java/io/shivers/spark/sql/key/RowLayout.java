@@ -5,7 +5,6 @@ import io.shivers.external.binary.BinaryKeys;
 import io.shivers.spark.interop.Scala;
 import java.util.ArrayList;
 import java.util.List;
-import java.util.StringJoiner;
 import java.util.function.Predicate;
 import org.apache.spark.sql.catalyst.expressions.ApplyFunctionExpression;
 import org.apache.spark.sql.catalyst.expressions.ArrayRepeat;
@@ -25,7 +24,6 @@ import org.apache.spark.sql.catalyst.expressions.UnsafeProjection;
 import org.apache.spark.sql.catalyst.expressions.UnsafeRow;
 import org.apache.spark.sql.catalyst.expressions.UserDefinedExpression;
 import org.apache.spark.sql.types.DataTypes;
-import org.jspecify.annotations.Nullable;
 
 /**
  * How the sorter stores a row, and where it finds each key.
@@ -104,26 +102,6 @@ public final class RowLayout {
     return !keyFields.isEmpty();
   }
 
-  /**
-   * Names the order, if every key is a column that digits order completely, and else returns null.
-   * On rows of one schema, equal names mean equal orders and equal digits.
-   */
-  public @Nullable String orderName() {
-    StringJoiner name = new StringJoiner(",");
-    for (SortOrder order : ordersOnInput) {
-      if (!(order.child() instanceof BoundReference key)
-          || !KeyTypes.addColumns(key.dataType(), new RowField(0, 1), new ArrayList<>())) {
-        return null;
-      }
-      name.add(
-          key.ordinal()
-              + " "
-              + order.direction().sql()
-              + (key.nullable() ? " " + order.nullOrdering().sql() : ""));
-    }
-    return name.toString();
-  }
-
   /** Returns the length of every input row, or {@link BinaryKeys#VARIABLE}. */
   public int fixedInputLength() {
     return fixedLength(inputFields);
@@ -184,7 +162,7 @@ public final class RowLayout {
    * Returns whether a key calls user code, or may take far more time or space than its input does.
    * Such a key must not run more often than in Spark.
    */
-  private static boolean hasUnboundedCost(Expression key) {
+  public static boolean hasUnboundedCost(Expression key) {
     return key.exists(
         part ->
             part instanceof UserDefinedExpression

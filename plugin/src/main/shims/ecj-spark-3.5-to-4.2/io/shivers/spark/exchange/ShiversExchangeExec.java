@@ -28,7 +28,7 @@ import scala.collection.immutable.Map;
 @Internal
 public final class ShiversExchangeExec extends ShuffleExchangeExec {
   /** What the plugin does for the node. */
-  public interface Maker {
+  public interface DependencyFactory {
     /** Returns the rows of the node's child. */
     RDD<InternalRow> input(ShiversExchangeExec node);
 
@@ -37,35 +37,35 @@ public final class ShiversExchangeExec extends ShuffleExchangeExec {
 
   private static final long serialVersionUID = 1L;
 
-  private final transient Maker maker;
+  private final transient DependencyFactory factory;
   private transient @Nullable RDD<InternalRow> input;
   private transient @Nullable ShuffleDependency<Object, InternalRow, InternalRow> dependency;
 
-  /** Spark copies a node by calling its constructor with the product's elements and the maker. */
+  /** Spark copies a node by calling its constructor with the product's elements and the factory. */
   public ShiversExchangeExec(
       Partitioning outputPartitioning,
       SparkPlan child,
       ShuffleOrigin shuffleOrigin,
       Option<Object> advisoryPartitionSize,
-      Maker maker) {
+      DependencyFactory factory) {
     super(outputPartitioning, child, shuffleOrigin, advisoryPartitionSize);
-    this.maker = maker;
+    this.factory = factory;
   }
 
   /** Returns the node that stands in for one of Spark's. */
-  public static SparkPlan replacing(ShuffleExchangeExec stock, Maker maker) {
+  public static SparkPlan replacing(ShuffleExchangeExec stock, DependencyFactory factory) {
     return new ShiversExchangeExec(
         stock.outputPartitioning(),
         stock.child(),
         stock.shuffleOrigin(),
         stock.advisoryPartitionSize(),
-        maker);
+        factory);
   }
 
   /** Returns an exchange that gathers a plan's rows into one partition. */
-  public static SparkPlan gathering(SparkPlan child, Maker maker) {
+  public static SparkPlan gathering(SparkPlan child, DependencyFactory factory) {
     return new ShiversExchangeExec(
-        SinglePartition$.MODULE$, child, ENSURE_REQUIREMENTS$.MODULE$, Option.empty(), maker);
+        SinglePartition$.MODULE$, child, ENSURE_REQUIREMENTS$.MODULE$, Option.empty(), factory);
   }
 
   /** Returns Spark's node, for which this one stands in. */
@@ -74,7 +74,7 @@ public final class ShiversExchangeExec extends ShuffleExchangeExec {
   }
 
   /** Returns the dependency that Spark would make for this node's input and some partitioning. */
-  public ShuffleDependency<Object, InternalRow, InternalRow> sparksDependency(
+  public ShuffleDependency<Object, InternalRow, InternalRow> stockDependency(
       Partitioning partitioning, Serializer serializer, Map<String, SQLMetric> writeMetrics) {
     return prepareShuffleDependency(
         inputRDD(), child().output(), partitioning, serializer, writeMetrics);
@@ -83,7 +83,7 @@ public final class ShiversExchangeExec extends ShuffleExchangeExec {
   @Override
   public synchronized ShuffleDependency<Object, InternalRow, InternalRow> shuffleDependency() {
     if (dependency == null) {
-      dependency = maker.dependency(this);
+      dependency = factory.dependency(this);
     }
     return dependency;
   }
@@ -91,7 +91,7 @@ public final class ShiversExchangeExec extends ShuffleExchangeExec {
   @Override
   public synchronized RDD<InternalRow> inputRDD() {
     if (input == null) {
-      input = maker.input(this);
+      input = factory.input(this);
     }
     return input;
   }
@@ -104,7 +104,7 @@ public final class ShiversExchangeExec extends ShuffleExchangeExec {
   @Override
   public ShuffleExchangeExec withNewChildInternal(SparkPlan child) {
     return new ShiversExchangeExec(
-        outputPartitioning(), child, shuffleOrigin(), advisoryPartitionSize(), maker);
+        outputPartitioning(), child, shuffleOrigin(), advisoryPartitionSize(), factory);
   }
 
   /** A plan keeps its old child if the new one is equal, so this node must differ from Spark's. */
@@ -131,6 +131,6 @@ public final class ShiversExchangeExec extends ShuffleExchangeExec {
 
   @Override
   public scala.collection.immutable.List<Object> otherCopyArgs() {
-    return new scala.collection.immutable.$colon$colon<>(maker, List$.MODULE$.empty());
+    return new scala.collection.immutable.$colon$colon<>(factory, List$.MODULE$.empty());
   }
 }

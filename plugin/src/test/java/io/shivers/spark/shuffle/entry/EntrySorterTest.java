@@ -4,6 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import io.shivers.external.task.SortContext;
 import io.shivers.external.task.SortMetric;
+import io.shivers.spark.config.Feature;
 import io.shivers.spark.shuffle.ordering.KnownOrderings;
 import io.shivers.testing.InputShape;
 import io.shivers.testing.LocalSpark;
@@ -272,7 +273,9 @@ class EntrySorterTest {
       Ordering<Object> ordering,
       long spillAfter,
       ObjLongConsumer<SortMetric> reporter) {
-    SortContext context = new SortContext(task, NumberedRows.settings(64, spillAfter), reporter);
+    SortContext context =
+        new SortContext(
+            task, NumberedRows.settings(64, spillAfter), Feature.SORT.rowCheck(), reporter);
     EntrySorter sorter = EntrySorter.byKey(context, SparkEnv.get().serializer(), ordering);
     for (int i = 0; i < keys.size(); i++) {
       sorter.insert(0, keys.get(i), i);

@@ -6,6 +6,7 @@ import io.shivers.external.ExternalSorter;
 import io.shivers.external.binary.BinaryBatch;
 import io.shivers.external.binary.IntKeys;
 import io.shivers.external.task.SortContext;
+import io.shivers.spark.config.Feature;
 import io.shivers.testing.LocalSpark;
 import io.shivers.testing.NumberedRows;
 import io.shivers.testing.Seeds;
@@ -86,7 +87,8 @@ class PartitionBufferTest {
   }
 
   private static SortContext newContext(TaskContext task) {
-    return new SortContext(task, NumberedRows.settings(64, 1 << 30), (metric, count) -> {});
+    return new SortContext(
+        task, NumberedRows.settings(64, 1 << 30), Feature.SORT.rowCheck(), (metric, count) -> {});
   }
 
   private static ExternalSorter<BinaryBatch> sort(SortContext context, PartitionBuffer buffer) {

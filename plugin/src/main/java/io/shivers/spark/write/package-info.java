@@ -1,8 +1,0 @@
-/**
- * Puts into the plan the sort that a file writer would otherwise build for itself, out of any
- * rule's reach. Start at {@code WriteSorts}.
- */
-@NullMarked
-package io.shivers.spark.write;
-
-import org.jspecify.annotations.NullMarked;
