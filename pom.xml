@@ -55,7 +55,8 @@
       -Dio.netty.tryReflectionSetAccessible=true
     </spark.jvm.options>
 
-    <test.jvm.options/>
+    <!-- The tests run too briefly for the optimising compiler to pay its way. -->
+    <test.jvm.options>-XX:TieredStopAtLevel=1</test.jvm.options>
     <coverage.agent/>
 
     <!-- JUnit tags that run only on request: mvn verify -Dgroups=TAG -DexcludedGroups= -->

@@ -37,7 +37,7 @@ class BoundaryTest {
 
   @AfterEach
   void restoreThresholds() {
-    TinySizes.restoreThresholds();
+    Thresholds.restore();
   }
 
   /** Every third seed, so that a short run meets more shapes. */

@@ -94,7 +94,4 @@ record TinySizes(
     SparkEnv.get().conf().set(SPILL_AFTER, Integer.toString(spillAfter));
   }
 
-  static void restoreThresholds() {
-    Stream.of(Threshold.values()).forEach(threshold -> threshold.shrink(threshold.standard()));
-  }
 }

@@ -73,11 +73,9 @@ record TinySqlCase(TinyGrammar.Query query, int limit, TinyInput input, TinySize
   }
 
   private Outcome partitions(Dataset<Row> rows, boolean isOrdered) {
-    List<String> partitions =
-        Scala.mapPartitions(rows.queryExecution().toRdd(), String.class, TinySqlCase::describeAll)
-            .toJavaRDD()
-            .collect();
-    List<String> all =
+    RDD<InternalRow> rdd = rows.queryExecution().toRdd();
+List<String> partitions = List.of((String[]) rdd.context().runJob(rdd, new Describe(), ClassTag$.MODULE$.<String>apply(String.class)));
+List<String> all =
         partitions.stream()
             .flatMap(partition -> Stream.of(partition.split(" ")))
             .filter(row -> !row.isEmpty())
@@ -100,9 +98,13 @@ record TinySqlCase(TinyGrammar.Query query, int limit, TinyInput input, TinySize
         List.of(partitions, told));
   }
 
-  private static Iterator<String> describeAll(Iterator<InternalRow> rows) {
-    return Scala.<String>seq(List.of(rows.map(TinySqlCase::describe).mkString(" "))).iterator();
-  }
+/** A class, because Spark would parse the class file of a lambda for each job. */
+private record Describe() implements Function2<TaskContext, Iterator<InternalRow>, String>, Serializable {
+@Override
+public String apply(TaskContext task, Iterator<InternalRow> rows) {
+return rows.map(TinySqlCase::describe).mkString(" ");
+}
+}
 
   /** An unsafe row's hash covers all its bytes. */
   private static String describe(InternalRow row) {

@@ -21,6 +21,7 @@ import org.junit.jupiter.params.provider.ValueSource;
 import scala.Tuple2;
 
 /** The benchmark's switch is read once for each JVM, so each case runs in a JVM of its own. */
+@Tag("forked")
 class AblationTest {
   private static final String PROPERTY = "shivers.internal.without";
   private static final int ROWS = 20_000;

@@ -64,7 +64,7 @@ class DocsConsistencyTest {
   @Test
   void theTableOfMetricsHasEveryGauge() throws IOException {
     assertThat(matches("docs/monitoring.md", "(?m)\\| `(\\w+)` \\|$").map(row -> row.group(1)))
-        .containsExactlyInAnyOrderElementsOf(ExecutorTotals.GAUGES.keySet());
+        .containsExactlyInAnyOrderElementsOf(Stream.concat(ExecutorTotals.GAUGES.keySet().stream(), Stream.of(ExecutorTotals.RETIRED_GAUGE)).toList());
   }
 
   @Test

@@ -57,7 +57,7 @@ class ExplainTest {
       value = {
         "Sort | " + ORDER,
         "Sort | SELECT * FROM range(0, 9, 1, 2) a JOIN range(0, 9, 1, 2) b ON a.id = b.id + 1",
-        "TakeOrderedAndProject | SELECT id % 70 k, sum(id) FROM range(0, 99, 1, 2) GROUP BY k ORDER BY 2 LIMIT 30000",
+        "TakeOrderedAndProject | SELECT id % 70 k, sum(id) FROM range(0, 40000, 1, 2) GROUP BY k ORDER BY 2 LIMIT 30000",
         "ObjectHashAggregate | SELECT id % 700, size(collect_list(id)) FROM range(0, 999, 1, 2) GROUP BY 1"
       })
   void anAdaptivePlanNamesTheNodesThatWillRun(String node, String text) {

@@ -34,6 +34,7 @@ import scala.Tuple2;
  * an application's jar, and fetch blocks over the network.
  */
 @Timeout(300)
+@Tag("forked")
 class ClusterTest {
   private static final int ROWS = 20_000;
   private static final List<SortJob> JOBS =

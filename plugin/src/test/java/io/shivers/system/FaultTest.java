@@ -50,6 +50,7 @@ class FaultTest {
 
   @BeforeAll
   static void start() {
+Thresholds.shrinkExchangeBuffers();
     spark =
         new LocalSpark(
             "spark.master=local[2,2]",
@@ -63,6 +64,7 @@ class FaultTest {
 
   @AfterAll
   static void stop() {
+Thresholds.restore();
     spark.close();
   }
 

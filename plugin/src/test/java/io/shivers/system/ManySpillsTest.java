@@ -12,6 +12,7 @@ import org.apache.spark.sql.Row;
 import org.apache.spark.sql.functions;
 import org.junit.jupiter.api.Test;
 
+@Tag("forked")
 class ManySpillsTest {
   private static final int SPILLS = 2000;
   private static final int ROWS_PER_SPILL = 100;

@@ -69,14 +69,17 @@ class SettingsTest {
             + " spark.shuffle.checksum.enabled=false",
       })
   void answersMatchStockWhileSpilling(String settings) {
+Thresholds.shrinkExchangeBuffers();
     try (LocalSpark started = start(settings)) {
       for (SortJob job : JOBS) {
         if (job == SortJob.PARTITION_BY && settings.contains("NoAutoReset")) {
           continue; // The route of such a shuffle is all Spark's.
         }
         assertThat(job.runSpilling(started, ROWS, 2)).as("%s", job).isEqualTo(STOCK.get(job));
-      }
-    }
+}
+} finally {
+Thresholds.restore();
+}
   }
 
   @Test

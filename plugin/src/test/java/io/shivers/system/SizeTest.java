@@ -19,6 +19,7 @@ import org.junit.jupiter.params.provider.CsvSource;
 
 /** Very large partitions. Each run prints its time and memory, to show how they grow. */
 @Tag("size")
+@Timeout(value = 1, unit = TimeUnit.HOURS)
 class SizeTest {
   private static final long CANCEL_STEP_MILLIS = 300;
 

@@ -25,6 +25,7 @@ import scala.Tuple2;
 /**
  * Jobs that stock Spark finishes in a small heap, and that memory used before it is counted kills.
  */
+@Tag("forked")
 class SmallHeapTest {
   enum Job {
     /** New keys with large values come after a long stretch in which the buffer did not grow. */
@@ -102,7 +103,7 @@ class SmallHeapTest {
             pairs
                 .reduceByKey((a, b) -> a.length > b.length ? a : b, 1)
                 .map(pair -> pair._2().length);
-        assertThat(spark.onShivers(lengths::collect).result()).containsExactly(16 << 20);
+        assertThat(isStock ? spark.onStock(lengths::collect) : spark.onShivers(lengths::collect).result()).containsExactly(16 << 20);
       }
     },
     WINDOW_OVER_RARE_HUGE_ROWS {
@@ -127,6 +128,9 @@ class SmallHeapTest {
   }
 
   private static final int HUGE_FROM = 180;
+
+/** Whether this JVM runs its jobs on stock Spark. */
+private static boolean isStock;
 
   static final class Histogram {
     final transient long[] counts = new long[1 << 15];
@@ -155,7 +159,26 @@ class SmallHeapTest {
     assertThat(SmallJvm.runWithHeap(heap, SmallHeapTest.class, job)).contains(job + " ok");
   }
 
-  public static void main(String[] jobs) {
+  @Tag("size")
+@ParameterizedTest
+@EnumSource(Job.class)
+void stockSparkFinishesToo(Job job) throws Exception {
+String heap = switch (job) {
+case WINDOW_OVER_RARE_HUGE_ROWS -> "512m";
+case ROWS_JUST_OVER_A_REGION -> "3g";
+default -> "600m";
+};
+assertThat(SmallJvm.runWithHeap(heap, OnStock.class, job.name())).contains(job + " ok");
+}
+
+public static final class OnStock {
+public static void main(String[] jobs) {
+isStock = true;
+SmallHeapTest.main(jobs);
+}
+}
+
+public static void main(String[] jobs) {
     try (LocalSpark spark = new LocalSpark(LocalSpark.KRYO, "spark.sql.shuffle.partitions=1")) {
       for (String job : jobs) {
         Job.valueOf(job).run(spark);
@@ -177,7 +200,10 @@ class SmallHeapTest {
   }
 
   private static long spilling(LocalSpark spark, Supplier<Long> job) {
-    LocalSpark.Measured<Long> run = spark.onShivers(job);
+    if (isStock) {
+return spark.onStock(job);
+}
+LocalSpark.Measured<Long> run = spark.onShivers(job);
     assertThat(run.count(SortMetric.SPILLS)).isPositive();
     return run.result();
   }

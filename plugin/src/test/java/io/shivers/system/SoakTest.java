@@ -25,6 +25,7 @@ class SoakTest {
   private final Map<String, Long> counts = new TreeMap<>();
 
   @Test
+@Timeout(value = 6, unit = TimeUnit.HOURS)
   void everyAnswerMatchesStock() {
     Instant end = Instant.now().plus(Duration.ofMinutes(Long.getLong("soak.minutes", 20)));
     for (long seed = Long.getLong("soak.seed", 0); Instant.now().isBefore(end); seed++) {

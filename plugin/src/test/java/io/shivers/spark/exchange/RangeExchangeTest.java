@@ -328,7 +328,7 @@ class RangeExchangeTest {
       strings = {
         "transform(parts, x -> x.t)",
         "transform(parts, x -> x)",
-        "filter(parts, x -> x.n > 3)[0].t",
+        "filter(parts, x -> x.n > 3).t",
         "parts"
       })
   void keysAreComputedFromUnsafeRows(String key) {

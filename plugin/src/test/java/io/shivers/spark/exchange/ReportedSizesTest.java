@@ -118,7 +118,18 @@ class ReportedSizesTest {
     assertThat(squeezed.result()).isEqualTo(job.get());
   }
 
-  /** Runs only the map stage. */
+  /** With memory, these rows pass through an open stream for each partition, and without it not. */
+@Test
+void sizesOfALargeMapTaskDoNotDependOnFreeMemory() {
+Supplier<Sizes> job = () -> sizes("REPARTITION(201, id)", "id, repeat('row ' || md5(string(id)), 20)", 40_000);
+LocalSpark.Measured<Sizes> squeezed = spark.onShuffles(() -> MemorySqueeze.run(spark, 0, job));
+LocalSpark.Measured<Sizes> roomy = spark.onShuffles(job);
+assertThat(squeezed.count(SortMetric.SPILLS)).isPositive();
+assertThat(roomy.count(SortMetric.SPILLS)).isZero();
+assertThat(squeezed.result()).isEqualTo(roomy.result());
+}
+
+/** Runs only the map stage. */
   private static Sizes sizes(String hint, String columns, int rows) {
     Dataset<Row> query =
         spark

@@ -253,7 +253,7 @@ class ShuffleDifferentialTest {
   }
 
   private <T> T onShivers(Supplier<T> job) {
-    Measured<T> measured = spark.onShivers(job);
+    Measured<T> measured = spark.onShuffles(job);
     assertThat(measured.count(SortMetric.SPILLS) > 0).as("spilled").isEqualTo(spilling);
     return measured.result();
   }

@@ -106,8 +106,9 @@ final class SqlJobs {
     SqlWork parted = select("id, ts, amount, tenant % 30 AS part FROM events", Order.ANY);
     String write = parted.sql() + "; written to Delta Lake, partitioned by part";
     return List.of(
-        sorting("top-large", group, large),
-        sorting("top-100", group, small),
+        // The plugin leaves a limit of up to 10,000 to Spark.
+cache.scaled(500_000) > 10_000 ? sorting("top-large", group, large) : Job.of("top-large", group, large.sql(), large, SQL),
+Job.of("top-100", group, small.sql(), small, SQL),
         sorting("percentile", group, percentile),
         sorting("collect", group, collect),
         Job.of("percentile-few", group, fewKeys.sql(), fewKeys, SQL),

@@ -35,7 +35,7 @@ import scala.collection.Iterator;
  *   <li>Rows that fit the staging buffer, or go to one partition, are written {@link DirectSink
  *       directly}.
  *   <li>Where Spark uses its bypass writer, each partition has {@link PartitionFiles a file}.
- *   <li>Otherwise a {@link PartitionSorter} collects the partitions.
+ *   <li>Otherwise a {@link SortingSink} collects the partitions.
  * </ul>
  *
  * <p>Each block is one compressed stream in all three, so spills do not change its size. That
@@ -46,7 +46,8 @@ import scala.collection.Iterator;
 public final class ExchangeWriter<K, V> extends MapWriter<K, V> {
   private final boolean stockBypasses;
   private final RowShape shape;
-  private final RowScatter scatter;
+  private final ShuffleCompression codec;
+private final RowScatter scatter;
   private @Nullable PartitionSink sink;
   private boolean inputHasEnded;
 
@@ -59,12 +60,13 @@ public final class ExchangeWriter<K, V> extends MapWriter<K, V> {
     super(dependency, output, context);
     this.stockBypasses = stockBypasses;
     this.shape = ExchangeSerializer.shapeOf(dependency.serializer());
-    this.scatter =
+    this.codec = ShuffleCompression.of(SparkEnv.get().conf(), output::compress);
+this.scatter =
         new RowScatter(
             shape,
             output.partitions(),
             context.settings().allowanceBytes(),
-            ShuffleCompression.of(SparkEnv.get().conf(), output::compress),
+            codec,
             (partition, bytes, from, length) -> sink().write(partition, bytes, from, length));
   }
 
@@ -82,8 +84,7 @@ public final class ExchangeWriter<K, V> extends MapWriter<K, V> {
       sink().finish();
       output.countRecords(rows);
       output.reportAs(scatter::stockBytes);
-      // A sorter counts the pieces of blocks that it is given.
-      context.count(SortMetric.ROWS, rows - context.counted(SortMetric.ROWS));
+      context.count(SortMetric.ROWS, rows);
     } finally {
       if (sink != null) {
         sink.close();
@@ -102,13 +103,19 @@ public final class ExchangeWriter<K, V> extends MapWriter<K, V> {
         sink =
             stockBypasses
                 ? new PartitionFiles(output)
-                : PartitionSorter.compressingLast(context, output);
+                : new SortingSink(output, codec.hasLightStreams(), this::sorterContext);
       }
     }
     return sink;
   }
 
-  private long insert(BatchedRows input) throws IOException {
+  private SortContext sorterContext() {
+SortContext sorter = context.successor();
+sorter.memory().spendAllowance(scatter.stagingBytes(true));
+return sorter;
+}
+
+private long insert(BatchedRows input) throws IOException {
     // Spark's bypass writer never spills, whatever the threshold.
     long spillRecords = stockBypasses ? Long.MAX_VALUE : context.settings().spillRecords();
     long nextSpill = spillRecords;

@@ -19,17 +19,13 @@ import org.jspecify.annotations.Nullable;
  * <p>Each flush gives out its partitions in ascending order.
  */
 final class RowScatter {
-  /** Takes the next bytes of a partition. */
-  interface Sink {
-    void write(int partition, byte[] bytes, int from, int length) throws IOException;
-  }
 
   /**
    * Each partition then gets a full row group from each flush, until the buffer is at its limit.
    */
   private static final long STAGING_BYTES_PER_PARTITION = 80 * 1024;
 
-  private final Sink sink;
+  private final PartitionBytes sink;
   private final int stagingBytes;
   private final StagingBuffer staged;
   private final ColumnFrames frames;
@@ -50,7 +46,7 @@ final class RowScatter {
 
   /** Creates a scatter whose staging buffer takes about {@code memoryBytes} at most. */
   RowScatter(
-      RowShape shape, int partitions, long memoryBytes, ShuffleCompression codec, Sink sink) {
+      RowShape shape, int partitions, long memoryBytes, ShuffleCompression codec, PartitionBytes sink) {
     long wanted = Math.min(partitions * STAGING_BYTES_PER_PARTITION, memoryBytes);
     this.stagingBytes =
         (int)

@@ -13,20 +13,19 @@ import org.apache.spark.SparkConf;
  *
  * @param compressor wraps a stream in the codec
  * @param hasShortWindow whether the codec looks back over no more than a trial's sample
+ * @param hasLightStreams whether an open stream takes little heap, no other memory and no thread
  */
-record ShuffleCompression(UnaryOperator<OutputStream> compressor, boolean hasShortWindow) {
-  private static final Pattern SHORT_WINDOWS =
-      Pattern.compile("(?i)(org\\.apache\\.spark\\.io\\.)?(lz4|lzf|snappy)(CompressionCodec)?");
+record ShuffleCompression(UnaryOperator<OutputStream> compressor, boolean hasShortWindow, boolean hasLightStreams) {
+private static final Pattern CLASS_NAME = Pattern.compile("org\\.apache\\.spark\\.io\\.(\\w+)CompressionCodec");
 
-  /** Describes the codec that an application has chosen. */
-  static ShuffleCompression of(SparkConf conf, UnaryOperator<OutputStream> compressor) {
-    return new ShuffleCompression(
-        compressor,
-        !conf.getBoolean("spark.shuffle.compress", true)
-            || SHORT_WINDOWS.matcher(conf.get("spark.io.compression.codec", "lz4")).matches());
-  }
+/** Describes the codec that an application has chosen. */
+static ShuffleCompression of(SparkConf conf, UnaryOperator<OutputStream> compressor) {
+String name = CLASS_NAME.matcher(conf.get("spark.io.compression.codec", "lz4")).replaceFirst("$1").toLowerCase(Locale.ROOT);
+boolean isLight = !conf.getBoolean("spark.shuffle.compress", true) || name.equals("lz4") || name.equals("snappy");
+return new ShuffleCompression(compressor, isLight || name.equals("lzf"), isLight);
+}
 
-  long compressedSize(ByteCursor bytes) throws IOException {
+long compressedSize(ByteCursor bytes) throws IOException {
     ByteArrayOutputStream compressed = new ByteArrayOutputStream(bytes.length() / 2);
     try (OutputStream out = compressor.apply(compressed)) {
       bytes.writeTo(out);

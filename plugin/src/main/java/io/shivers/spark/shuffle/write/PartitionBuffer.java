@@ -26,7 +26,8 @@ import org.jspecify.annotations.Nullable;
 final class PartitionBuffer implements SortBuffer<BinaryBatch> {
   private final BinaryBuffer rows;
   private final @Nullable UnaryOperator<OutputStream> compressor;
-  private @Nullable Slices slices;
+  private boolean isCompressed;
+private @Nullable Slices slices;
   private long recordsCompressed;
   private long slicesCut;
 
@@ -34,9 +35,21 @@ final class PartitionBuffer implements SortBuffer<BinaryBatch> {
   PartitionBuffer(SortContext context, @Nullable UnaryOperator<OutputStream> compressor) {
     this.rows = new BinaryBuffer(context, new IntKeys());
     this.compressor = compressor;
-  }
+this.isCompressed = compressor != null;
+}
 
-  void add(
+/** Returns a buffer for records that are compressed already, and come out as they went in. */
+static PartitionBuffer ofCompressed(SortContext context) {
+PartitionBuffer buffer = new PartitionBuffer(context, null);
+buffer.isCompressed = true;
+return buffer;
+}
+
+boolean cutsSlices() {
+return compressor != null;
+}
+
+void add(
       int partition,
       @Nullable Object base,
       long offset,
@@ -116,7 +129,7 @@ final class PartitionBuffer implements SortBuffer<BinaryBatch> {
 
   @Override
   public boolean isCompressed() {
-    return compressor != null;
+return isCompressed;
   }
 
   private final class Slices implements BatchSource<BinaryBatch> {

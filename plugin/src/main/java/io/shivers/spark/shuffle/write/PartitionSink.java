@@ -8,9 +8,7 @@ import org.slf4j.LoggerFactory;
 
 /** Takes the uncompressed bytes of a map task's partitions, and makes its {@link MapOutput}. */
 @Internal
-public interface PartitionSink extends AutoCloseable {
-  /** Appends bytes to a partition. */
-  void write(int partition, byte[] bytes, int from, int length) throws IOException;
+public interface PartitionSink extends PartitionBytes, AutoCloseable {
 
   /** Moves to disk whatever is held in Spark's memory pool. */
   default void spill() {}

@@ -16,8 +16,7 @@ import org.apache.spark.unsafe.Platform;
  * Collects each partition's bytes, in any order of partitions, and writes them out as map output.
  * It has no file or buffer for each partition: the bytes are records of one external sorter.
  */
-@Internal
-public final class PartitionSorter implements PartitionSink {
+final class PartitionSorter implements PartitionSink {
   private final RowCheck check;
   private final MapOutput output;
   private final PartitionBuffer buffer;
@@ -25,27 +24,32 @@ public final class PartitionSorter implements PartitionSink {
 
   private long records;
 
-  private PartitionSorter(SortContext context, MapOutput output, boolean compressesSpills) {
-    this.check = context.rowCheck();
-    this.output = output;
-    this.buffer = new PartitionBuffer(context, compressesSpills ? output::compress : null);
-    this.sorter = new ExternalSorter<>(context, buffer);
-  }
+  private PartitionSorter(SortContext context, MapOutput output, PartitionBuffer buffer) {
+this.check = context.rowCheck();
+this.output = output;
+this.buffer = buffer;
+this.sorter = new ExternalSorter<>(context, buffer);
+}
 
-  /**
-   * Returns a sorter whose spills hold the map output's own compressed bytes, where Spark's do.
-   * Merging them is then a copy, but each spill starts a new stream for each partition.
-   */
-  static PartitionSorter compressingFirst(SortContext context, MapOutput output) {
-    return new PartitionSorter(context, output, compressedStreamsJoin());
-  }
+/**
+ * Returns a sorter whose spills hold the map output's own compressed bytes, where Spark's do.
+ * Merging them is then a copy, but each spill starts a new stream for each partition.
+ */
+static PartitionSorter compressingFirst(SortContext context, MapOutput output) {
+return new PartitionSorter(context, output, new PartitionBuffer(context, compressedStreamsJoin() ? output::compress : null));
+}
 
-  /** Returns a sorter whose output is the same however often it spills. */
-  public static PartitionSorter compressingLast(SortContext context, MapOutput output) {
-    return new PartitionSorter(context, output, false);
-  }
+/** Returns a sorter whose output is the same however often it spills. */
+static PartitionSorter compressingLast(SortContext context, MapOutput output) {
+return new PartitionSorter(context, output, new PartitionBuffer(context, null));
+}
 
-  private static boolean compressedStreamsJoin() {
+/** Returns a sorter for bytes that are compressed already. */
+static PartitionSorter notCompressing(SortContext context, MapOutput output) {
+return new PartitionSorter(context, output, PartitionBuffer.ofCompressed(context));
+}
+
+private static boolean compressedStreamsJoin() {
     SparkConf conf = SparkEnv.get().conf();
     CompressionCodec$ codecs = CompressionCodec$.MODULE$;
     return !conf.getBoolean("spark.shuffle.compress", true)
@@ -64,27 +68,28 @@ public final class PartitionSorter implements PartitionSink {
     sorter.spill();
   }
 
-  @Override
-  public void finish() throws IOException {
-    sorter.finish();
-    long read = 0;
-    try (DirectSink out = new DirectSink(output, !buffer.isCompressed())) {
-      for (BinaryBatch batch = buffer.newBatch(); sorter.read(batch); read += batch.size()) {
-        for (int i = 0; i < batch.size(); i++) {
-          out.write(
-              PartitionBuffer.partition(batch, i),
-              batch.data(),
-              batch.start(i) + IntKeys.KEY_BYTES,
-              batch.length(i) - IntKeys.KEY_BYTES);
-        }
-      }
-      out.finish();
-    }
-    if (buffer.isCompressed()) {
-      check.expect("A shuffle's writer", records, buffer.recordsCompressed());
-    }
-    check.expect("A shuffle's writer", buffer.isCompressed() ? buffer.slicesCut() : records, read);
-  }
+@Override
+public void finish() throws IOException {
+try (DirectSink out = new DirectSink(output, !buffer.isCompressed())) {
+drainTo(out);
+out.finish();
+}
+}
+
+/** Ends the input, and gives out the partitions in ascending order. */
+void drainTo(PartitionBytes out) throws IOException {
+sorter.finish();
+long read = 0;
+for (BinaryBatch batch = buffer.newBatch(); sorter.read(batch); read += batch.size()) {
+for (int i = 0; i < batch.size(); i++) {
+out.write(PartitionBuffer.partition(batch, i), batch.data(), batch.start(i) + IntKeys.KEY_BYTES, batch.length(i) - IntKeys.KEY_BYTES);
+}
+}
+if (buffer.cutsSlices()) {
+check.expect("A shuffle's writer", records, buffer.recordsCompressed());
+}
+check.expect("A shuffle's writer", buffer.cutsSlices() ? buffer.slicesCut() : records, read);
+}
 
   @Override
   public void close() {

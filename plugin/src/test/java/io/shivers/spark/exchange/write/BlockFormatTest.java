@@ -310,7 +310,7 @@ class BlockFormatTest {
             table.shape(),
             partitions,
             MEMORY_BYTES,
-            new ShuffleCompression(UnaryOperator.identity(), true),
+            new ShuffleCompression(UnaryOperator.identity(), true, true),
             (partition, bytes, from, length) -> streams.get(partition).write(bytes, from, length));
     for (int row = 0; row < partitionOfRow.length; row++) {
       scatter.add(partitionOfRow[row], table.rows().get(row));

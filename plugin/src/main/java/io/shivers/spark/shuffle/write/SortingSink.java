@@ -1,0 +1,122 @@
+/**
+ * Collects more partitions than can each have a file, in memory from Spark's pool and in spills. Each
+ * partition is one compressed stream, so the output is the same whatever memory is free.
+ *
+ * <p>At first the bytes are sorted as they are, and compressed at the end. A spill of those is
+ * compressed twice. So once they take as much memory as an open stream for each partition would, they
+ * move through such streams into a second sorter, which holds and spills compressed bytes.
+ */
+@Internal
+public final class SortingSink implements PartitionSink {
+  private final MapOutput output;
+  private final Supplier<SortContext> newContext;
+  private final long streamsBytes;
+
+  private SortContext context;
+  private PartitionSorter sorter;
+  private long bytesUntilStreams;
+  private @Nullable OutputStream @Nullable [] streams;
+
+  /**
+   * Creates an empty sink.
+   *
+   * @param streamsAreLight whether a stream of the codec takes little heap and no other memory
+   * @param newContext makes the context of each sorter, which reports no rows: it sorts only pieces
+   */
+  public SortingSink(MapOutput output, boolean streamsAreLight, Supplier<SortContext> newContext) {
+    this.output = output;
+    this.newContext = newContext;
+    this.streamsBytes = (long) output.partitions() * Threshold.CODEC_STREAM_BYTES.get();
+    this.bytesUntilStreams = streamsAreLight ? streamsBytes : Long.MAX_VALUE;
+    this.context = newContext.get();
+    this.sorter = PartitionSorter.compressingLast(context, output);
+  }
+
+  @Override
+  public void write(int partition, byte[] bytes, int from, int length) throws IOException {
+    if (streams != null) {
+      stream(streams, partition).write(bytes, from, length);
+      return;
+    }
+    sorter.write(partition, bytes, from, length);
+    bytesUntilStreams -= length;
+    if (bytesUntilStreams < 0) {
+      bytesUntilStreams = Long.MAX_VALUE;
+      tryStreams();
+    }
+  }
+
+  /** The streams count as a merge's readers do: Spark has their memory back on request. */
+  private void tryStreams() throws IOException {
+    SortContext next = newContext.get();
+    if (next.memory().reserveForMerge(streamsBytes) < streamsBytes) {
+      next.memory().releaseMerge();
+      return;
+    }
+    SortContext earlierContext = context;
+    PartitionSorter earlier = sorter;
+    context = next;
+    sorter = PartitionSorter.notCompressing(next, output);
+    streams = new OutputStream[output.partitions()];
+    try {
+      earlier.drainTo(this);
+    } finally {
+      close(earlier, earlierContext);
+    }
+  }
+
+  private OutputStream stream(@Nullable OutputStream[] open, int partition) {
+    OutputStream stream = open[partition];
+    if (stream == null) {
+      stream = output.compress(new Collected(partition));
+      open[partition] = stream;
+    }
+    return stream;
+  }
+
+  @Override
+  public void spill() {
+    sorter.spill();
+  }
+
+  @Override
+  public void finish() throws IOException {
+    for (int partition = 0; streams != null && partition < streams.length; partition++) {
+      OutputStream stream = streams[partition];
+      streams[partition] = null;
+      if (stream != null) {
+        stream.close();
+      }
+    }
+    sorter.finish();
+  }
+
+  @Override
+  public void close() {
+    close(sorter, context);
+  }
+
+  private static void close(PartitionSorter sorter, SortContext context) {
+    context.count(SortMetric.ROWS, -context.counted(SortMetric.ROWS));
+    sorter.close();
+  }
+
+  /** Passes one partition's compressed bytes to the sorter. */
+  private final class Collected extends OutputStream {
+    private final int partition;
+
+    Collected(int partition) {
+      this.partition = partition;
+    }
+
+    @Override
+    public void write(int value) {
+      write(new byte[] {(byte) value}, 0, 1);
+    }
+
+    @Override
+    public void write(byte[] bytes, int from, int length) {
+      sorter.write(partition, bytes, from, length);
+    }
+  }
+}
