@@ -276,6 +276,128 @@
       </build>
     </profile>
 
+    <!-- Spark's own SQL suites with the plugin on, on the default Spark version:
+         mvn -Pspark-suites -pl plugin test
+         SparkSuitesTest lists the properties that run fewer of them. -->
+    <profile>
+      <id>spark-suites</id>
+      <properties>
+        <!-- The suites spend their time in freshly generated code, which never gets hot. -->
+        <test.jvm.options>-XX:TieredStopAtLevel=1</test.jvm.options>
+        <suites.classes>${project.build.directory}/spark-sql-tests</suites.classes>
+      </properties>
+      <dependencies>
+        <dependency>
+          <groupId>org.apache.spark</groupId>
+          <artifactId>spark-core_${scala.binary.version}</artifactId>
+          <version>${spark.version}</version>
+          <classifier>tests</classifier>
+          <scope>test</scope>
+        </dependency>
+        <!-- The newest tests jar of Catalyst 4.1 that resolves. It supplies only base classes and helpers. -->
+        <dependency>
+          <groupId>org.apache.spark</groupId>
+          <artifactId>spark-catalyst_${scala.binary.version}</artifactId>
+          <version>4.1.3</version>
+          <classifier>tests</classifier>
+          <scope>test</scope>
+          <!-- Its dependencies would displace those of the Spark under test. -->
+          <exclusions>
+            <exclusion>
+              <groupId>*</groupId>
+              <artifactId>*</artifactId>
+            </exclusion>
+          </exclusions>
+        </dependency>
+        <dependency>
+          <groupId>org.scalatest</groupId>
+          <artifactId>scalatest_${scala.binary.version}</artifactId>
+          <version>3.2.19</version>
+          <scope>test</scope>
+        </dependency>
+        <dependency>
+          <groupId>org.scalatestplus</groupId>
+          <artifactId>mockito-5-12_${scala.binary.version}</artifactId>
+          <version>3.2.19.0</version>
+          <scope>test</scope>
+        </dependency>
+        <dependency>
+          <groupId>org.scalatestplus</groupId>
+          <artifactId>scalacheck-1-18_${scala.binary.version}</artifactId>
+          <version>3.2.19.0</version>
+          <scope>test</scope>
+        </dependency>
+      </dependencies>
+      <build>
+        <directory>${project.basedir}/target/spark-suites</directory>
+        <testResources>
+          <testResource>
+            <directory>src/spark-suites/resources</directory>
+          </testResource>
+        </testResources>
+        <plugins>
+          <plugin>
+            <artifactId>maven-compiler-plugin</artifactId>
+            <executions>
+              <execution>
+                <id>default-testCompile</id>
+                <configuration>
+                  <compileSourceRoots>
+                    <root>${project.basedir}/src/spark-suites/java</root>
+                  </compileSourceRoots>
+                </configuration>
+              </execution>
+            </executions>
+          </plugin>
+          <!-- The suites open their data as files, so their jar is unpacked. -->
+          <plugin>
+            <artifactId>maven-dependency-plugin</artifactId>
+            <executions>
+              <execution>
+                <id>unpack-suites</id>
+                <phase>process-test-classes</phase>
+                <goals>
+                  <goal>unpack</goal>
+                </goals>
+                <configuration>
+                  <artifactItems>
+                    <artifactItem>
+                      <groupId>org.apache.spark</groupId>
+                      <artifactId>spark-sql_${scala.binary.version}</artifactId>
+                      <version>${spark.version}</version>
+                      <classifier>tests</classifier>
+                    </artifactItem>
+                  </artifactItems>
+                  <outputDirectory>${suites.classes}</outputDirectory>
+                </configuration>
+              </execution>
+            </executions>
+          </plugin>
+          <plugin>
+            <artifactId>maven-surefire-plugin</artifactId>
+            <configuration>
+              <argLine>@{coverage.agent} -Xmx3g -Xss4m -XX:ReservedCodeCacheSize=256m ${spark.jvm.options} ${test.jvm.options}</argLine>
+              <additionalClasspathElements>
+                <element>${suites.classes}</element>
+              </additionalClasspathElements>
+              <failIfNoTests>true</failIfNoTests>
+              <workingDirectory>${project.build.directory}</workingDirectory>
+              <!-- What Spark's own build gives its tests. -->
+              <environmentVariables>
+                <SPARK_TESTING>1</SPARK_TESTING>
+              </environmentVariables>
+              <systemPropertyVariables>
+                <spark.testing>1</spark.testing>
+                <spark.test.home>${project.build.directory}</spark.test.home>
+                <spark.ui.enabled>false</spark.ui.enabled>
+                <spark.unsafe.exceptionOnMemoryLeak>true</spark.unsafe.exceptionOnMemoryLeak>
+              </systemPropertyVariables>
+            </configuration>
+          </plugin>
+        </plugins>
+      </build>
+    </profile>
+
     <!-- ShiversSort against Arrays.sort: mvn -q -Pjmh -pl plugin test-compile exec:exec
          The hot loops: add -Djmh.main=org.openjdk.jmh.Main -Djmh.args=RadixSort -->
     <profile>
