@@ -6,7 +6,7 @@
 
   <groupId>io.shivers</groupId>
   <artifactId>spark-shivers-parent</artifactId>
-  <version>0.2.0</version>
+  <version>0.3.0</version>
   <packaging>pom</packaging>
 
   <name>Spark Shivers (parent)</name>
@@ -20,7 +20,7 @@
   <properties>
     <project.build.sourceEncoding>UTF-8</project.build.sourceEncoding>
     <!-- The time of every entry in a jar, so that a build can be repeated byte for byte. -->
-    <project.build.outputTimestamp>2026-12-20T00:00:00Z</project.build.outputTimestamp>
+    <project.build.outputTimestamp>2026-12-25T00:00:00Z</project.build.outputTimestamp>
     <maven.compiler.release>17</maven.compiler.release>
     <!-- Spark names a plan node's fields after its constructor's parameters. -->
     <maven.compiler.parameters>true</maven.compiler.parameters>

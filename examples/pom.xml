@@ -7,15 +7,15 @@
   <parent>
     <groupId>io.shivers</groupId>
     <artifactId>spark-shivers-parent</artifactId>
-    <version>0.2.0</version>
+    <version>0.3.0</version>
   </parent>
 
   <artifactId>spark-shivers-examples</artifactId>
   <name>Spark Shivers examples</name>
 
   <properties>
-    <!-- These tests run many small jobs, too short for the optimising compiler to pay its way. -->
-    <test.jvm.options>-XX:TieredStopAtLevel=1</test.jvm.options>
+    <!-- CI sets this where it picks tests by tag, which the plugin, built beside them, lacks. -->
+    <examples.failIfNoTests>false</examples.failIfNoTests>
   </properties>
 
   <dependencies>
@@ -64,6 +64,7 @@
       <plugin>
         <artifactId>maven-surefire-plugin</artifactId>
         <configuration>
+          <failIfNoTests>${examples.failIfNoTests}</failIfNoTests>
           <systemPropertyVariables>
             <log4j2.configurationFile>classpath:io/shivers/examples/log4j2.properties</log4j2.configurationFile>
           </systemPropertyVariables>

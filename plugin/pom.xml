@@ -7,7 +7,7 @@
   <parent>
     <groupId>io.shivers</groupId>
     <artifactId>spark-shivers-parent</artifactId>
-    <version>0.2.0</version>
+    <version>0.3.0</version>
   </parent>
 
   <artifactId>spark-shivers-${spark.line}_${scala.binary.version}</artifactId>

@@ -9,6 +9,7 @@ import io.shivers.testing.LocalSpark;
 import io.shivers.testing.LocalSpark.Measured;
 import io.shivers.testing.MemorySqueeze;
 import io.shivers.testing.Seeds;
+import io.shivers.testing.Thresholds;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;

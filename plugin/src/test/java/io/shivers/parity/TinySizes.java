@@ -6,7 +6,6 @@ import io.shivers.testing.LocalSpark;
 import java.util.EnumMap;
 import java.util.Map;
 import java.util.TreeMap;
-import java.util.stream.Stream;
 import org.apache.spark.SparkEnv;
 
 /**
@@ -93,5 +92,4 @@ record TinySizes(
   void forceSpills() {
     SparkEnv.get().conf().set(SPILL_AFTER, Integer.toString(spillAfter));
   }
-
 }

@@ -1,20 +1,24 @@
 package io.shivers.parity;
 
-import io.shivers.spark.interop.Scala;
 import io.shivers.testing.LocalSpark;
 import io.shivers.testing.Plans;
+import java.io.Serializable;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Set;
 import java.util.stream.Stream;
+import org.apache.spark.TaskContext;
+import org.apache.spark.rdd.RDD;
 import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
 import org.apache.spark.sql.SparkSession;
 import org.apache.spark.sql.catalyst.InternalRow;
 import org.apache.spark.sql.execution.SparkPlan;
 import org.apache.spark.sql.execution.adaptive.ShuffleQueryStageExec;
+import scala.Function2;
 import scala.collection.Iterator;
+import scala.reflect.ClassTag$;
 
 /**
  * A tiny SQL query.
@@ -74,8 +78,12 @@ record TinySqlCase(TinyGrammar.Query query, int limit, TinyInput input, TinySize
 
   private Outcome partitions(Dataset<Row> rows, boolean isOrdered) {
     RDD<InternalRow> rdd = rows.queryExecution().toRdd();
-List<String> partitions = List.of((String[]) rdd.context().runJob(rdd, new Describe(), ClassTag$.MODULE$.<String>apply(String.class)));
-List<String> all =
+    List<String> partitions =
+        List.of(
+            (String[])
+                rdd.context()
+                    .runJob(rdd, new Describe(), ClassTag$.MODULE$.<String>apply(String.class)));
+    List<String> all =
         partitions.stream()
             .flatMap(partition -> Stream.of(partition.split(" ")))
             .filter(row -> !row.isEmpty())
@@ -98,13 +106,14 @@ List<String> all =
         List.of(partitions, told));
   }
 
-/** A class, because Spark would parse the class file of a lambda for each job. */
-private record Describe() implements Function2<TaskContext, Iterator<InternalRow>, String>, Serializable {
-@Override
-public String apply(TaskContext task, Iterator<InternalRow> rows) {
-return rows.map(TinySqlCase::describe).mkString(" ");
-}
-}
+  /** A class, because Spark would parse the class file of a lambda for each job. */
+  private record Describe()
+      implements Function2<TaskContext, Iterator<InternalRow>, String>, Serializable {
+    @Override
+    public String apply(TaskContext task, Iterator<InternalRow> rows) {
+      return rows.map(TinySqlCase::describe).mkString(" ");
+    }
+  }
 
   /** An unsafe row's hash covers all its bytes. */
   private static String describe(InternalRow row) {

@@ -64,7 +64,11 @@ class DocsConsistencyTest {
   @Test
   void theTableOfMetricsHasEveryGauge() throws IOException {
     assertThat(matches("docs/monitoring.md", "(?m)\\| `(\\w+)` \\|$").map(row -> row.group(1)))
-        .containsExactlyInAnyOrderElementsOf(Stream.concat(ExecutorTotals.GAUGES.keySet().stream(), Stream.of(ExecutorTotals.RETIRED_GAUGE)).toList());
+        .containsExactlyInAnyOrderElementsOf(
+            Stream.concat(
+                    ExecutorTotals.GAUGES.keySet().stream(),
+                    Stream.of(ExecutorTotals.RETIRED_GAUGE))
+                .toList());
   }
 
   @Test

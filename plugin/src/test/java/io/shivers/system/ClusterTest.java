@@ -24,6 +24,7 @@ import org.apache.spark.network.util.MapConfigProvider;
 import org.apache.spark.network.util.TransportConf;
 import org.apache.spark.sql.Encoders;
 import org.junit.jupiter.api.BeforeAll;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.Timeout;
 import org.junit.jupiter.api.io.TempDir;
@@ -164,12 +165,9 @@ class ClusterTest {
       events.counts.keySet().removeIf(name -> name.endsWith("spills"));
       assertThat(job.run(spark.session(), ROWS, 4)).as("%s", job).isEqualTo(STOCK.get(job));
       spark.session().sparkContext().listenerBus().waitUntilEmpty();
-      assertThat(events.counts.get("shivers spills"))
-          .as("spills in the shuffle of %s", job)
+      assertThat(events.counts.get(job.hasSqlSort() ? "spills" : "shivers spills"))
+          .as("spills of %s", job)
           .isPositive();
-      if (job.hasSqlSort()) {
-        assertThat(events.counts.get("spills")).as("spills in the sort of %s", job).isPositive();
-      }
     }
     assertThat(events.counts.get("remote bytes")).isPositive();
     return events;

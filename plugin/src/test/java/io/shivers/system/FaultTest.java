@@ -11,6 +11,7 @@ import io.shivers.testing.Leftovers;
 import io.shivers.testing.LocalSpark;
 import io.shivers.testing.MemoryHog;
 import io.shivers.testing.NumberedRows;
+import io.shivers.testing.Thresholds;
 import java.io.Serializable;
 import java.util.Comparator;
 import java.util.List;
@@ -50,7 +51,7 @@ class FaultTest {
 
   @BeforeAll
   static void start() {
-Thresholds.shrinkExchangeBuffers();
+    Thresholds.shrinkExchangeBuffers();
     spark =
         new LocalSpark(
             "spark.master=local[2,2]",
@@ -64,7 +65,7 @@ Thresholds.shrinkExchangeBuffers();
 
   @AfterAll
   static void stop() {
-Thresholds.restore();
+    Thresholds.restore();
     spark.close();
   }
 

@@ -1,6 +1,7 @@
 package io.shivers.system;
 
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import io.shivers.external.task.SortMetric;
 import io.shivers.testing.LocalSpark;
@@ -8,7 +9,10 @@ import io.shivers.testing.LocalSpark.Measured;
 import io.shivers.testing.SmallJvm;
 import org.apache.spark.sql.Row;
 import org.apache.spark.sql.RowFactory;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
 
 /** Jobs that stock Spark's sorts inside other operators cannot finish in a small JVM. */
 @Tag("forked")
@@ -33,35 +37,38 @@ class HiddenSortsTest {
   }
 
   @Tag("size")
-@ParameterizedTest
-@ValueSource(strings = {"top", "aggregate"})
-void stockSparkRunsOutOfHeapOrFiles(String job) {
-assertThatThrownBy(() -> SmallJvm.runWithHeap("512m", OnStock.class, job)).message().containsPattern("OutOfMemoryError|Too many open files");
-}
+  @ParameterizedTest
+  @ValueSource(strings = {"top", "aggregate"})
+  void stockSparkRunsOutOfHeapOrFiles(String job) {
+    assertThatThrownBy(() -> SmallJvm.runWithHeap("512m", OnStock.class, job))
+        .message()
+        .containsPattern("OutOfMemoryError|Too many open files");
+  }
 
-public static final class OnStock {
-public static void main(String[] job) {
-try (LocalSpark spark = job[0].equals("top") ? new LocalSpark() : withTinyPool()) {
-spark.onStock(() -> spark.session().sql(job[0].equals("top") ? TOP : LISTS).first());
-}
-}
-}
+  public static final class OnStock {
+    public static void main(String[] job) {
+      try (LocalSpark spark = job[0].equals("top") ? new LocalSpark() : withTinyPool()) {
+        spark.onStock(() -> spark.session().sql(job[0].equals("top") ? TOP : LISTS).first());
+      }
+    }
+  }
 
-private static LocalSpark withTinyPool() {
-return new LocalSpark(LocalSpark.withMemory(2, "spark.master=local[1]", "spark.buffer.pageSize=256k"));
-}
+  private static LocalSpark withTinyPool() {
+    return new LocalSpark(
+        LocalSpark.withMemory(2, "spark.master=local[1]", "spark.buffer.pageSize=256k"));
+  }
 
-public static void main(String[] arguments) {
-try (LocalSpark spark = new LocalSpark()) {
-Measured<Row> run = spark.onSqlSorts(() -> spark.session().sql(TOP).first());
+  public static void main(String[] arguments) {
+    try (LocalSpark spark = new LocalSpark()) {
+      Measured<Row> run = spark.onSqlSorts(() -> spark.session().sql(TOP).first());
       assertThat(run.result())
           .isEqualTo(RowFactory.create(499_999L, 499_999L * 250_000, 500_000L * 1024));
       assertThat(run.count(SortMetric.SPILLS)).isPositive();
       System.out.println("top ok");
     }
     try (LocalSpark spark = withTinyPool()) {
-Measured<Row> run = spark.onSqlSorts(() -> spark.session().sql(LISTS).first());
-assertThat(run.result()).isEqualTo(RowFactory.create(75_000L, 25_000L * 8192));
+      Measured<Row> run = spark.onSqlSorts(() -> spark.session().sql(LISTS).first());
+      assertThat(run.result()).isEqualTo(RowFactory.create(75_000L, 25_000L * 8192));
       assertThat(run.count(SortMetric.SPILLS)).isGreaterThan(100);
       String huge =
           "SELECT id, repeat('x', if(id = 8, 9000000, 5)) FROM range(0, 20000, 1, 1) ORDER BY abs(id - 9), id LIMIT 10001";

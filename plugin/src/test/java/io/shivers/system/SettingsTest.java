@@ -7,6 +7,7 @@ import com.esotericsoftware.kryo.Kryo;
 import io.shivers.external.task.SortMetric;
 import io.shivers.testing.LocalSpark;
 import io.shivers.testing.LocalSpark.Measured;
+import io.shivers.testing.Thresholds;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -69,17 +70,17 @@ class SettingsTest {
             + " spark.shuffle.checksum.enabled=false",
       })
   void answersMatchStockWhileSpilling(String settings) {
-Thresholds.shrinkExchangeBuffers();
+    Thresholds.shrinkExchangeBuffers();
     try (LocalSpark started = start(settings)) {
       for (SortJob job : JOBS) {
         if (job == SortJob.PARTITION_BY && settings.contains("NoAutoReset")) {
           continue; // The route of such a shuffle is all Spark's.
         }
         assertThat(job.runSpilling(started, ROWS, 2)).as("%s", job).isEqualTo(STOCK.get(job));
-}
-} finally {
-Thresholds.restore();
-}
+      }
+    } finally {
+      Thresholds.restore();
+    }
   }
 
   @Test

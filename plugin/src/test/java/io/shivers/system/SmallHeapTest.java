@@ -19,6 +19,7 @@ import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
+import org.junit.jupiter.params.provider.EnumSource;
 import scala.Tuple1;
 import scala.Tuple2;
 
@@ -103,7 +104,11 @@ class SmallHeapTest {
             pairs
                 .reduceByKey((a, b) -> a.length > b.length ? a : b, 1)
                 .map(pair -> pair._2().length);
-        assertThat(isStock ? spark.onStock(lengths::collect) : spark.onShivers(lengths::collect).result()).containsExactly(16 << 20);
+        assertThat(
+                isStock
+                    ? spark.onStock(lengths::collect)
+                    : spark.onShivers(lengths::collect).result())
+            .containsExactly(16 << 20);
       }
     },
     WINDOW_OVER_RARE_HUGE_ROWS {
@@ -129,8 +134,8 @@ class SmallHeapTest {
 
   private static final int HUGE_FROM = 180;
 
-/** Whether this JVM runs its jobs on stock Spark. */
-private static boolean isStock;
+  /** Whether this JVM runs its jobs on stock Spark. */
+  private static boolean isStock;
 
   static final class Histogram {
     final transient long[] counts = new long[1 << 15];
@@ -160,25 +165,26 @@ private static boolean isStock;
   }
 
   @Tag("size")
-@ParameterizedTest
-@EnumSource(Job.class)
-void stockSparkFinishesToo(Job job) throws Exception {
-String heap = switch (job) {
-case WINDOW_OVER_RARE_HUGE_ROWS -> "512m";
-case ROWS_JUST_OVER_A_REGION -> "3g";
-default -> "600m";
-};
-assertThat(SmallJvm.runWithHeap(heap, OnStock.class, job.name())).contains(job + " ok");
-}
+  @ParameterizedTest
+  @EnumSource(Job.class)
+  void stockSparkFinishesToo(Job job) throws Exception {
+    String heap =
+        switch (job) {
+          case WINDOW_OVER_RARE_HUGE_ROWS -> "512m";
+          case ROWS_JUST_OVER_A_REGION -> "3g";
+          default -> "600m";
+        };
+    assertThat(SmallJvm.runWithHeap(heap, OnStock.class, job.name())).contains(job + " ok");
+  }
 
-public static final class OnStock {
-public static void main(String[] jobs) {
-isStock = true;
-SmallHeapTest.main(jobs);
-}
-}
+  public static final class OnStock {
+    public static void main(String[] jobs) {
+      isStock = true;
+      SmallHeapTest.main(jobs);
+    }
+  }
 
-public static void main(String[] jobs) {
+  public static void main(String[] jobs) {
     try (LocalSpark spark = new LocalSpark(LocalSpark.KRYO, "spark.sql.shuffle.partitions=1")) {
       for (String job : jobs) {
         Job.valueOf(job).run(spark);
@@ -201,9 +207,9 @@ public static void main(String[] jobs) {
 
   private static long spilling(LocalSpark spark, Supplier<Long> job) {
     if (isStock) {
-return spark.onStock(job);
-}
-LocalSpark.Measured<Long> run = spark.onShivers(job);
+      return spark.onStock(job);
+    }
+    LocalSpark.Measured<Long> run = spark.onShivers(job);
     assertThat(run.count(SortMetric.SPILLS)).isPositive();
     return run.result();
   }

@@ -13,9 +13,11 @@ import java.time.Instant;
 import java.util.Map;
 import java.util.SplittableRandom;
 import java.util.TreeMap;
+import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicReference;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.Timeout;
 
 /** Random jobs under random limits and faults, each compared with stock Spark's answer. */
 @Tag("soak")
@@ -25,7 +27,7 @@ class SoakTest {
   private final Map<String, Long> counts = new TreeMap<>();
 
   @Test
-@Timeout(value = 6, unit = TimeUnit.HOURS)
+  @Timeout(value = 6, unit = TimeUnit.HOURS)
   void everyAnswerMatchesStock() {
     Instant end = Instant.now().plus(Duration.ofMinutes(Long.getLong("soak.minutes", 20)));
     for (long seed = Long.getLong("soak.seed", 0); Instant.now().isBefore(end); seed++) {

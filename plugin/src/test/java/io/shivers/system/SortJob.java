@@ -65,13 +65,16 @@ enum SortJob {
     return isSql() && this != SQL_EXCHANGE && this != SQL_ROUND_ROBIN;
   }
 
-/** Runs the job with the plugin, and checks that its SQL sort, or else its shuffle, spilled. */
-Answer runSpilling(LocalSpark spark, int rows, long seed) {
-Supplier<Answer> job = () -> run(spark.session(), rows, seed);
-Measured<Answer> run = hasSqlSort() ? spark.onShuffles(() -> spark.onSqlSorts(job)).result() : spark.onShuffles(job);
-assertThat(run.count(SortMetric.SPILLS)).as("spills of %s", this).isPositive();
-return run.result();
-}
+  /** Runs the job with the plugin, and checks that its SQL sort, or else its shuffle, spilled. */
+  Answer runSpilling(LocalSpark spark, int rows, long seed) {
+    Supplier<Answer> job = () -> run(spark.session(), rows, seed);
+    Measured<Answer> run =
+        hasSqlSort()
+            ? spark.onShuffles(() -> spark.onSqlSorts(job)).result()
+            : spark.onShuffles(job);
+    assertThat(run.count(SortMetric.SPILLS)).as("spills of %s", this).isPositive();
+    return run.result();
+  }
 
   Answer run(SparkSession spark, int rows, long seed) {
     return answer(lines(spark, rows, seed).collect());

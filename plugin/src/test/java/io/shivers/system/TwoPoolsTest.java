@@ -48,20 +48,23 @@ class TwoPoolsTest {
     assertThat(spark.onShivers(inTime::collect).result()).containsExactly(true, true);
   }
 
+  /** The bound on key words is 1 MB, and each of these sorters takes 0.4 MB. */
   @Test
-  void oneSideOfAJoinGetsTheHeapThatTheOtherHolds() {
+  void aSorterGetsTheKeyWordHeapThatAnotherOfItsTaskHolds() {
     spark.inTask(
         task -> {
           List<NumberedRows> sides = new ArrayList<>();
-          for (int side = 0; side < 2; side++) {
+          for (int side = 0; side < 3; side++) {
             NumberedRows rows = new NumberedRows(task, NumberedRows.settings(64, 1 << 30), true);
-            new Random(side).longs(200_000).forEach(key -> rows.add(key, 0));
+            new Random(side).longs(29_000).forEach(key -> rows.add(key, 0));
             rows.finish();
             sides.add(rows);
           }
           sides.forEach(NumberedRows::readRest);
           sides.forEach(NumberedRows::close);
-          assertThat(sides).map(rows -> rows.count(SortMetric.SPILLS)).containsExactly(1L, 0L);
+          assertThat(sides.get(0).count(SortMetric.SPILLS) + sides.get(1).count(SortMetric.SPILLS))
+              .isOne();
+          assertThat(sides.get(2).count(SortMetric.SPILLS)).isZero();
         });
   }
 

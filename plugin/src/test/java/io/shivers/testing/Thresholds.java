@@ -1,3 +1,8 @@
+package io.shivers.testing;
+
+import io.shivers.sort.run.Threshold;
+import java.util.stream.Stream;
+
 /** Puts the plugin's {@link Threshold}s back after a test has shrunk them. */
 public final class Thresholds {
   private Thresholds() {}

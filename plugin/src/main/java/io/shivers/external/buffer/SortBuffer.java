@@ -63,8 +63,8 @@ public interface SortBuffer<B extends RecordBatch<B>> {
     return false;
   }
 
-  /** Returns whether the sorted records are compressed, so that a spill need not do it again. */
-  default boolean isCompressed() {
-    return false;
+  /** Returns which of Spark's settings compresses this buffer's spills. */
+  default SpillCompression spillCompression() {
+    return SpillCompression.AS_SPILLS;
   }
 }

@@ -18,24 +18,36 @@ final class FreeMemory {
 
   /** Returns one task's part of the {@link #unusedHeap}, on an executor that is busy. */
   static long unusedHeapPerTask() {
+    return unusedHeap() / taskSlots();
+  }
+
+  /** Returns how many tasks the executor runs at once. */
+  static int taskSlots() {
     SparkConf conf = SparkEnv.get().conf();
     String master = conf.get("spark.master", "");
     int cores =
         master.equals("local") || master.startsWith("local[")
             ? SparkContext$.MODULE$.numDriverCores(master, conf)
             : conf.getInt("spark.executor.cores", Runtime.getRuntime().availableProcessors());
-    return unusedHeap() / Math.max(1, (int) (cores / conf.getDouble("spark.task.cpus", 1)));
+    return Math.max(1, (int) (cores / conf.getDouble("spark.task.cpus", 1)));
   }
 
   /** Returns the heap that is unused, or that holds cached blocks which execution may evict. */
   static long unusedOrEvictableHeap() {
     SparkEnv env = SparkEnv.get();
     MemoryManager pools = env.memoryManager();
-    long besideExecution = pools.maxOnHeapStorageMemory();
-    double total = (double) (besideExecution + pools.onHeapExecutionMemoryUsed());
     long protectedBytes =
-        (long) (total * env.conf().getDouble("spark.memory.storageFraction", 0.5));
-    return besideExecution - Math.min(pools.onHeapStorageMemoryUsed(), protectedBytes);
+        (long) ((double) heapPool() * env.conf().getDouble("spark.memory.storageFraction", 0.5));
+    return pools.maxOnHeapStorageMemory()
+        - Math.min(pools.onHeapStorageMemoryUsed(), protectedBytes);
+  }
+
+  /** Returns the size of the heap's pool, for execution and the cache together. */
+  static long heapPool() {
+    MemoryManager pools = SparkEnv.get().memoryManager();
+    synchronized (pools) {
+      return pools.maxOnHeapStorageMemory() + pools.onHeapExecutionMemoryUsed();
+    }
   }
 
   /** Returns the most that pages can take on this executor, once the cache has given way. */
@@ -43,7 +55,7 @@ final class FreeMemory {
     MemoryManager pools = SparkEnv.get().memoryManager();
     synchronized (pools) {
       return pools.tungstenMemoryMode() == MemoryMode.ON_HEAP
-          ? pools.maxOnHeapStorageMemory() + pools.onHeapExecutionMemoryUsed()
+          ? heapPool()
           : pools.maxOffHeapStorageMemory() + pools.offHeapExecutionMemoryUsed();
     }
   }

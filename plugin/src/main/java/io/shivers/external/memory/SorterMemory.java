@@ -26,13 +26,13 @@ import org.jspecify.annotations.Nullable;
  *       granted, except the page of the row that is being read. The buffer spills. The merge's
  *       readers stay open but are no longer counted, which Spark's own readers never are.
  *   <li><b>Take only where Spark does.</b> Any grant halves the share of the executor's other task,
- *       and may evict cached blocks. So a sorter whose pages are off the heap takes only unused
- *       heap, and one that replaces an operator outside the pool {@link #stayOutOfPool takes
- *       nothing}.
+ *       and may evict cached blocks. So a sorter whose pages are off the heap has a {@link
+ *       KeyWordBudget} instead of the heap's pool, and one that replaces an operator outside the
+ *       pool {@link #stayOutOfPool takes nothing}.
  * </ol>
  *
- * <p>Pages are on or off the heap as Spark is configured. All else is on the heap, and is counted
- * there. Only the holder of the sorter's lock may change this account.
+ * <p>Pages are on or off the heap as Spark is configured. All else is on the heap. Only the holder
+ * of the sorter's lock may change this account.
  */
 @Internal
 public final class SorterMemory {
@@ -46,6 +46,7 @@ public final class SorterMemory {
 
   private final Account heapAccount;
   private final Account pageAccount;
+  private final KeyWordBudget keyWords = new KeyWordBudget();
 
   /** The buffer's pages, apart from those that the allowance pays for. */
   private final List<MemoryBlock> pages = new ArrayList<>();
@@ -79,6 +80,11 @@ public final class SorterMemory {
     this.pageAccount = pageMode == MemoryMode.ON_HEAP ? heapAccount : new Account(pageMode);
   }
 
+  /** Returns how much a task's pages can expect to take, on an executor that is busy. */
+  public static long poolPerTask() {
+    return FreeMemory.pagePool() / FreeMemory.taskSlots();
+  }
+
   /** Sets what to call when memory is wanted back. */
   public void open(Spiller spiller) {
     this.spiller = spiller;
@@ -93,6 +99,7 @@ public final class SorterMemory {
     spiller = () -> 0;
     unpin();
     releaseMerge();
+    keyWords.giveBack(Long.MAX_VALUE);
   }
 
   /**
@@ -159,14 +166,12 @@ public final class SorterMemory {
       long granted = acquire(bytes);
       return keepIf(granted == bytes || bufferBytes + bytes <= allowance, bytes, granted);
     }
-    long asked = beyondAllowance(bytes);
-    long granted = acquireWithoutWaiting(asked, FreeMemory::unusedHeap);
-    return keepIf(granted == asked, bytes, granted);
+    return keepIf(keyWords.take(beyondAllowance(bytes), manager), bytes, 0);
   }
 
   /** Returns the grant that the buffer needs before it may hold {@code bytes} more. */
   private long beyondAllowance(long bytes) {
-    long ungranted = bufferBytes - pageAccount.pageBytes - heapGrantedToBuffer;
+    long ungranted = bufferBytes - pageAccount.pageBytes - heapGrantedToBuffer - keyWords.held();
     return Math.max(0, ungranted + bytes - allowance);
   }
 
@@ -189,6 +194,7 @@ public final class SorterMemory {
   public void unreserve(long bytes) {
     assert bytes >= 0 && bytes <= bufferBytes : bytes + " of " + bufferBytes + " bytes";
     bufferBytes -= bytes;
+    keyWords.giveBack(bytes);
     long granted = Math.min(bytes, heapGrantedToBuffer);
     heapGrantedToBuffer -= granted;
     heapAccount.freeMemory(granted);
@@ -262,6 +268,7 @@ public final class SorterMemory {
     pages.clear();
     heapAccount.freeMemory(heapGrantedToBuffer);
     heapGrantedToBuffer = 0;
+    keyWords.giveBack(Long.MAX_VALUE);
     bufferBytes = 0;
   }
 

@@ -2,6 +2,7 @@ package io.shivers.external.spill;
 
 import io.shivers.external.buffer.BatchSource;
 import io.shivers.external.buffer.RecordBatch;
+import io.shivers.external.buffer.SpillCompression;
 import io.shivers.external.buffer.SpillFormat;
 import java.io.Closeable;
 import java.io.DataInputStream;
@@ -15,7 +16,7 @@ import org.apache.spark.SparkEnv;
 import org.apache.spark.TaskContext;
 import org.apache.spark.serializer.SerializerManager;
 import org.apache.spark.storage.BlockId;
-import org.apache.spark.storage.TempLocalBlockId;
+import org.apache.spark.storage.DiskBlockManager;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -53,13 +54,17 @@ final class SpillFile<B extends RecordBatch<B>> implements BatchSource<B> {
   private @Nullable DataInputStream in;
   private SpillFormat.@Nullable Reader<B> reader;
 
-  SpillFile(SpillFormat<B> format, boolean compress) {
-    Tuple2<TempLocalBlockId, File> temp =
-        SparkEnv.get().blockManager().diskBlockManager().createTempLocalBlock();
+  SpillFile(SpillFormat<B> format, SpillCompression compression) {
+    // The kind of block tells Spark's streams which setting applies.
+    DiskBlockManager disk = SparkEnv.get().blockManager().diskBlockManager();
+    Tuple2<? extends BlockId, File> temp =
+        compression == SpillCompression.AS_MAP_OUTPUT
+            ? disk.createTempShuffleBlock()
+            : disk.createTempLocalBlock();
     this.block = temp._1();
     this.file = temp._2();
     this.format = format;
-    this.compress = compress;
+    this.compress = compression != SpillCompression.NONE;
   }
 
   /**

@@ -6,6 +6,7 @@ import io.shivers.annotation.Internal;
 import io.shivers.external.buffer.BatchSource;
 import io.shivers.external.buffer.RecordBatch;
 import io.shivers.external.buffer.SortBuffer;
+import io.shivers.external.buffer.SpillCompression;
 import io.shivers.external.buffer.SpillFormat;
 import io.shivers.external.merge.LoserTree;
 import io.shivers.external.task.SortContext;
@@ -37,7 +38,7 @@ public final class Spills<B extends RecordBatch<B>> {
   private final SortContext context;
   private final Supplier<B> newBatch;
   private final SpillFormat<B> format;
-  private final boolean compress;
+  private final SpillCompression compression;
   private final List<SpillFile<B>> runs = new ArrayList<>();
 
   /**
@@ -53,7 +54,7 @@ public final class Spills<B extends RecordBatch<B>> {
     this.context = context;
     this.newBatch = buffer::newBatch;
     this.format = buffer.spillFormat();
-    this.compress = !buffer.isCompressed();
+    this.compression = buffer.spillCompression();
   }
 
   public boolean isEmpty() {
@@ -88,7 +89,7 @@ public final class Spills<B extends RecordBatch<B>> {
   }
 
   private SpillFile<B> write(BatchSource<B> records) throws IOException {
-    SpillFile<B> file = new SpillFile<>(format, compress);
+    SpillFile<B> file = new SpillFile<>(format, compression);
     files.add(file);
     long bytes = file.write(records, newBatch.get(), context.task());
     context.count(SortMetric.SPILLED_DISK_BYTES, bytes);

@@ -47,9 +47,9 @@ public enum Threshold {
   GROUP_BYTES(1, 64 * 1024),
   /** The bytes that pass at once to a partition's sink, or from a fetched block. */
   PIECE_BYTES(1, 32 * 1024),
-  /** The heap of an open LZ4 or Snappy stream, which holds a block before and after compression. */
-CODEC_STREAM_BYTES(1, 72 * 1024),
-/** A top-N that returns no more rows than this stays with Spark, which is as fast there. */
+  /** The most that a map task with many partitions sorts before it compresses as it goes. */
+  UNCOMPRESSED_BYTES(1, 1 << 30),
+  /** A top-N that returns no more rows than this stays with Spark, which is as fast there. */
   SMALL_LIMIT(0, 10_000),
   /** The rows that make a top-N's next sorter worth its set-up. */
   TOP_ROUND_ROWS(1, 16_384);

@@ -23,8 +23,8 @@ public final class ByteCursor {
   private static final VarHandle NATIVE =
       MethodHandles.byteArrayViewVarHandle(long[].class, ByteOrder.nativeOrder());
 
-  /** The most that an int takes as a varint. */
-  public static final int MAX_VARINT_BYTES = 5;
+  /** The most that a varint takes. */
+  public static final int MAX_VARINT_BYTES = 10;
 
   byte[] array = new byte[0];
   int position;
@@ -65,12 +65,12 @@ public final class ByteCursor {
     position += length;
   }
 
-  /** Appends four bytes, the least significant first. */
+  /** Appends four bytes, the least significant first, and may overwrite the four after them. */
   public void writeInt(int value) {
     ensure(Integer.BYTES);
-    for (int shift = 0; shift < Integer.SIZE; shift += Byte.SIZE) {
-      writeByte(value >>> shift);
-    }
+    // The word that the array has to spare takes the other four.
+    put(array, position, value);
+    position += Integer.BYTES;
   }
 
   /** Reads eight bytes, the first as the least significant. */
@@ -100,7 +100,7 @@ public final class ByteCursor {
     }
   }
 
-  void writeByte(int value) {
+  public void writeByte(int value) {
     array[position++] = (byte) value;
   }
 

@@ -57,9 +57,8 @@ public final class ColumnFrames {
     }
     int end = frame.position;
     assert end - HEADER_BYTES <= SHORT_MASK && rows.size() <= SHORT_MASK;
-    frame.position = 0;
-    frame.writeInt((end - HEADER_BYTES) << Short.SIZE | rows.size());
-    frame.position = end;
+    long header = Integer.toUnsignedLong((end - HEADER_BYTES) << Short.SIZE | rows.size());
+    ByteCursor.put(frame.array, 0, ByteCursor.get(frame.array, 0) | header);
     frame.writeInt(checksum(end));
     return frame;
   }

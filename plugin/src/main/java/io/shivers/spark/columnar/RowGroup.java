@@ -14,6 +14,8 @@ public final class RowGroup {
   /** Only a group of one row may be larger. */
   public static final int MAX_BYTES = Threshold.GROUP_BYTES.standard();
 
+  private static final long LOW_SEVEN_BITS = 0x7F7F7F7F7F7F7F7FL;
+
   byte[] data = {};
   int[] starts = {};
   int[] lengths = {};
@@ -60,11 +62,13 @@ public final class RowGroup {
     out.position += lengths[row];
   }
 
-  /** Returns in how many of its first {@code maxBytes} a row differs from the next. */
-  public int differences(int row, int maxBytes) {
+  /** Returns in how many bytes a row differs from the next, as far as both have whole words. */
+  public int differences(int row) {
     int count = 0;
-    for (int i = Math.min(maxBytes, Math.min(lengths[row], lengths[row + 1])) - 1; i >= 0; i--) {
-      count += data[starts[row] + i] == data[starts[row + 1] + i] ? 0 : 1;
+    for (int i = 0; i + Long.BYTES <= Math.min(lengths[row], lengths[row + 1]); i += Long.BYTES) {
+      long bits = ByteCursor.get(data, starts[row] + i) ^ ByteCursor.get(data, starts[row + 1] + i);
+      // The sum carries into a byte's top bit if any of its other bits is set.
+      count += Long.bitCount((((bits & LOW_SEVEN_BITS) + LOW_SEVEN_BITS) | bits) & ~LOW_SEVEN_BITS);
     }
     return count;
   }

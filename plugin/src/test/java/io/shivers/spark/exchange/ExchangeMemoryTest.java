@@ -7,15 +7,18 @@ import io.shivers.external.task.SortMetric;
 import io.shivers.testing.LocalSpark;
 import io.shivers.testing.LocalSpark.Measured;
 import java.util.Collections;
+import java.util.List;
 import java.util.SplittableRandom;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.stream.Stream;
 import org.apache.spark.SparkEnv;
 import org.apache.spark.api.java.JavaRDD;
+import org.apache.spark.rdd.RDD;
 import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
 import org.apache.spark.sql.api.java.UDF1;
+import org.apache.spark.sql.catalyst.InternalRow;
 import org.apache.spark.sql.types.DataTypes;
 import org.apache.spark.storage.StorageLevel;
 import org.junit.jupiter.api.Test;
@@ -117,18 +120,34 @@ class ExchangeMemoryTest {
         offHeap ? StorageLevel.OFF_HEAP() : StorageLevel.MEMORY_ONLY(), 10, () -> exchange(TABLE));
   }
 
-  /** The key words of these rows take 14 MB of heap, of which 4 MB are unused. */
+  /** A cache on the heap loses nothing, whether it fills before the sort or from it. */
   @Test
-  void aSortOffTheHeapEvictsNothingFromTheHeap() {
+  void aSortOffTheHeapTakesNothingFromTheHeapsPool() {
     assumeTrue(offHeap);
-    Dataset<Row> query =
-        spark.session().sql("SELECT id FROM range(0, 900000, 1, 1) SORT BY id DESC");
+    RDD<InternalRow> sorted =
+        spark
+            .session()
+            .sql("SELECT id FROM range(0, 700000, 1, 1) SORT BY id DESC")
+            .queryExecution()
+            .toRdd();
+    JavaRDD<Long> heapUsed =
+        sorted
+            .toJavaRDD()
+            .mapPartitions(
+                rows ->
+                    List.of(
+                            rows.hasNext()
+                                ? SparkEnv.get().memoryManager().onHeapExecutionMemoryUsed()
+                                : -1)
+                        .iterator());
     withCache(
         StorageLevel.MEMORY_ONLY(),
         14,
-        () ->
-            assertThat(spark.onShivers(() -> query.queryExecution().toRdd().count()).result())
-                .isEqualTo(900_000));
+        () -> {
+          Measured<List<Long>> run = spark.onShivers(heapUsed::collect);
+          assertThat(run.result()).containsExactly(0L);
+          assertThat(run.count(SortMetric.SPILLS)).isZero();
+        });
   }
 
   /** Spark's writer for many partitions does take memory, and has the cache give way. */
@@ -137,7 +156,7 @@ class ExchangeMemoryTest {
     JavaRDD<byte[]> cached =
         cache(offHeap ? StorageLevel.OFF_HEAP() : StorageLevel.MEMORY_ONLY(), 14);
     try {
-      assertThat(exchange(201, TABLE).count(SortMetric.SPILLS)).isZero();
+      assertThat(exchange(1000, TABLE).count(SortMetric.SPILLS)).isZero();
     } finally {
       cached.unpersist(true);
     }

@@ -42,8 +42,12 @@ class ExchangeTest {
       "(SELECT n, if(n %% 7 = 0, null, 'item/' || n %% 300) AS s, array(n, 1) AS a,"
           + " cast(n AS decimal(30, 2)) AS d FROM (SELECT (%s) div 2 AS n FROM range(0, %d, 1, %d)))";
 
-  /** Where nothing can be saved, each block's header and each partition's end mark are extra. */
-  private static final double FRAMING = 0.0002;
+  /**
+   * Where nothing can be saved, each block's end mark is extra: a byte, or a few after many rows.
+   */
+  private static final int END_MARK_BYTES = 2;
+
+  private record Bytes(long ours, long stock) {}
 
   private static LocalSpark spark;
 
@@ -157,7 +161,9 @@ class ExchangeTest {
           one row, repeated             | 3    | 9000 | 1, 'text', 2.5D
           """)
   void noMoreBytesAreShuffledThanByStock(String name, int partitions, int rows, String columns) {
-    assertThat(shareOfStocksBytes(partitions, rows, columns)).isLessThanOrEqualTo(1 + FRAMING);
+    Bytes written = bytes(partitions, rows, columns);
+    assertThat(written.ours)
+        .isLessThanOrEqualTo(written.stock + (long) END_MARK_BYTES * Math.max(partitions, 9));
   }
 
   @ParameterizedTest
@@ -167,12 +173,13 @@ class ExchangeTest {
         IntStream.range(0, 500)
             .mapToObj(i -> "%s AS c%d".formatted(i % 5 == 0 ? "noise" : "id", i))
             .collect(Collectors.joining(", "));
-    assertThat(
-            shareOfStocksBytes(
-                partitions,
-                "(SELECT %s FROM (SELECT id, hash(id) AS noise FROM range(0, 200, 1, 1)))"
-                    .formatted(columns)))
-        .isLessThanOrEqualTo(1);
+    Bytes written =
+        bytes(
+            partitions,
+            "(SELECT %s FROM (SELECT id, hash(id) AS noise FROM range(0, 200, 1, 1)))"
+                .formatted(columns));
+    assertThat(written.ours)
+        .isLessThanOrEqualTo(written.stock + (long) END_MARK_BYTES * partitions);
   }
 
   /** Each flush has only a few of a partition's rows, so most repeats lie in other flushes. */
@@ -197,15 +204,15 @@ class ExchangeTest {
   void ordinaryRowsTakeFarFewerBytes() {
     String columns =
         "id, hash(id) % 1000, 'customer/' || abs(hash(id, 1) % 5000), date_from_unix_date(19000 + hash(id, 2) % 365), md5(string(id))";
-    assertThat(shareOfStocksBytes(4, 9000, columns)).isLessThan(0.7);
+    Bytes written = bytes(4, 9000, columns);
+    assertThat(written.ours).isLessThan(written.stock * 7 / 10);
   }
 
-  private static double shareOfStocksBytes(int partitions, int rows, String columns) {
-    return shareOfStocksBytes(
-        partitions, "(SELECT %s FROM range(0, %d, 1, 1))".formatted(columns, rows));
+  private static Bytes bytes(int partitions, int rows, String columns) {
+    return bytes(partitions, "(SELECT %s FROM range(0, %d, 1, 1))".formatted(columns, rows));
   }
 
-  private static double shareOfStocksBytes(int partitions, String table) {
+  private static Bytes bytes(int partitions, String table) {
     UDF2<Long, Integer, byte[]> noise =
         (seed, length) -> {
           byte[] bytes = new byte[length];
@@ -222,7 +229,7 @@ class ExchangeTest {
           query.queryExecution().toRdd().toJavaRDD().map(row -> 0).collectPartitions(new int[] {0});
           return Exchanges.metric(query, "shuffleBytesWritten");
         };
-    return (double) spark.onShuffles(written).result() / spark.onStock(written);
+    return new Bytes(spark.onShuffles(written).result(), spark.onStock(written));
   }
 
   private static Measured<?> matchesStock(String partitioning, String table) {

@@ -14,6 +14,7 @@ import java.util.stream.LongStream;
 import java.util.stream.Stream;
 import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
+import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.AfterParameterizedClassInvocation;
 import org.junit.jupiter.params.BeforeParameterizedClassInvocation;
 import org.junit.jupiter.params.Parameter;
@@ -51,6 +52,8 @@ class ReportedSizesTest {
                 "spark.master=local[1]",
                 "spark.io.compression.codec=" + codec,
                 "spark.buffer.pageSize=256k",
+                // Spills of map output obey spark.shuffle.compress, not this.
+                "spark.shuffle.spill.compress=false",
                 "spark.sql.adaptive.enabled=false"));
   }
 
@@ -85,6 +88,16 @@ class ReportedSizesTest {
             "one partition of random text",
             "REPARTITION(9, k)",
             "id % 9 AS k, if(id % 9 = 0, sha2(string(id), 256), repeat('x', 64))"),
+        Arguments.of(
+            "a hot key whose rows repeat",
+            "REPARTITION(200, k)",
+            "if(id % 10 = 0, id, null) AS k, "
+                + columns("hash(if(id %% 10 = 0, id, id %% 50), %1$d) AS c%1$d")),
+        Arguments.of(
+            "sparse rows that repeat",
+            "REPARTITION(200, c0)",
+            columns("xxhash64(id %% 10000, %1$d) AS c%1$d") + ", int(null)".repeat(40)),
+        Arguments.of("constant rows", "REPARTITION(1)", "1, 2, 3, 4, 5, 6"),
         Arguments.of("more partitions than files", "REPARTITION(500, id)", "id, " + SERIES));
   }
 
@@ -119,17 +132,20 @@ class ReportedSizesTest {
   }
 
   /** With memory, these rows pass through an open stream for each partition, and without it not. */
-@Test
-void sizesOfALargeMapTaskDoNotDependOnFreeMemory() {
-Supplier<Sizes> job = () -> sizes("REPARTITION(201, id)", "id, repeat('row ' || md5(string(id)), 20)", 40_000);
-LocalSpark.Measured<Sizes> squeezed = spark.onShuffles(() -> MemorySqueeze.run(spark, 0, job));
-LocalSpark.Measured<Sizes> roomy = spark.onShuffles(job);
-assertThat(squeezed.count(SortMetric.SPILLS)).isPositive();
-assertThat(roomy.count(SortMetric.SPILLS)).isZero();
-assertThat(squeezed.result()).isEqualTo(roomy.result());
-}
+  @Test
+  void sizesOfALargeMapTaskDoNotDependOnFreeMemory() {
+    Supplier<Sizes> job =
+        () -> sizes("REPARTITION(201, id)", "id, repeat('row ' || md5(string(id)), 20)", 80_000);
+    LocalSpark.Measured<Sizes> squeezed = spark.onShuffles(() -> MemorySqueeze.run(spark, 0, job));
+    LocalSpark.Measured<Sizes> roomy = spark.onShuffles(job);
+    assertThat(squeezed.count(SortMetric.SPILLS)).isPositive();
+    assertThat(squeezed.count(SortMetric.SPILLED_DISK_BYTES))
+        .isLessThan(3 * roomy.result().written());
+    assertThat(roomy.count(SortMetric.SPILLS)).isZero();
+    assertThat(squeezed.result()).isEqualTo(roomy.result());
+  }
 
-/** Runs only the map stage. */
+  /** Runs only the map stage. */
   private static Sizes sizes(String hint, String columns, int rows) {
     Dataset<Row> query =
         spark

@@ -107,8 +107,10 @@ final class SqlJobs {
     String write = parted.sql() + "; written to Delta Lake, partitioned by part";
     return List.of(
         // The plugin leaves a limit of up to 10,000 to Spark.
-cache.scaled(500_000) > 10_000 ? sorting("top-large", group, large) : Job.of("top-large", group, large.sql(), large, SQL),
-Job.of("top-100", group, small.sql(), small, SQL),
+        cache.scaled(500_000) > 10_000
+            ? sorting("top-large", group, large)
+            : Job.of("top-large", group, large.sql(), large, SQL),
+        Job.of("top-100", group, small.sql(), small, SQL),
         sorting("percentile", group, percentile),
         sorting("collect", group, collect),
         Job.of("percentile-few", group, fewKeys.sql(), fewKeys, SQL),

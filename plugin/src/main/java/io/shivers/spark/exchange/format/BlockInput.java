@@ -15,16 +15,17 @@ import java.io.InputStream;
 @Internal
 public final class BlockInput {
   private static final int BUFFER_BYTES = 8192;
-  private static final long NO_TAG = -1;
+  private static final int UNREAD = -1;
+  private static final int FRAME = -2;
 
   private final ColumnFrames frames;
   private final RowBatch batch = new RowBatch();
   private final Buffer in = new Buffer();
 
-  /** The tag of the next item, if it has been read. */
-  private long tag = NO_TAG;
+  /** The length of the next item if it is a plain row, and else FRAME or UNREAD. */
+  private int nextItem = UNREAD;
 
-  /** Whether the last tag was an end mark. A stream may end only there. */
+  /** Whether the last item was an end mark. A stream may end only there. */
   private boolean mayEnd;
 
   private long rowsInBlock;
@@ -38,7 +39,7 @@ public final class BlockInput {
   /** Starts on a stream of one or more blocks. */
   public void open(InputStream stream) {
     in.open(stream);
-    tag = NO_TAG;
+    nextItem = UNREAD;
     mayEnd = false;
     rowsInBlock = 0;
   }
@@ -50,17 +51,19 @@ public final class BlockInput {
 
   /** Returns whether the stream has more rows. The last batch stays valid. */
   public boolean hasNext() throws IOException {
-    while (tag == NO_TAG) {
+    while (nextItem == UNREAD) {
       if (mayEnd && in.isAtEnd()) {
         return false;
       }
-      tag = readVarint();
-      mayEnd = kind() == BlockFormat.END;
+      int first = in.read();
+      mayEnd = first > BlockFormat.COLUMNS;
       if (mayEnd) {
-        endBlock();
-      } else if (tag != BlockFormat.COLUMNS
-          && (kind() != BlockFormat.ROW || number() > Integer.MAX_VALUE)) {
-        throw corrupt("it has the tag " + tag);
+        endBlock(first == BlockFormat.LONG_END ? readVarint() : first - BlockFormat.COLUMNS);
+      } else {
+        nextItem =
+            first == BlockFormat.COLUMNS
+                ? FRAME
+                : first << 24 | in.read() << 16 | in.read() << 8 | in.read();
       }
     }
     return true;
@@ -68,8 +71,8 @@ public final class BlockInput {
 
   /** Reads the rows that {@link #hasNext} has found, over those of the last batch. */
   public RowBatch next() throws IOException {
-    if (tag == BlockFormat.COLUMNS) {
-      tag = NO_TAG;
+    if (nextItem == FRAME) {
+      nextItem = UNREAD;
       if (!frames.decode(in, batch)) {
         throw corrupt("the checksum of its columns does not match");
       }
@@ -78,36 +81,24 @@ public final class BlockInput {
     }
     batch.clear();
     do {
-      int length = (int) number();
+      int length = nextItem;
       int start = (int) batch.bytes();
       batch.append(length);
       in.readNBytes(batch.data(), start, length);
-      tag = NO_TAG;
+      nextItem = UNREAD;
       rowsInBlock++;
-    } while (!batch.isFull()
-        && hasNext()
-        && kind() == BlockFormat.ROW
-        && number() <= RowGroup.MAX_BYTES);
+    } while (!batch.isFull() && hasNext() && nextItem != FRAME && nextItem <= RowGroup.MAX_BYTES);
     return batch;
   }
 
-  private void endBlock() throws IOException {
-    if (number() != rowsInBlock) {
+  private void endBlock(long sent) throws IOException {
+    if (sent != rowsInBlock) {
       throw corrupt(
           "it has %d rows where its map task wrote %d. If the disks are sound, set %s=false and report this fault"
-              .formatted(rowsInBlock, number(), Feature.EXCHANGE.key()));
+              .formatted(rowsInBlock, sent, Feature.EXCHANGE.key()));
     }
-    rowsSent += number();
+    rowsSent += sent;
     rowsInBlock = 0;
-    tag = NO_TAG;
-  }
-
-  private int kind() {
-    return (int) tag & ((1 << BlockFormat.KIND_BITS) - 1);
-  }
-
-  private long number() {
-    return tag >>> BlockFormat.KIND_BITS;
   }
 
   private long readVarint() throws IOException {

@@ -16,7 +16,7 @@ import io.shivers.spark.shuffle.write.MapOutput;
 import io.shivers.spark.shuffle.write.MapWriter;
 import io.shivers.spark.shuffle.write.PartitionFiles;
 import io.shivers.spark.shuffle.write.PartitionSink;
-import io.shivers.spark.shuffle.write.PartitionSorter;
+import io.shivers.spark.shuffle.write.SortingSink;
 import java.io.IOException;
 import org.apache.spark.Partitioner;
 import org.apache.spark.ShuffleDependency;
@@ -47,7 +47,7 @@ public final class ExchangeWriter<K, V> extends MapWriter<K, V> {
   private final boolean stockBypasses;
   private final RowShape shape;
   private final ShuffleCompression codec;
-private final RowScatter scatter;
+  private final RowScatter scatter;
   private @Nullable PartitionSink sink;
   private boolean inputHasEnded;
 
@@ -61,7 +61,7 @@ private final RowScatter scatter;
     this.stockBypasses = stockBypasses;
     this.shape = ExchangeSerializer.shapeOf(dependency.serializer());
     this.codec = ShuffleCompression.of(SparkEnv.get().conf(), output::compress);
-this.scatter =
+    this.scatter =
         new RowScatter(
             shape,
             output.partitions(),
@@ -110,12 +110,12 @@ this.scatter =
   }
 
   private SortContext sorterContext() {
-SortContext sorter = context.successor();
-sorter.memory().spendAllowance(scatter.stagingBytes(true));
-return sorter;
-}
+    SortContext sorter = context.successor();
+    sorter.memory().spendAllowance(scatter.stagingBytes(true));
+    return sorter;
+  }
 
-private long insert(BatchedRows input) throws IOException {
+  private long insert(BatchedRows input) throws IOException {
     // Spark's bypass writer never spills, whatever the threshold.
     long spillRecords = stockBypasses ? Long.MAX_VALUE : context.settings().spillRecords();
     long nextSpill = spillRecords;

@@ -6,6 +6,7 @@ import io.shivers.spark.columnar.RowGroup;
 import io.shivers.spark.exchange.format.BlockFormat;
 import java.io.IOException;
 import java.util.HashMap;
+import java.util.List;
 import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
@@ -15,15 +16,19 @@ import org.jspecify.annotations.Nullable;
  * only apart. What they do save is added to the size that the scheduler is told.
  *
  * <p>The saving differs a hundredfold between regular and random rows, and both may be in one task.
- * So each row group belongs to a stratum, by how short its columns are and by how much its rows
- * differ from their neighbours. Each stratum has samples of its own, from its first group on.
+ * So each row group belongs to a stratum, by its size, by how short its columns are and by how much
+ * its rows differ from their neighbours. Each stratum has samples of its own, from its first group
+ * on.
  *
- * <p>A sample follows one partition from flush to flush until it fills the codec's window, because
- * Spark's codec would see those rows together. Samples depend on the rows alone.
+ * <p>A sample follows one partition from flush to flush until both formats have filled the codec's
+ * window, because the codec would see those rows together. Samples depend on the rows alone.
  */
 final class FormatTrial {
   /** Spark's LZ4 and Snappy compress this much at a time. */
   private static final int WINDOW_BYTES = 32 * 1024;
+
+  /** Very short columns never fill the window: a sample ends with this many bytes of rows. */
+  private static final int MAX_SAMPLE_BYTES = 256 * 1024;
 
   /** Samples take in about this fraction of the rows. */
   private static final int SHARE_DIVISOR = 64;
@@ -32,13 +37,12 @@ final class FormatTrial {
   private static final int MARGIN_DIVISOR = 16;
 
   private static final int PROBED_PAIRS = 3;
-  private static final int PROBED_BYTES = 128;
 
   /** A sample is given up once its partition has had no rows in about two flushes. */
   private static final long PATIENCE_BYTES = 2L * Threshold.STAGING_BYTES.standard();
 
   private final ShuffleCompression codec;
-  private final Map<Integer, Stratum> strata = new HashMap<>();
+  private final Map<List<Integer>, Stratum> strata = new HashMap<>();
 
   FormatTrial(ShuffleCompression codec) {
     this.codec = codec;
@@ -51,12 +55,15 @@ final class FormatTrial {
     return stratum.savingPerByte * rows.bytes();
   }
 
-  private static int stratumOf(RowGroup rows, ByteCursor frame) {
+  private static List<Integer> stratumOf(RowGroup rows, ByteCursor frame) {
     int differences = 0;
     for (int pair = 0; pair < PROBED_PAIRS; pair++) {
-      differences += rows.differences(pair * (rows.size() - 1) / PROBED_PAIRS, PROBED_BYTES);
+      differences += rows.differences(pair * (rows.size() - 1) / PROBED_PAIRS);
     }
-    return magnitude(rows.bytes() / frame.length()) * Integer.SIZE + magnitude(differences);
+    return List.of(
+        magnitude(rows.bytes()) / 2,
+        magnitude(rows.bytes() / frame.length()),
+        magnitude(differences));
   }
 
   private static int magnitude(int value) {
@@ -75,11 +82,9 @@ final class FormatTrial {
       }
       bytesUntilNextSample -= rows.bytes();
       if (sample != null && sample.partition == partition) {
-        savingPerByte = sample.add(rows, frame) / (double) rows.bytes();
-        int sampled = sample.asSpark.length();
-        bytesUntilNextSample =
-            sampled < WINDOW_BYTES ? PATIENCE_BYTES : (long) SHARE_DIVISOR * sampled;
-        sample = sampled < WINDOW_BYTES ? sample : null;
+        savingPerByte = sample.add(rows, frame);
+        bytesUntilNextSample = sample.isFull() ? SHARE_DIVISOR * sample.rowBytes : PATIENCE_BYTES;
+        sample = sample.isFull() ? null : sample;
       }
     }
   }
@@ -87,31 +92,55 @@ final class FormatTrial {
   /** Consecutive row groups of one partition, in both formats. */
   private final class Sample {
     final int partition;
-    final ByteCursor asSpark = new ByteCursor();
-    private final ByteCursor asColumns = new ByteCursor();
-    private long sparkCompressed;
-    private long columnsCompressed;
+    long rowBytes;
+    private final Window asSpark = new Window();
+    private final Window asColumns = new Window();
+    private long saved;
 
     Sample(int partition) {
       this.partition = partition;
     }
 
+    boolean isFull() {
+      return asColumns.hasFilled || rowBytes >= MAX_SAMPLE_BYTES;
+    }
+
     /**
-     * Adds a group, and returns what columns save on that group alone: the codec had less history
-     * for the earlier ones.
+     * Adds a group, and returns what columns save on each byte of rows. Whether they pay is judged
+     * by this group alone: the codec had less history for the earlier ones.
      */
-    long add(RowGroup rows, ByteCursor frame) throws IOException {
-      asSpark.ensure(rows.size() * Integer.BYTES + rows.bytes());
-      for (int row = 0; row < rows.size(); row++) {
-        asSpark.writeInt(Integer.reverseBytes(rows.length(row)));
-        rows.copy(row, asSpark);
+    double add(RowGroup rows, ByteCursor frame) throws IOException {
+      BlockFormat.writeRows(rows, asSpark.bytes);
+      BlockFormat.writeColumns(frame, asColumns.bytes);
+      long spark = asSpark.growth();
+      long columns = asColumns.growth();
+      rowBytes += rows.bytes();
+      saved += spark - columns;
+      return columns < spark - spark / MARGIN_DIVISOR
+          ? (double) Math.max(1, saved) / (double) rowBytes
+          : 0;
+    }
+  }
+
+  /** The bytes that the codec compresses together. */
+  private final class Window {
+    final ByteCursor bytes = new ByteCursor();
+    boolean hasFilled;
+    private long compressed;
+
+    /**
+     * Returns what the bytes since the last call take when compressed, and empties a full window.
+     */
+    long growth() throws IOException {
+      long before = compressed;
+      compressed = codec.compressedSize(bytes);
+      long growth = compressed - before;
+      if (bytes.length() >= WINDOW_BYTES) {
+        hasFilled = true;
+        bytes.clear();
+        compressed = 0;
       }
-      BlockFormat.writeColumns(frame, asColumns);
-      long spark = codec.compressedSize(asSpark) - sparkCompressed;
-      long columns = codec.compressedSize(asColumns) - columnsCompressed;
-      sparkCompressed += spark;
-      columnsCompressed += columns;
-      return columns < spark - spark / MARGIN_DIVISOR ? spark - columns : 0;
+      return growth;
     }
   }
 }

@@ -7,6 +7,7 @@ import io.shivers.spark.columnar.ColumnFrames;
 import io.shivers.spark.columnar.RowGroup;
 import io.shivers.spark.columnar.RowShape;
 import io.shivers.spark.exchange.format.BlockFormat;
+import io.shivers.spark.shuffle.write.PartitionBytes;
 import java.io.IOException;
 import java.util.stream.LongStream;
 import org.apache.spark.sql.catalyst.expressions.UnsafeRow;
@@ -46,7 +47,11 @@ final class RowScatter {
 
   /** Creates a scatter whose staging buffer takes about {@code memoryBytes} at most. */
   RowScatter(
-      RowShape shape, int partitions, long memoryBytes, ShuffleCompression codec, PartitionBytes sink) {
+      RowShape shape,
+      int partitions,
+      long memoryBytes,
+      ShuffleCompression codec,
+      PartitionBytes sink) {
     long wanted = Math.min(partitions * STAGING_BYTES_PER_PARTITION, memoryBytes);
     this.stagingBytes =
         (int)

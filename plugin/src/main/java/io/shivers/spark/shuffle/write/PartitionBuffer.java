@@ -10,6 +10,7 @@ import io.shivers.external.binary.IntKeys;
 import io.shivers.external.buffer.BatchSource;
 import io.shivers.external.buffer.SortBuffer;
 import io.shivers.external.buffer.SortedRun;
+import io.shivers.external.buffer.SpillCompression;
 import io.shivers.external.buffer.SpillFormat;
 import io.shivers.external.task.SortContext;
 import java.io.IOException;
@@ -27,7 +28,7 @@ final class PartitionBuffer implements SortBuffer<BinaryBatch> {
   private final BinaryBuffer rows;
   private final @Nullable UnaryOperator<OutputStream> compressor;
   private boolean isCompressed;
-private @Nullable Slices slices;
+  private @Nullable Slices slices;
   private long recordsCompressed;
   private long slicesCut;
 
@@ -35,21 +36,21 @@ private @Nullable Slices slices;
   PartitionBuffer(SortContext context, @Nullable UnaryOperator<OutputStream> compressor) {
     this.rows = new BinaryBuffer(context, new IntKeys());
     this.compressor = compressor;
-this.isCompressed = compressor != null;
-}
+    this.isCompressed = compressor != null;
+  }
 
-/** Returns a buffer for records that are compressed already, and come out as they went in. */
-static PartitionBuffer ofCompressed(SortContext context) {
-PartitionBuffer buffer = new PartitionBuffer(context, null);
-buffer.isCompressed = true;
-return buffer;
-}
+  /** Returns a buffer for records that are compressed already, and come out as they went in. */
+  static PartitionBuffer ofCompressed(SortContext context) {
+    PartitionBuffer buffer = new PartitionBuffer(context, null);
+    buffer.isCompressed = true;
+    return buffer;
+  }
 
-boolean cutsSlices() {
-return compressor != null;
-}
+  boolean cutsSlices() {
+    return compressor != null;
+  }
 
-void add(
+  void add(
       int partition,
       @Nullable Object base,
       long offset,
@@ -128,8 +129,12 @@ void add(
   }
 
   @Override
-  public boolean isCompressed() {
-return isCompressed;
+  public SpillCompression spillCompression() {
+    return isCompressed ? SpillCompression.NONE : SpillCompression.AS_MAP_OUTPUT;
+  }
+
+  boolean isCompressed() {
+    return isCompressed;
   }
 
   private final class Slices implements BatchSource<BinaryBatch> {

@@ -1,3 +1,8 @@
+package io.shivers.spark.shuffle.write;
+
+import io.shivers.annotation.Internal;
+import java.io.IOException;
+
 /** Takes the bytes of a map task's partitions. */
 @Internal
 public interface PartitionBytes {

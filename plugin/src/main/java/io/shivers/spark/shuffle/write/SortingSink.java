@@ -1,13 +1,32 @@
+package io.shivers.spark.shuffle.write;
+
+import io.shivers.annotation.Internal;
+import io.shivers.external.memory.SorterMemory;
+import io.shivers.external.task.SortContext;
+import io.shivers.external.task.SortMetric;
+import io.shivers.sort.run.Threshold;
+import java.io.IOException;
+import java.io.OutputStream;
+import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
+
 /**
- * Collects more partitions than can each have a file, in memory from Spark's pool and in spills. Each
- * partition is one compressed stream, so the output is the same whatever memory is free.
+ * Collects more partitions than can each have a file, in memory from Spark's pool and in spills.
+ * Each partition is one compressed stream, so the output is the same whatever memory is free.
  *
  * <p>At first the bytes are sorted as they are, and compressed at the end. A spill of those is
- * compressed twice. So once they take as much memory as an open stream for each partition would, they
- * move through such streams into a second sorter, which holds and spills compressed bytes.
+ * compressed twice. So once they fill a fifth of the task's memory, they move through an open
+ * stream for each partition into a second sorter, which holds and spills compressed bytes. That
+ * needs room for the streams.
  */
 @Internal
 public final class SortingSink implements PartitionSink {
+  /** The heap of an open LZ4 or Snappy stream, which holds a block before and after compression. */
+  private static final long STREAM_BYTES = 72 * 1024;
+
+  /** Each sorter may need one of this many parts during the move. The streams may have the rest. */
+  private static final int PARTS = 5;
+
   private final MapOutput output;
   private final Supplier<SortContext> newContext;
   private final long streamsBytes;
@@ -26,8 +45,12 @@ public final class SortingSink implements PartitionSink {
   public SortingSink(MapOutput output, boolean streamsAreLight, Supplier<SortContext> newContext) {
     this.output = output;
     this.newContext = newContext;
-    this.streamsBytes = (long) output.partitions() * Threshold.CODEC_STREAM_BYTES.get();
-    this.bytesUntilStreams = streamsAreLight ? streamsBytes : Long.MAX_VALUE;
+    this.streamsBytes = output.partitions() * STREAM_BYTES;
+    long part = SorterMemory.poolPerTask() / PARTS;
+    this.bytesUntilStreams =
+        streamsAreLight && streamsBytes <= (PARTS - 2) * part
+            ? Math.min(part, Threshold.UNCOMPRESSED_BYTES.get())
+            : Long.MAX_VALUE;
     this.context = newContext.get();
     this.sorter = PartitionSorter.compressingLast(context, output);
   }

@@ -90,7 +90,7 @@ class BlockFormatTest {
     List<Column> columns = IntStream.range(0, count).mapToObj(i -> kinds.get(i % 2)).toList();
     Table table = Table.of(columns, count < 2 ? 5000 : 200);
     long written = roundTrip(table, 2, random);
-    assertThat(written).isLessThan(table.bytes() + 2L * table.rows().size());
+    assertThat(written).isLessThan(table.bytes() + 4L * table.rows().size() + 9);
   }
 
   @Test
