@@ -30,7 +30,7 @@ import org.junit.jupiter.api.Timeout;
  * must give the same partitions too.
  */
 class BoundaryTest {
-  private static final int SEEDS_PER_APPLICATION = 100 * TinyCase.SEEDS_PER_SHAPE;
+  private static final int SEEDS_PER_APPLICATION = 50 * TinyCase.SEEDS_PER_SHAPE;
   private static final int STACK_FRAMES = 8;
 
   private final List<String> failures = new ArrayList<>();

@@ -23,7 +23,9 @@ public final class BatchedRows extends AbstractIterator<InternalRow> {
   private final RowBatches source;
   private final int fields;
   private final RowCheck check;
-  private final TaskContext task = TaskContext.get();
+
+  /** Null on a user's own thread, which may read a partition for a task. */
+  private final @Nullable TaskContext task = TaskContext.get();
 
   private RowBatch batch = new RowBatch();
 
@@ -56,7 +58,9 @@ public final class BatchedRows extends AbstractIterator<InternalRow> {
 
   @Override
   public boolean hasNext() {
-    task.killTaskIfInterrupted();
+    if (task != null) {
+      task.killTaskIfInterrupted();
+    }
     if (next < end || source.hasNext()) {
       return true;
     }

@@ -89,7 +89,11 @@ public record Switch(String key, String on, String off) {
   private boolean isOnForActiveSession(SparkContext spark) {
     Option<SparkSession> active = SparkSession.getActiveSession();
     Option<SparkSession> session = active.isDefined() ? active : SparkSession.getDefaultSession();
-    return session.isDefined() && session.get().sparkContext().equals(spark)
+    // A Spark Connect client may share the JVM, and has no context to ask for.
+    if (session.isEmpty() || session.get().getClass().getName().contains(".connect.")) {
+      return isOnForJob(spark);
+    }
+    return session.get().sparkContext().equals(spark)
         ? isOnForQuery(spark, session.get().sessionState().conf())
         : isOnForJob(spark);
   }
