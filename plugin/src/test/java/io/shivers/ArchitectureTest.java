@@ -149,6 +149,21 @@ class ArchitectureTest {
   }
 
   @Test
+  void aSqlSortNeedsNothingOfTheShuffle() {
+    noClasses()
+        .that()
+        .resideInAnyPackage(
+            "io.shivers.spark.sql..",
+            "io.shivers.spark.batch..",
+            "io.shivers.spark.columnar..",
+            "io.shivers.spark.plan..")
+        .should()
+        .dependOnClassesThat()
+        .resideInAnyPackage("io.shivers.spark.shuffle..", "io.shivers.spark.exchange..")
+        .check(plugin);
+  }
+
+  @Test
   void theExternalSorterKnowsNeitherShufflesNorSql() {
     noClasses()
         .that()

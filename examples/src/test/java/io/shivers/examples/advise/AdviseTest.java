@@ -84,6 +84,19 @@ class AdviseTest {
   }
 
   @Test
+  void estimatesTheGainOfAFixedLog() throws IOException {
+    List<String> timed =
+        events.stream()
+            .map(event -> event.replaceAll("(Run Time\":)\\d+", "$1200"))
+            .map(event -> event.replaceAll("((sort|write) time\",\"Update\":\")\\d+", "$120"))
+            .toList();
+    // Of 400 ms, the SQL sort saves its 40 and 0.3 of 100 more, and the RDD sort 0.82 of all.
+    assertThat(advise(Files.write(folder.resolve("app"), timed)).out())
+        .containsPattern("SORT BY -id +0.4 s .* 1.00 to 1.62x\n")
+        .containsPattern("stage \\d+: sortByKey +0.4 s .* 3.94 to 7.83x\n");
+  }
+
+  @Test
   void sumsWhatSparkMeasured() throws Exception {
     Totals totals = read(samples).stock.totals;
     assertThat(totals.get(Measure.TASK_MILLIS)).isEqualTo(sum("Executor Run Time"));
