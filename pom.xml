@@ -58,6 +58,8 @@
     <!-- The tests run too briefly for the optimising compiler to pay its way. -->
     <test.jvm.options>-XX:TieredStopAtLevel=1</test.jvm.options>
     <coverage.agent/>
+    <!-- Test classes run in this many JVMs at once. -->
+    <forkCount>2</forkCount>
 
     <!-- JUnit tags that run only on request: mvn verify -Dgroups=TAG -DexcludedGroups= -->
     <excludedGroups>benchmarks,boundaries,ecosystem,forked,parity,size,soak,yarn</excludedGroups>

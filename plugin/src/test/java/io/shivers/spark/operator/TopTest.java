@@ -45,7 +45,7 @@ class TopTest {
   @BeforeAll
   static void start() {
     // One task at a time, since Spark's driver breaks ties by the order in which tasks end.
-    spark = new LocalSpark("spark.master=local[1]", "spark.sql.ansi.enabled=true");
+    spark = new LocalSpark("spark.master=local[1]", "spark.resultGetter.threads=1", "spark.sql.ansi.enabled=true");
     sql = spark.session();
     UDF1<Long, Long> counted =
         id -> {
