@@ -109,8 +109,8 @@ class BoundaryTest {
             "spark.buffer.pageSize=64k",
             // One task at a time fetches blocks in one order, so ties have one order too.
             "spark.master=local[1]",
-// Spark merges the results of a top-N in the order in which these threads fetch them.
-"spark.resultGetter.threads=1",
+            // Spark merges the results of a top-N in the order in which these threads fetch them.
+            "spark.resultGetter.threads=1",
             "spark.sql.ansi.enabled=true",
             "spark.sql.autoBroadcastJoinThreshold=-1",
             "spark.sql.adaptive.coalescePartitions.parallelismFirst=false",

@@ -96,7 +96,10 @@ class ExchangeMemoryTest {
             });
     watcher.start();
     try {
-      exchange(TABLE);
+      withCache(
+          offHeap ? StorageLevel.OFF_HEAP() : StorageLevel.MEMORY_ONLY(),
+          14,
+          () -> exchange(TABLE));
     } finally {
       done.set(true);
       watcher.join();

@@ -71,7 +71,7 @@ class RepeatableRowsTest {
         () -> {
           Dataset<Row> query =
               sql.sql(
-                      "SELECT l.id FROM (SELECT id, pmod(hash(id), 999) AS k FROM range(0, 2400000, 1, 2)) l JOIN range(0, 999, 1, 1) r ON k = r.id")
+                      "SELECT l.id FROM (SELECT id, pmod(xxhash64(id), 999) AS k FROM range(0, 2400000, 1, 2)) l JOIN range(0, 999, 1, 1) r ON k = r.id")
                   .sample(0.01, 7);
           BitSet ids = ids(query);
           assertThat(Plans.nodes(query, BroadcastHashJoinExec.class)).hasSize(1);

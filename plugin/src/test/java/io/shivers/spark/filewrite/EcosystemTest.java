@@ -228,6 +228,7 @@ class EcosystemTest {
             "spark.sql.catalog.spark_catalog=org.apache.spark.sql.delta.catalog.DeltaCatalog",
             "spark.databricks.delta.snapshotPartitions=1",
             "spark.sql.shuffle.partitions=4",
+            "spark.sql.adaptive.coalescePartitions.minPartitionSize=1",
             "spark.sql.adaptive.advisoryPartitionSizeInBytes=5000")) {
       Function<String, Integer> files =
           name -> {
