@@ -21,7 +21,7 @@ import scala.Function1;
 import scala.Option;
 import scala.Product2;
 import scala.Tuple2;
-import scala.collection.immutable.Seq;
+import scala.collection.Seq;
 
 /** The private parts of Spark that the plugin reaches. Start-up looks up each of them. */
 @Internal
