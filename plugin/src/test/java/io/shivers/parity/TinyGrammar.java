@@ -133,15 +133,25 @@ final class TinyGrammar {
       case 1 ->
           marked(dice.pick("row_number()", "lag(pad)") + over + order(isExact) + ")", "$previous");
       case 2 -> marked(dice.pick("rank()", "sum(v)") + over + keys() + ")", "$previous");
-      default ->
-          marked(
-              "n",
-              "(SELECT *, row_number()"
-                  + over
-                  + order(isExact)
-                  + ") AS n FROM $previous)"
-                  + dice.pick("", " WHERE n <= 3"));
+      default -> numberedInWindow(over);
     };
+  }
+
+  /**
+   * Spark plans a filter on the numbers of a whole table as a top-N, which may cut ties anywhere.
+   */
+  private String numberedInWindow(String over) {
+    String order = order(isExact);
+    String filter = dice.pick("", " WHERE n <= 3");
+    boolean isTop = !filter.isEmpty() && !over.contains("PARTITION") && !order.endsWith(", id");
+    return marked(
+        "n",
+        "(SELECT *, row_number()"
+            + over
+            + order
+            + (isTop ? ", id" : "")
+            + ") AS n FROM $previous)"
+            + filter);
   }
 
   /** No row of {@code $previous} has two matches, so ids stay unique. */
