@@ -1,6 +1,5 @@
 package io.shivers.external.spill;
 
-import java.io.Reader;
 import io.shivers.external.buffer.BatchSource;
 import io.shivers.external.buffer.RecordBatch;
 import io.shivers.external.buffer.SpillCompression;

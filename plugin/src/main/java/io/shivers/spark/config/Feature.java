@@ -1,6 +1,5 @@
 package io.shivers.spark.config;
 
-import org.apache.spark.rdd.RDD;
 import io.shivers.annotation.Internal;
 import io.shivers.external.task.RowCheck;
 

@@ -109,7 +109,8 @@ final class RowScatter {
 
   /** Returns about how much Spark's own format would take for a block of this stored size. */
   long stockBytes(int partition, long storedBytes) {
-    return storedBytes + (long) savedBytes[partition];
+    // Spark's format has no end mark, which takes a byte.
+    return storedBytes == 0 ? 0 : storedBytes - 1 + (long) savedBytes[partition];
   }
 
   private void writePartitions(boolean ends) throws IOException {
