@@ -40,9 +40,10 @@ class HiddenSortsTest {
   @ParameterizedTest
   @ValueSource(strings = {"top", "aggregate"})
   void stockSparkRunsOutOfHeapOrFiles(String job) {
+    // Spark ends a JVM that has run out of heap with status 52.
     assertThatThrownBy(() -> SmallJvm.runWithHeap("512m", OnStock.class, job))
         .message()
-        .containsPattern("OutOfMemoryError|Too many open files");
+        .containsPattern("OutOfMemoryError|Too many open files|but was: 52");
   }
 
   public static final class OnStock {
