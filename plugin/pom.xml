@@ -95,6 +95,7 @@
               </compileSourceRoots>
               <includes>
                 <include>**/ShiversExchangeExec.java</include>
+                <include>**/ExchangeShim.java</include>
                 <include>**/label/*.java</include>
                 <include>**/annotation/Internal.java</include>
               </includes>

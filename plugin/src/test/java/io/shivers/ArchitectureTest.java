@@ -3,8 +3,12 @@ package io.shivers;
 import static com.tngtech.archunit.lang.syntax.ArchRuleDefinition.classes;
 import static com.tngtech.archunit.lang.syntax.ArchRuleDefinition.noClasses;
 import static com.tngtech.archunit.library.Architectures.layeredArchitecture;
+import static java.util.stream.Collectors.counting;
+import static java.util.stream.Collectors.groupingBy;
+import static org.assertj.core.api.Assertions.assertThat;
 
 import com.tngtech.archunit.ArchConfiguration;
+import com.tngtech.archunit.core.domain.JavaClass;
 import com.tngtech.archunit.core.domain.JavaClasses;
 import com.tngtech.archunit.core.importer.ClassFileImporter;
 import com.tngtech.archunit.library.dependencies.SlicesRuleDefinition;
@@ -101,6 +105,15 @@ class ArchitectureTest {
         .should()
         .beFreeOfCycles()
         .check(plugin);
+  }
+
+  @Test
+  void noPackageButPolicyHasOverTwentyFiles() {
+    assertThat(
+            plugin.stream()
+                .filter(type -> type.isTopLevelClass() && !type.getPackageName().endsWith("policy"))
+                .collect(groupingBy(JavaClass::getPackageName, counting())))
+        .allSatisfy((name, files) -> assertThat(files).as(name).isLessThanOrEqualTo(20));
   }
 
   @Test

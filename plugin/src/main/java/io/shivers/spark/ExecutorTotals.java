@@ -13,19 +13,6 @@ import org.slf4j.LoggerFactory;
  * Registers gauges with Spark's metrics system, for the totals of an executor's finished sorters.
  */
 final class ExecutorTotals implements ExecutorPlugin {
-  /** The gauges by name. Peak memory is left out, since a sum of peaks means nothing. */
-  static final Map<String, SortMetric> GAUGES =
-      Map.ofEntries(
-          Map.entry("rows", SortMetric.ROWS),
-          Map.entry("sortTimeNanos", SortMetric.SORT_NANOS),
-          Map.entry("naturalRuns", SortMetric.NATURAL_RUNS),
-          Map.entry("builtRuns", SortMetric.BUILT_RUNS),
-          Map.entry("spills", SortMetric.SPILLS),
-          Map.entry("memoryBytesSpilled", SortMetric.SPILLED_MEMORY_BYTES),
-          Map.entry("diskBytesSpilled", SortMetric.SPILLED_DISK_BYTES),
-          Map.entry("mergePasses", SortMetric.MERGE_PASSES),
-          Map.entry("mergeCost", SortMetric.MERGE_COST),
-          Map.entry("mergeBound", SortMetric.MERGE_BOUND));
 
   /** Always 0. It stays registered for the dashboards that read it. */
   static final String RETIRED_GAUGE = "fetchedRuns";
@@ -47,9 +34,11 @@ final class ExecutorTotals implements ExecutorPlugin {
               "Spark Shivers has no gauges, because the application's own copy of Dropwizard Metrics hides Spark's");
       return;
     }
-    GAUGES.forEach(
-        (name, metric) ->
-            context.metricRegistry().<Gauge<Long>>register(name, () -> JvmTotals.of(metric)));
+    for (SortMetric metric : SortMetric.values()) {
+      if (metric.gauge != null) {
+        context.metricRegistry().<Gauge<Long>>register(metric.gauge, () -> JvmTotals.of(metric));
+      }
+    }
     context.metricRegistry().<Gauge<Long>>register(RETIRED_GAUGE, () -> 0L);
   }
 }

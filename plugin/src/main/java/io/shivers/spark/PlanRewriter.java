@@ -8,13 +8,14 @@ import io.shivers.spark.filewrite.KeptWrites;
 import io.shivers.spark.filewrite.WriteSorts;
 import io.shivers.spark.interop.Scala;
 import io.shivers.spark.label.Label;
-import io.shivers.spark.operator.ShiversObjectAggregateExec;
-import io.shivers.spark.operator.ShiversTopExec;
+import io.shivers.spark.operator.ObjectAggregateOperator;
+import io.shivers.spark.operator.TopOperator;
 import io.shivers.spark.sql.ShiversSortExec;
 import java.util.ArrayList;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Set;
+import java.util.function.Function;
 import java.util.function.UnaryOperator;
 import org.apache.spark.SparkContext;
 import org.apache.spark.sql.SparkSession;
@@ -61,13 +62,16 @@ final class PlanRewriter {
 
   /** Returns the plan that runs. */
   SparkPlan replace() {
-    SparkPlan replaced = withSorts(WriteSorts.dropNeedless(plan), PlanRewriter::toShivers);
+    SparkPlan replaced =
+        withSorts(
+            WriteSorts.dropNeedless(plan),
+            sort -> new ShiversSortExec(sort.sortOrder(), sort.global(), sort.child()));
     reasons.forEach(reason -> LOG.info("This query {}", reason));
     return replaced;
   }
 
   /** Reads a switch only for a node that needs it, so that a wrong value can be corrected. */
-  private SparkPlan withSorts(SparkPlan root, UnaryOperator<SparkPlan> replacement) {
+  private SparkPlan withSorts(SparkPlan root, Function<SortExec, SparkPlan> forSorts) {
     return rewrite(
         root,
         node -> {
@@ -89,7 +93,7 @@ final class PlanRewriter {
                           node,
                           "keeps Spark's sort, because %s is \"%s\""
                               .formatted(off.key(), off.off())))
-              .orElseGet(() -> replacement.apply(node));
+              .orElseGet(() -> toShivers(node, forSorts));
         });
   }
 
@@ -109,21 +113,23 @@ final class PlanRewriter {
       return Feature.SORT;
     }
     if (node.getClass() == TakeOrderedAndProjectExec.class) {
-      return ShiversTopExec.gainsOn((TakeOrderedAndProjectExec) node) ? Feature.TOP_N : null;
+      return TopOperator.gainsOn((TakeOrderedAndProjectExec) node) ? Feature.TOP_N : null;
     }
     return node.getClass() == ObjectHashAggregateExec.class
-            && ShiversObjectAggregateExec.gainsOn((ObjectHashAggregateExec) node)
+            && ObjectAggregateOperator.gainsOn((ObjectHashAggregateExec) node)
         ? Feature.AGGREGATE
         : null;
   }
 
-  private static SparkPlan toShivers(SparkPlan node) {
+  private static SparkPlan toShivers(SparkPlan node, Function<SortExec, SparkPlan> forSorts) {
     if (node instanceof SortExec sort) {
-      return new ShiversSortExec(sort.sortOrder(), sort.global(), sort.child());
+      return forSorts.apply(sort);
     }
-    return node instanceof TakeOrderedAndProjectExec top
-        ? ShiversTopExec.replacing(top)
-        : ShiversObjectAggregateExec.replacing((ObjectHashAggregateExec) node);
+    return Label.running(
+            node instanceof TakeOrderedAndProjectExec
+                ? TopOperator::new
+                : ObjectAggregateOperator::new)
+        .putOn(node);
   }
 
   /** Undoes {@link #announce}, since the switch may have changed. */

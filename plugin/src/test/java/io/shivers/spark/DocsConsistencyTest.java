@@ -15,6 +15,7 @@ import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
 import java.util.Properties;
 import java.util.regex.MatchResult;
 import java.util.regex.Pattern;
@@ -66,7 +67,9 @@ class DocsConsistencyTest {
     assertThat(matches("docs/monitoring.md", "(?m)\\| `(\\w+)` \\|$").map(row -> row.group(1)))
         .containsExactlyInAnyOrderElementsOf(
             Stream.concat(
-                    ExecutorTotals.GAUGES.keySet().stream(),
+                    Stream.of(SortMetric.values())
+                        .map(metric -> metric.gauge)
+                        .filter(Objects::nonNull),
                     Stream.of(ExecutorTotals.RETIRED_GAUGE))
                 .toList());
   }

@@ -2,6 +2,7 @@ package io.shivers.spark;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import io.shivers.external.task.SortMetric;
 import io.shivers.spark.config.Switch;
 import io.shivers.spark.interop.Scala;
 import io.shivers.spark.sql.ShiversSortExec;
@@ -75,8 +76,9 @@ class ExplainTest {
     assertThat(spark.onShivers(query::collectAsList).result())
         .containsExactlyInAnyOrderElementsOf(spark.onStock(() -> sql.sql(text).collectAsList()));
     assertThat(Plans.nodes(query, SparkPlan.class))
-        .anyMatch(ran -> ran.nodeName().equals("Shivers" + node))
-        .noneMatch(ran -> ran.getClass().getSimpleName().startsWith("Labelled"));
+        .filteredOn(ran -> ran.nodeName().equals("Shivers" + node))
+        .isNotEmpty()
+        .allMatch(ran -> ran.metrics().contains(SortMetric.MERGE_COST.key));
 
     sql.conf().set(Switch.MAIN.key(), "spark");
     assertThat(explain("", text))

@@ -35,10 +35,10 @@ public enum Threshold {
   /** The shortest natural run that is kept. Shorter ones are common in random input. */
   NATURAL_RUN(2, 32),
   /**
-   * The length of a built run. Its key words and their scratch space take 4 MB of the last-level
-   * cache. Runs that fit the second level sort no faster, and take two more merges.
+   * The length of a built run. Its key words and their scratch space take 16 MB of the last-level
+   * cache. Shorter runs take more merges, and longer ones sort no faster.
    */
-  BUILT_RUN(1, 1 << 18),
+  BUILT_RUN(1, 1 << 20),
   /** An exchange's staging buffer. A larger one falls out of cache. */
   STAGING_BYTES(1, 4_000_000),
   /** The rows in a row group, which must stay in cache while it is visited for each column. */

@@ -146,7 +146,7 @@ public final class ExchangePlanner implements ShiversExchangeExec.DependencyFact
       ShiversExchangeExec node, Partitioning partitioning) {
     List<DataType> types =
         Scala.list(node.child().output()).stream().map(Attribute::dataType).toList();
-    return node.stockDependency(
+    return node.prepare(
         partitioning,
         new ExchangeSerializer(types, node.longMetric("dataSize")),
         Scala.map(WRITE_METRICS.stream().collect(Collectors.toMap(key -> key, node::longMetric))));

@@ -2,10 +2,12 @@ package io.shivers.spark.interop;
 
 import io.shivers.annotation.Internal;
 import java.io.Serializable;
+import java.lang.reflect.Field;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import org.apache.spark.rdd.RDD;
+import org.jspecify.annotations.Nullable;
 import scala.Function1;
 import scala.Function2;
 import scala.Tuple2;
@@ -73,5 +75,22 @@ public final class Scala {
       result = result.$plus(new Tuple2<>(entry.getKey(), entry.getValue()));
     }
     return result;
+  }
+
+  /**
+   * Returns the field of {@code type} that one of Scala's anonymous orderings has captured, or
+   * null.
+   */
+  public static @Nullable Object captured(Object ordering, Class<?> type) {
+    for (Field field : ordering.getClass().getDeclaredFields()) {
+      if (field.getType() == type && field.trySetAccessible()) {
+        try {
+          return field.get(ordering);
+        } catch (IllegalAccessException e) {
+          throw new LinkageError("Cannot read an accessible field: " + field, e);
+        }
+      }
+    }
+    return null;
   }
 }

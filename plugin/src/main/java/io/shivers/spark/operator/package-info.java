@@ -1,6 +1,6 @@
 /**
  * SQL operators that sort inside themselves, with no {@code Sort} node: top-N and object
- * aggregates. Everything here is internal and may change in any release.
+ * aggregates. A new one implements {@code Operator}, and is chosen in {@code PlanRewriter}.
  */
 @NullMarked
 package io.shivers.spark.operator;

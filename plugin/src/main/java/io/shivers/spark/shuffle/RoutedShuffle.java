@@ -2,6 +2,7 @@ package io.shivers.spark.shuffle;
 
 import io.shivers.annotation.Internal;
 import io.shivers.external.task.SortContext;
+import io.shivers.external.task.SortMetric;
 import io.shivers.spark.exchange.read.ExchangeReader;
 import io.shivers.spark.exchange.write.ExchangeWriter;
 import io.shivers.spark.interop.SparkInternals;
@@ -114,17 +115,20 @@ public final class RoutedShuffle<K, V, C> {
 
   private ShuffleDependency<K, V, C> withSerializer() {
     Serializer given = dependency.serializer();
-    Serializer chosen =
-        switch (route.serialization()) {
-          case GIVEN, EXCHANGE -> given;
-
-          case QUICK_KRYO -> QuickKryoSerializer.wrapIfSupported(given);
-        };
+    Serializer chosen = route.quickKryo() ? QuickKryoSerializer.wrapIfSupported(given) : given;
     return chosen == given ? dependency : SparkInternals.withSerializer(dependency, chosen);
   }
 
   private SortContext newContext(TaskContext task) {
+    List<LongAccumulator> inTask = accumulators.get();
     return new SortContext(
-        task, route.feature().rowCheck(), ShuffleAccumulators.feed(accumulators.get()));
+        task,
+        route.feature().rowCheck(),
+        (metric, value) -> {
+          int index = SortMetric.counts().indexOf(metric);
+          if (index >= 0) {
+            inTask.get(index).add(value);
+          }
+        });
   }
 }

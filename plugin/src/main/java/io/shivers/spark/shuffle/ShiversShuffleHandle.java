@@ -1,6 +1,7 @@
 package io.shivers.spark.shuffle;
 
 import io.shivers.annotation.Internal;
+import io.shivers.external.task.SortMetric;
 import io.shivers.spark.config.Switch;
 import io.shivers.spark.interop.LazyAccumulators;
 import java.util.List;
@@ -15,7 +16,7 @@ import scala.Tuple2;
 
 /**
  * Marks a shuffle that runs on the plugin, and carries to its tasks the handle that Spark chose and
- * the shuffle's accumulators.
+ * an accumulator for each of {@link SortMetric#counts}.
  *
  * <p>Under {@code userClassPathFirst}, a task can load this class apart from the shuffle manager,
  * so the manager cannot cast to it. The handle therefore gives its parts through the JDK's {@link
@@ -47,7 +48,13 @@ public final class ShiversShuffleHandle<K, V, C> extends BaseShuffleHandle<K, V,
     // anyway.
     return route.isStock() || !Switch.allowsShuffle(route.feature(), spark)
         ? stock
-        : new ShiversShuffleHandle<>(stock, dependency, ShuffleAccumulators.register(spark));
+        : new ShiversShuffleHandle<>(
+            stock,
+            dependency,
+            SortMetric.counts().stream()
+                .map(SortMetric::accumulator)
+                .map(spark::longAccumulator)
+                .toList());
   }
 
   /** Returns what makes the writers and readers for a handle, or null if it is one of Spark's. */

@@ -2,6 +2,7 @@ package io.shivers.spark.operator;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import io.shivers.spark.label.LabelledAggregate;
 import io.shivers.testing.LocalSpark;
 import io.shivers.testing.LocalSpark.Measured;
 import io.shivers.testing.Plans;
@@ -64,6 +65,8 @@ class ObjectAggregateTest {
     assertThat(run.result()).hasSize(300);
     // The final phase has the normalized key as a column.
     assertThat(Plans.nodes(query, ObjectHashAggregateExec.class)).hasSize(1);
-    assertThat(Plans.nodes(query, ShiversObjectAggregateExec.class)).hasSize(1);
+    assertThat(Plans.nodes(query, LabelledAggregate.class))
+        .singleElement()
+        .matches(node -> node.metrics().contains("rowsSorted"));
   }
 }

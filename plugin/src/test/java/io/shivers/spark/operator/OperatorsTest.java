@@ -3,6 +3,7 @@ package io.shivers.spark.operator;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.shivers.external.task.SortMetric;
+import io.shivers.spark.label.LabelledAggregate;
 import io.shivers.testing.LocalSpark;
 import io.shivers.testing.Plans;
 import java.util.List;
@@ -231,7 +232,7 @@ class OperatorsTest {
     assertThat(query.queryExecution().explainString(FormattedMode$.MODULE$))
         .contains(TOP, AGGREGATE);
     SparkPlan partial =
-        Plans.nodes(query, ShiversObjectAggregateExec.class).stream()
+        Plans.nodes(query, LabelledAggregate.class).stream()
             .filter(
                 node -> node.requiredChildDistribution().head() == UnspecifiedDistribution$.MODULE$)
             .findAny()
@@ -248,7 +249,10 @@ class OperatorsTest {
   private static void matchesStock(String text, String nodeName, boolean mustSpill) {
     Dataset<Row> query = spark.session().sql(text);
     List<Row> ours = query.collectAsList();
-    List<StandInNode> nodes = Plans.nodes(query, StandInNode.class);
+    List<SparkPlan> nodes =
+        Plans.nodes(query, SparkPlan.class).stream()
+            .filter(node -> node.metrics().contains("rowsSorted"))
+            .toList();
 
     assertThat(ours.equals(spark.onStock(() -> rows(text)))).as("stock's rows").isTrue();
     assertThat(ours).isNotEmpty();

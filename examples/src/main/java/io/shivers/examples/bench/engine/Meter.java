@@ -5,6 +5,7 @@ import static scala.jdk.javaapi.CollectionConverters.asJava;
 
 import io.shivers.examples.bench.job.Work;
 import io.shivers.examples.bench.report.Measurement;
+import io.shivers.external.task.SortMetric;
 import java.time.Duration;
 import java.util.Collections;
 import java.util.HashMap;
@@ -28,23 +29,6 @@ import org.apache.spark.sql.util.QueryExecutionListener;
 
 /** Times one run, and gathers what Spark and the plugin report about it. */
 public final class Meter extends SparkListener implements QueryExecutionListener {
-  /** The plugin's metrics on a SQL node, and its accumulators for the same counts in a shuffle. */
-  private static final Map<String, String> COUNTERS =
-      Map.of(
-          "numOutputRows",
-          "shivers rows",
-          "naturalRuns",
-          "shivers natural runs",
-          "builtRuns",
-          "shivers built runs",
-          "spills",
-          "shivers spills",
-          "mergePasses",
-          "shivers merge passes",
-          "mergeCost",
-          "shivers merge cost",
-          "mergeBound",
-          "shivers merge bound");
 
   private final Set<SparkPlan> nodes = Collections.newSetFromMap(new IdentityHashMap<>());
 
@@ -151,23 +135,30 @@ public final class Meter extends SparkListener implements QueryExecutionListener
         peakMemory,
         shuffleManager,
         nodes.stream().filter(node -> node.nodeName().startsWith("Comet")).count(),
-        new Measurement.Shivers(
-            count("numOutputRows"),
-            count("naturalRuns"),
-            count("builtRuns"),
-            count("spills"),
-            count("mergePasses"),
-            count("mergeCost"),
-            count("mergeBound")));
+        // The other engines' JVMs do not have the plugin's classes.
+        shuffleManager.startsWith("io.shivers.")
+            ? counts()
+            : new Measurement.Shivers(0, 0, 0, 0, 0, 0, 0));
   }
 
-  private long count(String metric) {
+  private Measurement.Shivers counts() {
+    return new Measurement.Shivers(
+        count(SortMetric.ROWS),
+        count(SortMetric.NATURAL_RUNS),
+        count(SortMetric.BUILT_RUNS),
+        count(SortMetric.SPILLS),
+        count(SortMetric.MERGE_PASSES),
+        count(SortMetric.MERGE_COST),
+        count(SortMetric.MERGE_BOUND));
+  }
+
+  private long count(SortMetric metric) {
     long total = 0;
     for (SparkPlan node : nodes) {
       if (isShiversSort(node)) {
         // An operator that does more than sort has other rows as its output.
-        boolean renamed = metric.equals("numOutputRows") && node.metrics().contains("rowsSorted");
-        total += node.metrics().apply(renamed ? "rowsSorted" : metric).value();
+        boolean renamed = metric == SortMetric.ROWS && node.metrics().contains("rowsSorted");
+        total += node.metrics().apply(renamed ? "rowsSorted" : metric.key).value();
       }
     }
     // An exchange counts its rows too, which must not pass for those of a query's sorts.
@@ -176,7 +167,7 @@ public final class Meter extends SparkListener implements QueryExecutionListener
     }
 
     for (AccumulableInfo accumulator : accumulators.values()) {
-      if (accumulator.name().contains(COUNTERS.get(metric)) && accumulator.value().isDefined()) {
+      if (accumulator.name().contains(metric.accumulator()) && accumulator.value().isDefined()) {
         total += ((Number) accumulator.value().get()).longValue();
       }
     }

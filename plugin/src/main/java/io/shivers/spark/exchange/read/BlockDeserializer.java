@@ -3,11 +3,11 @@ package io.shivers.spark.exchange.read;
 import io.shivers.spark.batch.RowBatch;
 import io.shivers.spark.exchange.format.BlockFormat;
 import io.shivers.spark.exchange.format.BlockInput;
-import io.shivers.spark.interop.StreamsOnly;
 import java.io.IOException;
 import java.io.InputStream;
 import java.io.OutputStream;
 import java.io.UncheckedIOException;
+import java.nio.ByteBuffer;
 import java.util.NoSuchElementException;
 import org.apache.spark.serializer.DeserializationStream;
 import org.apache.spark.serializer.SerializationStream;
@@ -37,18 +37,36 @@ final class BlockDeserializer extends Serializer {
 
   @Override
   public SerializerInstance newInstance() {
+    return new SerializerInstance() {
+      @Override
+      public DeserializationStream deserializeStream(InputStream in) {
+        return new Blocks(input, in);
+      }
 
-    return new StreamsOnly() {
       @Override
       public SerializationStream serializeStream(OutputStream out) {
         throw unsupported();
       }
 
       @Override
-      public DeserializationStream deserializeStream(InputStream in) {
-        return new Blocks(input, in);
+      public <T> ByteBuffer serialize(T object, ClassTag<T> type) {
+        throw unsupported();
+      }
+
+      @Override
+      public <T> T deserialize(ByteBuffer bytes, ClassTag<T> type) {
+        throw unsupported();
+      }
+
+      @Override
+      public <T> T deserialize(ByteBuffer bytes, ClassLoader loader, ClassTag<T> type) {
+        throw unsupported();
       }
     };
+  }
+
+  private static UnsupportedOperationException unsupported() {
+    return new UnsupportedOperationException("This serializer only reads a shuffle's blocks");
   }
 
   private static final class Blocks extends DeserializationStream {
@@ -93,7 +111,7 @@ final class BlockDeserializer extends Serializer {
 
     @Override
     public <T> T readObject(ClassTag<T> type) {
-      throw StreamsOnly.unsupported();
+      throw unsupported();
     }
 
     @Override

@@ -3,6 +3,7 @@ package io.shivers.spark.shuffle.entry;
 import io.shivers.annotation.Internal;
 import io.shivers.external.ExternalSorter;
 import io.shivers.external.task.SortContext;
+import java.util.function.IntBinaryOperator;
 import org.apache.spark.TaskContext;
 import org.apache.spark.serializer.Serializer;
 import org.jspecify.annotations.Nullable;
@@ -12,8 +13,7 @@ import scala.math.Ordering;
 
 /** Sorts, or combines, records that are held as objects, spilling when memory runs out. */
 @Internal
-public abstract sealed class EntrySorter implements AutoCloseable
-    permits AppendingSorter, CombiningSorter {
+public abstract class EntrySorter implements AutoCloseable {
   /** An {@link EntryBuffer} ignores the next record's size, and estimates it once it is added. */
   private static final long UNKNOWN_RECORD_BYTES = 0;
 
@@ -34,14 +34,14 @@ public abstract sealed class EntrySorter implements AutoCloseable
   public static EntrySorter byKey(
       SortContext context, Serializer serializer, Ordering<?> ordering) {
     AppendingBuffer buffer = new AppendingBuffer(context, serializer, EntryOrder.byKey(ordering));
-    return new AppendingSorter(context, buffer, (partition, position) -> (int) position);
+    return new Appending(context, buffer, (partition, position) -> position);
   }
 
   /** Returns a stable sorter by partition. */
   public static EntrySorter byPartition(
       SortContext context, Serializer serializer, EntryTags tags) {
     AppendingBuffer buffer = new AppendingBuffer(context, serializer, EntryOrder.byTag());
-    return new AppendingSorter(context, buffer, (partition, position) -> tags.of(partition, 0));
+    return new Appending(context, buffer, (partition, position) -> tags.of(partition, 0));
   }
 
   /** Returns a sorter by partition that yields one entry for each distinct key. */
@@ -85,6 +85,26 @@ public abstract sealed class EntrySorter implements AutoCloseable
 
   final boolean hasSpilled() {
     return sorter.hasSpilled();
+  }
+
+  /** A stable sorter that yields one entry for each record. */
+  private static final class Appending extends EntrySorter {
+    private final AppendingBuffer buffer;
+
+    /** Computes {@link Entry#tag} from a record's partition and its position in the input. */
+    private final IntBinaryOperator tagger;
+
+    Appending(SortContext context, AppendingBuffer buffer, IntBinaryOperator tagger) {
+      super(context, buffer);
+      this.buffer = buffer;
+      this.tagger = tagger;
+    }
+
+    @Override
+    public void insert(int partition, @Nullable Object key, @Nullable Object value) {
+      ensureRoom();
+      buffer.add(new Entry(key, value, tagger.applyAsInt(partition, (int) entryCount++)));
+    }
   }
 
   private final class Reader implements Entries {

@@ -1,5 +1,6 @@
 package io.shivers.spark.shuffle.entry;
 
+import io.shivers.external.memory.SizeCounter;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;

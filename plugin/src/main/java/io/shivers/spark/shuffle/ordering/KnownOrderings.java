@@ -1,7 +1,7 @@
 package io.shivers.spark.shuffle.ordering;
 
 import io.shivers.annotation.Internal;
-import java.lang.reflect.Field;
+import io.shivers.spark.interop.Scala;
 import java.util.Collections;
 import java.util.Comparator;
 import java.util.Map;
@@ -65,7 +65,7 @@ public final class KnownOrderings {
       return reversed(digits(((Ordering<?>) ordering).reverse(), keyClass));
     }
     if (type == FROM_COMPARATOR) {
-      Object comparator = captured(ordering, Comparator.class);
+      Object comparator = Scala.captured(ordering, Comparator.class);
       return comparator == null ? null : digits(comparator, keyClass);
     }
     if (ordering == Collections.reverseOrder() || isGuava(type, "ReverseNaturalOrdering")) {
@@ -76,7 +76,7 @@ public final class KnownOrderings {
             || isGuava(type, "NaturalOrdering")
             || SCALA_NATURAL.get(type.getName()) == keyClass
             || (type == FROM_COMPARABLE
-                && captured(ordering, Function1.class) == Predef.$conforms());
+                && Scala.captured(ordering, Function1.class) == Predef.$conforms());
     return natural ? NaturalDigits.of(keyClass) : null;
   }
 
@@ -87,23 +87,6 @@ public final class KnownOrderings {
   private static boolean isGuava(Class<?> type, String simpleName) {
     return GUAVA_PACKAGES.contains(type.getPackageName())
         && type.getName().equals(type.getPackageName() + "." + simpleName);
-  }
-
-  /**
-   * Returns the field of {@code type} that one of Scala's anonymous orderings has captured, or
-   * null.
-   */
-  private static @Nullable Object captured(Object ordering, Class<?> type) {
-    for (Field field : ordering.getClass().getDeclaredFields()) {
-      if (field.getType() == type && field.trySetAccessible()) {
-        try {
-          return field.get(ordering);
-        } catch (IllegalAccessException e) {
-          throw new LinkageError("Cannot read an accessible field: " + field, e);
-        }
-      }
-    }
-    return null;
   }
 
   private static Map.Entry<String, Class<?>> scala(String name, Class<?> keyClass) {

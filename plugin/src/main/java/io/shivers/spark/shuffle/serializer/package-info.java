@@ -1,7 +1,4 @@
-/**
- * Faster replacements for Kryo's streams and for SQL's row serializer, which write the same bytes.
- * Nothing here sorts.
- */
+/** A faster replacement for Kryo's streams, which writes the same bytes. Nothing here sorts. */
 @NullMarked
 package io.shivers.spark.shuffle.serializer;
 

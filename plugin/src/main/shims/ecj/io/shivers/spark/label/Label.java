@@ -2,6 +2,7 @@ package io.shivers.spark.label;
 
 import io.shivers.annotation.Internal;
 import java.io.Serializable;
+import java.util.function.Function;
 import java.util.function.UnaryOperator;
 import org.apache.spark.sql.execution.SortExec;
 import org.apache.spark.sql.execution.SparkPlan;
@@ -9,32 +10,41 @@ import org.apache.spark.sql.execution.TakeOrderedAndProjectExec;
 import org.apache.spark.sql.execution.aggregate.ObjectHashAggregateExec;
 import org.apache.spark.sql.execution.command.DataWritingCommandExec;
 import org.apache.spark.sql.execution.command.ExecutedCommandExec;
+import org.jspecify.annotations.Nullable;
 import scala.Function0;
 
 /**
- * What a plan says about one of Spark's nodes: that the plugin will replace it, or why it will not.
+ * What the plugin adds to one of Spark's nodes: its name, an {@link Operator}, or a note on why the
+ * node stays Spark's.
  *
- * <p>A label changes only how the node prints. The labelled node is a subclass of Spark's, equals
- * Spark's and runs Spark's code, so none of Spark's rules can tell the two apart.
+ * <p>The labelled node is a subclass of Spark's and equals Spark's, so none of Spark's rules can
+ * tell the two apart.
  */
 @Internal
 public final class Label implements Serializable {
   /** Prints a node under the name of the one that will replace it. */
-  public static final Label TO_BE_REPLACED = new Label("Shivers", "");
+  public static final Label TO_BE_REPLACED = new Label("Shivers", "", null);
 
   private static final long serialVersionUID = 1L;
 
   private final String prefix;
   private final String note;
+  private final transient @Nullable Function<SparkPlan, Operator> operators;
 
-  private Label(String prefix, String note) {
+  private Label(String prefix, String note, @Nullable Function<SparkPlan, Operator> operators) {
+    this.operators = operators;
     this.prefix = prefix;
     this.note = note;
   }
 
   /** Returns a label that adds a remark to a node. */
   public static Label noting(String remark) {
-    return new Label("", "Shivers: " + remark);
+    return new Label("", "Shivers: " + remark, null);
+  }
+
+  /** Returns a label under which a node runs the operator that is made from Spark's node. */
+  public static Label running(Function<SparkPlan, Operator> operators) {
+    return new Label("Shivers", "", operators);
   }
 
   /** Returns a node without its label, if it has one. */
@@ -76,24 +86,35 @@ public final class Label implements Serializable {
 
   /** Copies a labelled node by way of a plain one, since Spark would look for its constructor. */
   SparkPlan copy(SparkPlan node, UnaryOperator<SparkPlan> copier) {
-    Function0<SparkPlan> labelled = () -> putOn(copier.apply(removeFrom(node)));
-    SparkPlan copy =
-        node.session() == null ? labelled.apply() : node.session().withActive(labelled);
+    return copyOf(node, () -> putOn(copier.apply(removeFrom(node))));
+  }
+
+  /** Makes a copy that has the session and the tags of {@code node}, as Spark's own copies do. */
+  public static SparkPlan copyOf(SparkPlan node, Function0<SparkPlan> copier) {
+    SparkPlan copy = node.session() == null ? copier.apply() : node.session().withActive(copier);
     copy.copyTagsFrom(node);
     return copy;
   }
 
-  String name(String sparks) {
-    return prefix + sparks;
+  /** Returns null if the node runs Spark's code. Metrics need the node's session to be active. */
+  @Nullable Operator newOperator(SparkPlan node) {
+    Function<SparkPlan, Operator> factory = operators;
+    return factory == null
+        ? null
+        : node.session().withActive(() -> factory.apply(removeFrom(node)));
+  }
+
+  String name(String stock) {
+    return prefix + stock;
   }
 
   /** The node's line in a plan's tree, which is also its tooltip in the SQL tab. */
-  String line(String sparks) {
-    return prefix + sparks + (note.isEmpty() ? "" : " [" + note + "]");
+  String line(String stock) {
+    return prefix + stock + (note.isEmpty() ? "" : " [" + note + "]");
   }
 
   /** The node's paragraph in a formatted plan. */
-  String paragraph(String sparks) {
-    return note.isEmpty() ? sparks : sparks.stripTrailing() + "\n" + note + "\n";
+  String paragraph(String stock) {
+    return note.isEmpty() ? stock : stock.stripTrailing() + "\n" + note + "\n";
   }
 }

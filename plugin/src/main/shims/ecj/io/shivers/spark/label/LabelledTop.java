@@ -1,9 +1,14 @@
 package io.shivers.spark.label;
 
 import io.shivers.annotation.Internal;
+import org.apache.spark.rdd.RDD;
+import org.apache.spark.sql.catalyst.InternalRow;
 import org.apache.spark.sql.execution.SparkPlan;
 import org.apache.spark.sql.execution.TakeOrderedAndProjectExec;
+import org.apache.spark.sql.execution.metric.SQLMetric;
+import org.jspecify.annotations.Nullable;
 import scala.collection.immutable.List;
+import scala.collection.immutable.Map;
 
 /** Spark's node for {@code ORDER BY … LIMIT}, with a {@link Label}. */
 @Internal
@@ -11,6 +16,7 @@ public final class LabelledTop extends TakeOrderedAndProjectExec {
   private static final long serialVersionUID = 1L;
 
   private final Label label;
+  private transient @Nullable Operator operator;
 
   LabelledTop(TakeOrderedAndProjectExec node, Label label) {
     super(node.limit(), node.sortOrder(), node.projectList(), node.child(), node.offset());
@@ -19,6 +25,29 @@ public final class LabelledTop extends TakeOrderedAndProjectExec {
 
   SparkPlan plain() {
     return super.withNewChildInternal(child());
+  }
+
+  /** Made on first use: of the many copies of a node that planning makes, few ever run. */
+  private synchronized @Nullable Operator operator() {
+    if (operator == null) {
+      operator = label.newOperator(this);
+    }
+    return operator;
+  }
+
+  @Override
+  public Map<String, SQLMetric> metrics() {
+    return operator() == null ? super.metrics() : operator().metrics();
+  }
+
+  @Override
+  public RDD<InternalRow> doExecute() {
+    return operator() == null ? super.doExecute() : operator().execute();
+  }
+
+  @Override
+  public InternalRow[] executeCollect() {
+    return operator() == null ? super.executeCollect() : executeQuery(operator()::collect);
   }
 
   @Override

@@ -1,5 +1,6 @@
 /**
- * Spark's own plan nodes, printed under another name or with a note. Start at {@code Label}.
+ * Spark's own plan nodes, with another name, a note or an operator of the plugin's. Start at {@code
+ * Label}.
  *
  * <p>javac rejects any subclass of these nodes, so the Eclipse compiler builds this package first.
  * It can call nothing else of the plugin's. That compiler too rejects a subclass that adds an

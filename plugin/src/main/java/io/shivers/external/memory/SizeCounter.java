@@ -1,6 +1,6 @@
-package io.shivers.spark.shuffle.entry;
+package io.shivers.external.memory;
 
-import io.shivers.external.memory.HeapRegions;
+import io.shivers.annotation.Internal;
 import java.lang.reflect.Array;
 import java.util.ArrayList;
 import java.util.List;
@@ -17,7 +17,8 @@ import org.jspecify.annotations.Nullable;
  * applied to the whole interval. Objects that the record shares with the previous one or with
  * earlier samples, such as a schema or an enum's tables, are not counted.
  */
-final class SizeCounter {
+@Internal
+public final class SizeCounter {
   private static final long INTERVAL_BYTES = 1 << 20;
 
   /**
@@ -63,11 +64,11 @@ final class SizeCounter {
   /** The keys and values of earlier samples, whose objects have been counted. */
   private final List<@Nullable Object[]> keptSamples = new ArrayList<>();
 
-  long bytes() {
+  public long bytes() {
     return bytes;
   }
 
-  void add(@Nullable Object key, @Nullable Object value) {
+  public void add(@Nullable Object key, @Nullable Object value) {
     long flat = flatBytes(key) + flatBytes(value);
     long onHeap = HeapRegions.roundUp(flat);
     flatBytesOfInterval += onHeap;
@@ -81,12 +82,12 @@ final class SizeCounter {
   }
 
   /** Lets go of the earlier samples, because their records have been spilled. */
-  void forgetSamples() {
+  public void forgetSamples() {
     keptSamples.clear();
   }
 
   /** Returns the size of an array's or a string's elements, and 0 for any other object. */
-  static long flatBytes(@Nullable Object object) {
+  public static long flatBytes(@Nullable Object object) {
     if (object instanceof String text) {
       return text.length();
     }

@@ -1,9 +1,9 @@
 package io.shivers.spark.exchange;
 
 import io.shivers.annotation.Internal;
+import io.shivers.spark.label.Label;
 import org.apache.spark.ShuffleDependency;
 import org.apache.spark.rdd.RDD;
-import org.apache.spark.serializer.Serializer;
 import org.apache.spark.sql.catalyst.InternalRow;
 import org.apache.spark.sql.catalyst.plans.physical.Partitioning;
 import org.apache.spark.sql.catalyst.plans.physical.SinglePartition$;
@@ -11,11 +11,9 @@ import org.apache.spark.sql.execution.SparkPlan;
 import org.apache.spark.sql.execution.exchange.ENSURE_REQUIREMENTS$;
 import org.apache.spark.sql.execution.exchange.ShuffleExchangeExec;
 import org.apache.spark.sql.execution.exchange.ShuffleOrigin;
-import org.apache.spark.sql.execution.metric.SQLMetric;
 import org.jspecify.annotations.Nullable;
 import scala.Option;
-import scala.collection.immutable.List$;
-import scala.collection.immutable.Map;
+import scala.collection.immutable.List;
 
 /**
  * Spark's exchange, with a shuffle dependency that the plugin makes. It prints as {@code
@@ -26,7 +24,7 @@ import scala.collection.immutable.Map;
  * rest, so it can call nothing else of the plugin's.
  */
 @Internal
-public final class ShiversExchangeExec extends ShuffleExchangeExec {
+public final class ShiversExchangeExec extends ExchangeShim {
   /** What the plugin does for the node. */
   public interface DependencyFactory {
     /** Returns the rows of the node's child. */
@@ -41,52 +39,38 @@ public final class ShiversExchangeExec extends ShuffleExchangeExec {
   private transient @Nullable RDD<InternalRow> input;
   private transient @Nullable ShuffleDependency<Object, InternalRow, InternalRow> dependency;
 
-  /** Spark copies a node by calling its constructor with the product's elements and the factory. */
-  public ShiversExchangeExec(
+  private ShiversExchangeExec(
       Partitioning outputPartitioning,
       SparkPlan child,
       ShuffleOrigin shuffleOrigin,
       Option<Object> advisoryPartitionSize,
-      boolean pipelined,
       DependencyFactory factory) {
-    super(outputPartitioning, child, shuffleOrigin, advisoryPartitionSize, pipelined);
+    super(outputPartitioning, child, shuffleOrigin, advisoryPartitionSize);
     this.factory = factory;
   }
 
   /** Returns the node that stands in for one of Spark's, unless that is a pipelined one. */
-  public static SparkPlan replacing(ShuffleExchangeExec stock, DependencyFactory factory) {
-    return stock.pipelined()
+  public static ShuffleExchangeExec replacing(SparkPlan node, DependencyFactory factory) {
+    ShuffleExchangeExec stock = (ShuffleExchangeExec) node;
+    return isPipelined(stock)
         ? stock
         : new ShiversExchangeExec(
             stock.outputPartitioning(),
             stock.child(),
             stock.shuffleOrigin(),
             stock.advisoryPartitionSize(),
-            false,
             factory);
   }
 
   /** Returns an exchange that gathers a plan's rows into one partition. */
   public static SparkPlan gathering(SparkPlan child, DependencyFactory factory) {
     return new ShiversExchangeExec(
-        SinglePartition$.MODULE$,
-        child,
-        ENSURE_REQUIREMENTS$.MODULE$,
-        Option.empty(),
-        false,
-        factory);
+        SinglePartition$.MODULE$, child, ENSURE_REQUIREMENTS$.MODULE$, Option.empty(), factory);
   }
 
   /** Returns Spark's node, for which this one stands in. */
   public SparkPlan stock() {
     return super.withNewChildInternal(child());
-  }
-
-  /** Returns the dependency that Spark would make for this node's input and some partitioning. */
-  public ShuffleDependency<Object, InternalRow, InternalRow> stockDependency(
-      Partitioning partitioning, Serializer serializer, Map<String, SQLMetric> writeMetrics) {
-    return prepareShuffleDependency(
-        inputRDD(), child().output(), partitioning, serializer, writeMetrics, false);
   }
 
   @Override
@@ -112,8 +96,23 @@ public final class ShiversExchangeExec extends ShuffleExchangeExec {
 
   @Override
   public ShuffleExchangeExec withNewChildInternal(SparkPlan child) {
-    return new ShiversExchangeExec(
-        outputPartitioning(), child, shuffleOrigin(), advisoryPartitionSize(), false, factory);
+    return replacing(super.withNewChildInternal(child), factory);
+  }
+
+  @Override
+  public SparkPlan makeCopy(Object[] arguments) {
+    return Label.copyOf(this, () -> replacing(stock().makeCopy(arguments), factory));
+  }
+
+  @Override
+  public SparkPlan clone() {
+    return Label.copyOf(this, () -> replacing(stock().clone(), factory));
+  }
+
+  @Override
+  @SuppressWarnings({"rawtypes", "unchecked"}) // The class of JSON values depends on the version.
+  public List jsonFields() {
+    return stock().jsonFields();
   }
 
   /** A plan keeps its old child if the new one is equal, so this node must differ from Spark's. */
@@ -136,10 +135,5 @@ public final class ShiversExchangeExec extends ShuffleExchangeExec {
   @Override
   public SparkPlan doCanonicalize() {
     return ((ShiversExchangeExec) super.doCanonicalize()).stock();
-  }
-
-  @Override
-  public scala.collection.immutable.List<Object> otherCopyArgs() {
-    return new scala.collection.immutable.$colon$colon<>(factory, List$.MODULE$.empty());
   }
 }
