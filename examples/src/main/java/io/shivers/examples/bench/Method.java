@@ -21,7 +21,7 @@ record Method(
 
   static final long SPILLING_HEAP_MEGABYTES = 600;
 
-  static final long USUAL_HEAP_MEGABYTES = 6 << 10;
+  static final long USUAL_HEAP_MEGABYTES = 3 << 10;
 
   /** What a JVM that runs Spark takes besides its heap. */
   private static final long OVERHEAD_MEGABYTES = 1000;
@@ -51,8 +51,9 @@ record Method(
     Map<String, String> settings = new TreeMap<>();
     settings.put("spark.master", "local[2]");
     settings.put("spark.serializer", "org.apache.spark.serializer.KryoSerializer");
-    settings.put("spark.sql.shuffle.partitions", "4");
     if (spilling) {
+      // With Spark's 200, a partition would fit even the small heap.
+      settings.put("spark.sql.shuffle.partitions", "4");
       // One task for each file: none is split, and no two are worth opening together.
       settings.put("spark.sql.files.maxPartitionBytes", "1t");
       settings.put("spark.sql.files.openCostInBytes", "1t");

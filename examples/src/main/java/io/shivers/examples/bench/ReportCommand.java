@@ -5,6 +5,7 @@ import io.shivers.examples.OutputFiles;
 import io.shivers.examples.UserError;
 import io.shivers.examples.bench.report.Comparison;
 import io.shivers.examples.bench.report.JobResult;
+import io.shivers.examples.bench.report.MarkedTables;
 import io.shivers.examples.bench.report.Report;
 import io.shivers.examples.bench.report.Workload;
 import io.shivers.examples.bench.report.Workload.Combined;
@@ -20,6 +21,7 @@ import java.util.concurrent.Callable;
 import java.util.stream.Stream;
 import org.apache.commons.io.FilenameUtils;
 import org.jspecify.annotations.Nullable;
+import picocli.CommandLine;
 import picocli.CommandLine.ArgGroup;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.ExitCode;
@@ -57,6 +59,19 @@ final class ReportCommand implements Callable<Integer> {
       description = "Draw the ratios in a new file.")
   private @Nullable Path chart;
 
+  @Option(
+      names = "--cost-of-sorting",
+      description = "Show what the sort adds to the time of the no-sort engine, and no ratios.")
+  private boolean costOfSorting;
+
+  @Option(
+      names = "--rewrite",
+      paramLabel = "FILE.md",
+      description =
+          "Replace each table that follows a comment \"<!-- bench report OPTIONS -->\" in this"
+              + " file, and print nothing. May be repeated.")
+  private List<Path> documents = new ArrayList<>();
+
   /** One of these options. As a group, they keep their order on the command line. */
   static final class Row {
     @Option(
@@ -90,6 +105,34 @@ final class ReportCommand implements Callable<Integer> {
   @Override
   public Integer call() throws IOException {
     OutputFiles.requireNew(chart);
+    if (documents.isEmpty()) {
+      PrintWriter out = spec.commandLine().getOut();
+      out.print(table());
+      out.flush();
+    }
+    for (Path document : documents) {
+      MarkedTables.rewrite(document, options -> tableFor(document, options));
+    }
+    return ExitCode.OK;
+  }
+
+  /** Returns the table that a comment asks for. A chart's path starts at the document. */
+  private String tableFor(Path document, List<String> options) throws IOException {
+    ReportCommand marked = new ReportCommand();
+    try {
+      new CommandLine(marked)
+          .parseArgs(
+              Stream.concat(options.stream(), files.stream().map(Path::toString))
+                  .toArray(String[]::new));
+    } catch (CommandLine.ParameterException wrong) {
+      throw new UserError("a comment in " + document + " is wrong: " + wrong.getMessage());
+    }
+    marked.chart = marked.chart == null ? null : document.resolveSibling(marked.chart);
+    return marked.table();
+  }
+
+  /** Draws the chart, if one is asked for, and returns the table. */
+  private String table() throws IOException {
     files.forEach(this::read);
     List<Workload> workloads = new ArrayList<>();
     for (Row row : rows) {
@@ -111,10 +154,10 @@ final class ReportCommand implements Callable<Integer> {
       OutputFiles.replace(chart, comparison.toSvg());
     }
     List<String> metered = reports.values().stream().flatMap(r -> r.metered().stream()).toList();
-    PrintWriter out = spec.commandLine().getOut();
-    out.print((details ? comparison.details(metered) : comparison.ratios()).toMarkdown());
-    out.flush();
-    return ExitCode.OK;
+    if (costOfSorting) {
+      return comparison.costOfSorting().toMarkdown();
+    }
+    return (details ? comparison.details(metered) : comparison.ratios()).toMarkdown();
   }
 
   private void read(Path file) {

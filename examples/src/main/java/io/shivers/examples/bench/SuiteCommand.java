@@ -42,7 +42,7 @@ abstract class SuiteCommand implements Callable<Integer> {
   @Option(
       names = "--heap",
       paramLabel = "SIZE",
-      description = "Each engine's heap, unless the job spills (default: 6g, or what fits).")
+      description = "Each engine's heap, unless the job spills (default: 3g, or what fits).")
   private @Nullable String heap;
 
   @Option(

@@ -1,5 +1,9 @@
 package io.shivers.examples.bench.data;
 
+import org.apache.spark.sql.Dataset;
+import org.apache.spark.sql.Row;
+import org.apache.spark.sql.SparkSession;
+
 /** A table with a column for each kind of sort key. Every value is a function of the row number. */
 public final class Events {
   private static final long ROWS = 8_000_000;
@@ -23,13 +27,22 @@ public final class Events {
 
   public static Table table(Cache cache) {
     return cache.table(
-        "sort",
-        "events",
-        (spark, folder) ->
-            spark
-                .range(0, cache.scaled(ROWS), 1, cache.files())
-                .selectExpr(COLUMNS)
-                .write()
-                .parquet(folder));
+        "sort", "events", (spark, folder) -> rows(spark, cache).write().parquet(folder));
+  }
+
+  /** A quarter of the events, as JSON lines. */
+  public static Table jsonLogs(Cache cache) {
+    return cache
+        .table(
+            "sort",
+            "json_logs",
+            (spark, folder) -> rows(spark, cache).where("tenant < 250").write().json(folder))
+        .storedAsJson(
+            "id long, amount double, rnd long, late long, runs long, tenant int, ts timestamp,"
+                + " uuid string, url string");
+  }
+
+  private static Dataset<Row> rows(SparkSession spark, Cache cache) {
+    return spark.range(0, cache.scaled(ROWS), 1, cache.files()).selectExpr(COLUMNS);
   }
 }

@@ -8,10 +8,26 @@ import java.util.UUID;
 import org.apache.hadoop.conf.Configuration;
 import org.apache.hadoop.fs.FileSystem;
 import org.apache.hadoop.fs.Path;
+import org.apache.spark.sql.Dataset;
+import org.apache.spark.sql.Row;
 import org.apache.spark.sql.SparkSession;
+import org.jspecify.annotations.Nullable;
 
-/** A generated input. Its folder in the cache is either whole or absent. */
-public record Table(String name, String path, Generator generator) implements Serializable {
+/**
+ * A generated input. Its folder in the cache is either whole or absent.
+ *
+ * @param jsonSchema the columns of a table that is stored as JSON lines, and not as Parquet
+ */
+public record Table(String name, String path, Generator generator, @Nullable String jsonSchema)
+    implements Serializable {
+  Table(String name, String path, Generator generator) {
+    this(name, path, generator, null);
+  }
+
+  Table storedAsJson(String schema) {
+    return new Table(name, path, generator, schema);
+  }
+
   /** Fills a new folder. */
   public interface Generator extends Serializable {
     void write(SparkSession spark, String folder) throws IOException;
@@ -45,8 +61,12 @@ public record Table(String name, String path, Generator generator) implements Se
     }
   }
 
-  /** Makes a Parquet table known to SQL by its name. */
+  /** Makes the table known to SQL by its name. */
   public void register(SparkSession spark) {
-    spark.read().parquet(path).createOrReplaceTempView(name);
+    Dataset<Row> rows =
+        jsonSchema == null
+            ? spark.read().parquet(path)
+            : spark.read().schema(jsonSchema).json(path);
+    rows.createOrReplaceTempView(name);
   }
 }

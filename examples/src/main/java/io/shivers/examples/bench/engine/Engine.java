@@ -60,7 +60,7 @@ public record Engine(String name, Kind kind, List<Path> jars, Map<String, String
             "spark.shuffle.manager",
                 "org.apache.spark.sql.comet.execution.shuffle.CometShuffleManager",
             "spark.memory.offHeap.enabled", "true",
-            "spark.memory.offHeap.size", "4g"));
+            "spark.memory.offHeap.size", "3g"));
   }
 
   public static Engine duckDb(Path jar) {
@@ -103,7 +103,9 @@ public record Engine(String name, Kind kind, List<Path> jars, Map<String, String
   public Optional<String> caveat() {
     return switch (kind) {
       case STOCK, SHIVERS -> Optional.empty();
-      case COMET -> Optional.of("Comet also replaces the scan, and has 4 GB more, off the heap.");
+      case COMET ->
+          Optional.of(
+              "Comet also replaces the scan, and has 3 GB more, off the heap, so it never spills here.");
       case DUCKDB -> Optional.of("DuckDB sorts globally, where SORT BY sorts each partition.");
       case NO_SORT -> Optional.of("no-sort is stock Spark's job without its sort: the limit.");
     };
@@ -113,10 +115,8 @@ public record Engine(String name, Kind kind, List<Path> jars, Map<String, String
   public Optional<Work> workFor(Job job) {
     return switch (kind) {
       case STOCK, SHIVERS -> Optional.of(job.work());
-      // Comet leaves RDDs alone, and a small heap does not limit its memory.
-      case COMET ->
-          Optional.of(job.work())
-              .filter(work -> job.is(Job.Trait.SQL) && !job.is(Job.Trait.SPILLS));
+      // Comet leaves RDDs alone.
+      case COMET -> Optional.of(job.work()).filter(work -> job.is(Job.Trait.SQL));
       case NO_SORT -> Optional.ofNullable(job.withoutSort());
       case DUCKDB -> Optional.ofNullable(job.onDuckDb());
     };

@@ -24,6 +24,7 @@ final class SqlJobs {
                 SortedFiles.all(cache).stream(),
                 Stream.of(
                     Events.table(cache),
+                    Events.jsonLogs(cache),
                     TpchTables.narrowLineitem(cache),
                     TpchTables.named("orders", cache),
                     WideRows.features(cache),
@@ -88,6 +89,29 @@ final class SqlJobs {
         sorting("join-random", group, selfJoin("rnd")),
         sorting("latest", group, latest),
         Job.of("repartition", group, repartition.sql(), repartition, SQL));
+  }
+
+  /** Pipelines that parse, join or aggregate their input, and write sorted files. */
+  List<Job> pipelines() {
+    SqlWork skewed = orderBy("if(tenant < 900, 'none', uuid) AS k, url, id FROM events", "k");
+    return List.of(
+        pipeline("etl-sorted-write", "* FROM lineitem", "l_shipdate", "l_orderkey"),
+        pipeline("etl-json-order", "* FROM json_logs", "ts"),
+        pipeline(
+            "etl-regex-order",
+            "regexp_extract(url, 'item-([0-9]+)', 1) AS item, id, ts FROM json_logs",
+            "item"),
+        pipeline(
+            "etl-join-order",
+            "/*+ MERGE(orders) */ o_orderdate, o_custkey, l_partkey, l_extendedprice"
+                + " FROM lineitem JOIN orders ON l_orderkey = o_orderkey",
+            "o_custkey",
+            "o_orderdate"),
+        pipeline(
+            "etl-group-order",
+            "pmod(rnd, 2000000) AS visitor, max(ts) AS seen, count(*) AS visits FROM events GROUP BY 1",
+            "seen"),
+        sorting("skewed-order", "queries", skewed));
   }
 
   /** Sorts that Spark hides inside other operators. */
@@ -214,6 +238,13 @@ final class SqlJobs {
     return sorting(name, "op-*", sortBy(rows, keys))
         .withLimit(select(rows, Order.ANY))
         .withDuckDb(new DuckDbWork(orderBy(rows, keys)));
+  }
+
+  private Job pipeline(String name, String rows, String... keys) {
+    SqlWork sorted = orderBy(rows, keys);
+    String description = sorted.sql() + "; written to Parquet";
+    return Job.of(name, "etl-*", description, new ParquetWrite(sorted), SQL, SORTS)
+        .withLimit(new ParquetWrite(select(rows, Order.ANY)));
   }
 
   private Job shape(String name, String rows) {

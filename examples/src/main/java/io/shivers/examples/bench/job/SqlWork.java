@@ -5,6 +5,7 @@ import io.shivers.examples.bench.data.Table;
 import java.util.Iterator;
 import java.util.List;
 import org.apache.commons.lang3.StringUtils;
+import org.apache.spark.api.java.JavaRDD;
 import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
 import org.apache.spark.sql.SparkSession;
@@ -34,10 +35,12 @@ record SqlWork(String sql, List<Table> tables, Order order, List<String> keys) i
   @Override
   public Digest check(SparkSession spark) {
     Dataset<Row> result = spark.sql(sql);
+    return inspector(result.schema()).inspect(rowsOf(result));
+  }
+
+  static JavaRDD<UnsafeRow> rowsOf(Dataset<Row> result) {
     StructType schema = result.schema();
-    return inspector(schema)
-        .inspect(
-            result.queryExecution().toRdd().toJavaRDD().mapPartitions(rows -> copy(rows, schema)));
+    return result.queryExecution().toRdd().toJavaRDD().mapPartitions(rows -> copy(rows, schema));
   }
 
   /** Judges order by Spark's own row ordering, which knows nothing of any sorter. */

@@ -63,6 +63,24 @@ public final class Comparison {
     return grid(ratioColumns());
   }
 
+  /** The time of each job without its sort, and what the sort adds to that on each engine. */
+  public Grid costOfSorting() {
+    List<Column> columns = new ArrayList<>();
+    columns.add(new Column("Stock, not sorting", row -> time(row, JobResult.NO_SORT)));
+    Stream.concat(Stream.of(JobResult.STOCK), engines.stream())
+        .forEach(
+            name -> columns.add(new Column(title(name) + ", sorting", row -> added(row, name))));
+    return grid(columns);
+  }
+
+  private static String added(Workload workload, String engine) {
+    if (!workload.isFinishedBy(engine) || !workload.isFinishedBy(JobResult.NO_SORT)) {
+      return time(workload, engine);
+    }
+    double share = workload.seconds(engine) / workload.seconds(JobResult.NO_SORT) - 1;
+    return String.format(Locale.ROOT, "%+.0f%%", 100 * share);
+  }
+
   /** The ratios, with stock Spark's time and the bytes of {@code metered} engines. */
   public Grid details(List<String> metered) {
     List<String> all = Stream.concat(Stream.of(JobResult.STOCK), engines.stream()).toList();
@@ -73,14 +91,14 @@ public final class Comparison {
     List<String> spilling = all.stream().filter(metered::contains).toList();
 
     List<Column> columns = new ArrayList<>();
-    columns.add(new Column("Stock", Comparison::stockTime));
+    columns.add(new Column("Stock", row -> time(row, JobResult.STOCK)));
     columns.addAll(ratioColumns());
     if (!shuffling.isEmpty()) {
       columns.add(megabytes("Shuffled", shuffling, Comparison::shuffled));
     }
-    columns.add(
-        megabytes(
-            "Spilled", spilling, (row, engine) -> row.each(engine, Measurement::spillBytes).sum()));
+    if (workloads.stream().anyMatch(row -> spilling.stream().anyMatch(e -> spilled(row, e) > 0))) {
+      columns.add(megabytes("Spilled", spilling, Comparison::spilled));
+    }
     columns.add(
         megabytes(
             "Peak",
@@ -121,17 +139,21 @@ public final class Comparison {
         });
   }
 
+  private static long spilled(Workload workload, String engine) {
+    return workload.isFinishedBy(engine) ? workload.each(engine, Measurement::spillBytes).sum() : 0;
+  }
+
   private static long shuffled(Workload workload, String engine) {
     return workload.isFinishedBy(engine)
         ? workload.each(engine, Measurement::shuffleBytes).sum()
         : 0;
   }
 
-  private static String stockTime(Workload workload) {
-    if (workload.isFinishedBy(JobResult.STOCK)) {
-      return Figures.seconds(workload.seconds(JobResult.STOCK));
+  private static String time(Workload workload, String engine) {
+    if (workload.isFinishedBy(engine)) {
+      return Figures.seconds(workload.seconds(engine));
     }
-    return workload.isFailedBy(JobResult.STOCK) ? "failed" : "";
+    return workload.isFailedBy(engine) ? "failed" : "";
   }
 
   private static String ratio(Workload workload, String engine) {
@@ -143,6 +165,6 @@ public final class Comparison {
   }
 
   private static String title(String engine) {
-    return engine.equals("duckdb") ? "DuckDB" : StringUtils.capitalize(engine);
+    return engine.equals("duckdb") ? "DuckDB" : StringUtils.capitalize(engine).replace('-', ' ');
   }
 }

@@ -18,6 +18,9 @@ public record JobResult(
   /** The engine that the others are measured against. */
   public static final String STOCK = "stock";
 
+  /** The engine that runs each job without its sort. */
+  static final String NO_SORT = "no-sort";
+
   /**
    * Stock Spark's time over an engine's.
    *
