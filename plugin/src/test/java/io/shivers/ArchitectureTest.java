@@ -157,6 +157,7 @@ class ArchitectureTest {
             "com.codahale.metrics",
             "org.slf4j",
             "org.apache.hadoop.io",
+            "org.apache.hadoop.conf",
             "org.apache.xbean.asm9")
         .check(plugin);
   }

@@ -48,7 +48,7 @@ final class PlanRewriter {
     this.sharesThePlan =
         state.columnarRules().size() > 1
             || state.adaptiveRulesHolder().queryStagePrepRules().size() > 1
-            || state.adaptiveRulesHolder().queryStageOptimizerRules().nonEmpty();
+            || state.adaptiveRulesHolder().queryStageOptimizerRules().size() > 1;
   }
 
   /**
@@ -77,7 +77,7 @@ final class PlanRewriter {
         node -> {
           if (node.getClass() == ShuffleExchangeExec.class) {
             return allows(Feature.EXCHANGE)
-                ? ExchangePlanner.replace((ShuffleExchangeExec) node, allows(Feature.SAMPLING))
+                ? ExchangePlanner.replace((ShuffleExchangeExec) node, this::allows)
                 : node;
           }
           Feature feature = featureThatSorts(node);

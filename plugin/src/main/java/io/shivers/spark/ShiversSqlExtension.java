@@ -4,6 +4,8 @@ import io.shivers.annotation.Internal;
 import io.shivers.external.task.SorterSettings;
 import io.shivers.spark.config.Feature;
 import io.shivers.spark.config.Switch;
+import io.shivers.spark.exchange.DominantKeys;
+import io.shivers.spark.exchange.sample.ScanPruner;
 import io.shivers.spark.filewrite.PartitionedWrites;
 import io.shivers.spark.filewrite.WriteSorts;
 import java.util.function.Function;
@@ -36,6 +38,8 @@ public final class ShiversSqlExtension implements Function1<SparkSessionExtensio
             });
     extensions.injectPostHocResolutionRule(GroupWrites::new);
     extensions.injectPlannerStrategy(session -> new WriteSorts());
+    extensions.injectPreCBORule(session -> new NoteFilters());
+    extensions.injectQueryStageOptimizerRule(session -> new DominantKeys());
     // Under adaptive execution, this rule sees the whole plan, and EXPLAIN prints its result.
     extensions.injectQueryStagePrepRule(session -> new Rewrite(session, PlanRewriter::announce));
     // This is the last rule before code generation. Earlier ones, such as those that split skewed
@@ -75,6 +79,13 @@ public final class ShiversSqlExtension implements Function1<SparkSessionExtensio
 
     private boolean allows(Feature feature) {
       return Switch.against(feature, session.sparkContext(), conf()).isEmpty();
+    }
+  }
+
+  private static final class NoteFilters extends Rule<LogicalPlan> {
+    @Override
+    public LogicalPlan apply(LogicalPlan plan) {
+      return ScanPruner.noteFilters(plan);
     }
   }
 

@@ -49,6 +49,12 @@ public enum Threshold {
   PIECE_BYTES(1, 32 * 1024),
   /** The most that a map task with many partitions sorts before it compresses as it goes. */
   UNCOMPRESSED_BYTES(1, 1 << 30),
+  /** The input rows after which a sample's stride may grow by one. */
+  THINNING_STEP_ROWS(1, 1024),
+  /** With a smaller shuffle, a sample of some hash partitions saves less than its tasks cost. */
+  REDUCER_SAMPLE_BYTES(1, 16 << 20),
+  /** A key with fewer rows makes no straggler, whatever its share. */
+  DOMINANT_ROWS(1, 10_000),
   /** A top-N that returns no more rows than this stays with Spark, which is as fast there. */
   SMALL_LIMIT(0, 10_000),
   /** The rows that make a top-N's next sorter worth its set-up. */

@@ -9,6 +9,8 @@ public enum Feature {
   SORT("sort"),
   EXCHANGE("exchange"),
   SAMPLING("sampling"),
+  PARTIAL_SAMPLING("partialSampling"),
+  SKEW("skew"),
   TOP_N("topN"),
   AGGREGATE("aggregate"),
   /** Reserved: the plugin replaces the sort beneath a window, but not the window. */

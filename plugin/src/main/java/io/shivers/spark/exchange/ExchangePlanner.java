@@ -11,13 +11,16 @@ import io.shivers.spark.exchange.partition.PartitionedRows;
 import io.shivers.spark.exchange.partition.RoundRobinBatchPartitioner;
 import io.shivers.spark.exchange.range.RangeBatchPartitioner;
 import io.shivers.spark.exchange.range.RangeBounds;
-import io.shivers.spark.exchange.range.RangeSampler;
+import io.shivers.spark.exchange.sample.RangeSampler;
 import io.shivers.spark.interop.Scala;
 import io.shivers.spark.interop.SparkInternals;
 import java.io.Serializable;
 import java.util.List;
+import java.util.Set;
+import java.util.function.Predicate;
 import java.util.function.Supplier;
 import java.util.stream.Collectors;
+import java.util.stream.Stream;
 import org.apache.spark.ShuffleDependency;
 import org.apache.spark.SparkContext;
 import org.apache.spark.SparkEnv;
@@ -57,21 +60,25 @@ public final class ExchangePlanner implements ShiversExchangeExec.DependencyFact
           SQLShuffleWriteMetricsReporter.SHUFFLE_RECORDS_WRITTEN(),
           SQLShuffleWriteMetricsReporter.SHUFFLE_WRITE_TIME());
 
-  /** If not, Spark samples a range exchange's input, and finds each row's range. */
-  private final boolean samples;
+  /** The features that are switched on, of those that bear on a range exchange. */
+  private final Set<Feature> features;
 
-  private ExchangePlanner(boolean samples) {
-    this.samples = samples;
+  private ExchangePlanner(Set<Feature> features) {
+    this.features = features;
   }
 
   /** Returns the plugin's node for one of Spark's. */
-  public static SparkPlan replace(ShuffleExchangeExec stock, boolean samples) {
-    return ShiversExchangeExec.replacing(stock, new ExchangePlanner(samples));
+  public static SparkPlan replace(ShuffleExchangeExec stock, Predicate<Feature> isOn) {
+    Set<Feature> features =
+        Stream.of(Feature.SAMPLING, Feature.PARTIAL_SAMPLING, Feature.SKEW)
+            .filter(isOn)
+            .collect(Collectors.toSet());
+    return ShiversExchangeExec.replacing(stock, new ExchangePlanner(features));
   }
 
   /** Returns an exchange that gathers a plan's rows into one partition. */
   public static SparkPlan gather(SparkPlan plan) {
-    return ShiversExchangeExec.gathering(plan, new ExchangePlanner(false));
+    return ShiversExchangeExec.gathering(plan, new ExchangePlanner(Set.of()));
   }
 
   @Override
@@ -85,7 +92,7 @@ public final class ExchangePlanner implements ShiversExchangeExec.DependencyFact
     Partitioning partitioning = node.outputPartitioning();
     return partitioning.numPartitions() > 1
         && (partitioning.getClass() == HashPartitioning.class
-            || (partitioning instanceof RangePartitioning && samples)
+            || (partitioning instanceof RangePartitioning && features.contains(Feature.SAMPLING))
             || (partitioning instanceof RoundRobinPartitioning
                 && node.conf().sortBeforeRepartition()));
   }
@@ -111,7 +118,14 @@ public final class ExchangePlanner implements ShiversExchangeExec.DependencyFact
       return stockDependency(node, partitioning);
     }
     if (partitioning instanceof RangePartitioning range) {
-      RangeBounds bounds = RangeSampler.sample(node, Scala.list(range.ordering()), partitions);
+      RangeSampler.Result sample =
+          RangeSampler.sample(
+              node,
+              Scala.list(range.ordering()),
+              features.contains(Feature.PARTIAL_SAMPLING),
+              features.contains(Feature.SKEW) && DominantKeys.maySpread(node));
+      node.setDominantShares(sample.dominantShares());
+      RangeBounds bounds = sample.bounds();
       return partitionedBy(node, bounds.partitions(), () -> new RangeBatchPartitioner(bounds));
     }
     return partitioning instanceof HashPartitioning hash

@@ -2,6 +2,8 @@
  * SQL's exchange. Start at {@code ExchangePlanner}. A row's way:
  *
  * <pre>
+ *   driver       a job samples the keys, for a range exchange         .sample
+ *
  *   map task     generated code -&gt; RowBatch                          spark.batch
  *                  -&gt; BatchPartitioner sets its partition            .partition, .range
  *                  -&gt; StagingBuffer groups rows by partition         .write

@@ -7,6 +7,7 @@ import io.shivers.spark.config.Feature;
 import io.shivers.spark.exchange.ExchangePlanner;
 import io.shivers.spark.interop.Scala;
 import io.shivers.spark.label.Operator;
+import io.shivers.spark.plan.RddPlan;
 import io.shivers.spark.sql.SortNodeMetrics;
 import io.shivers.spark.sql.key.KeyTypes;
 import java.util.List;
@@ -106,7 +107,7 @@ public final class TopOperator implements Operator {
 
   private SparkPlan firstRowsOfEachPartition() {
     return new RddPlan(
-        stock.child(), () -> top(BatchRowsExec.rowsOf(stock.child(), Feature.TOP_N)));
+        spec.fields(), () -> top(BatchRowsExec.rowsOf(stock.child(), Feature.TOP_N)));
   }
 
   private RDD<InternalRow> top(RDD<InternalRow> input) {

@@ -1,22 +1,26 @@
-package io.shivers.spark.operator;
+package io.shivers.spark.plan;
 
-import io.shivers.spark.plan.UnaryNode;
+import io.shivers.annotation.Internal;
+import io.shivers.spark.interop.Scala;
 import java.util.List;
 import java.util.function.Supplier;
 import org.apache.spark.rdd.RDD;
 import org.apache.spark.sql.catalyst.InternalRow;
+import org.apache.spark.sql.catalyst.expressions.Attribute;
 import org.apache.spark.sql.execution.SparkPlan;
+import org.jspecify.annotations.Nullable;
+import scala.collection.immutable.Seq;
 
-/** Presents part of an operator's work as a plan, for one of Spark's nodes or methods to run. */
+/** Presents an RDD as a leaf, for Spark's nodes to run. It is never part of a query's plan. */
 @SuppressWarnings("serial")
-final class RddPlan extends UnaryNode {
-
+@Internal
+public final class RddPlan extends ScalaNode {
+  private final List<Attribute> output;
   private final transient Supplier<RDD<InternalRow>> rows;
 
-  RddPlan(SparkPlan child, Supplier<RDD<InternalRow>> rows) {
-
-    super(child);
-
+  /** Creates a leaf that makes its RDD when it is executed. */
+  public RddPlan(List<Attribute> output, Supplier<RDD<InternalRow>> rows) {
+    this.output = output;
     this.rows = rows;
   }
 
@@ -26,12 +30,32 @@ final class RddPlan extends UnaryNode {
   }
 
   @Override
-  public SparkPlan withNewChildInternal(SparkPlan newChild) {
-    throw new UnsupportedOperationException("This node is never part of a query's plan");
+  public Seq<Attribute> output() {
+    return Scala.seq(output);
   }
 
   @Override
-  protected List<Object> arguments() {
-    return List.of(child());
+  public Seq<SparkPlan> children() {
+    return Scala.seq(List.of());
+  }
+
+  @Override
+  public SparkPlan withNewChildInternal(SparkPlan newChild) {
+    throw new UnsupportedOperationException("A leaf has no child");
+  }
+
+  @Override
+  public int productArity() {
+    return 0;
+  }
+
+  @Override
+  public Object productElement(int index) {
+    throw new IndexOutOfBoundsException(index);
+  }
+
+  @Override
+  public boolean canEqual(@Nullable Object other) {
+    return other instanceof RddPlan;
   }
 }

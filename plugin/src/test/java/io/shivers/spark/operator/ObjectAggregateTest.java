@@ -64,7 +64,7 @@ class ObjectAggregateTest {
     Measured<List<Row>> run = LocalSpark.measure(query::collectAsList);
     assertThat(run.result()).hasSize(300);
     // The final phase has the normalized key as a column.
-    assertThat(Plans.nodes(query, ObjectHashAggregateExec.class)).hasSize(1);
+    assertThat(Plans.nodes(query, ObjectHashAggregateExec.class)).hasSize(2);
     assertThat(Plans.nodes(query, LabelledAggregate.class))
         .singleElement()
         .matches(node -> node.metrics().contains("rowsSorted"));

@@ -17,7 +17,8 @@ import org.apache.spark.sql.types.StructType;
  * The upper bounds of all but the last of a range exchange's partitions.
  *
  * @param orders the sort orders, on the attributes of {@code input}
- * @param keys the bounds in ascending order, each a row of the sort keys
+ * @param keys the bounds in ascending order, each a row of the sort keys. A key that stands twice
+ *     has the second partition to itself.
  */
 @SuppressWarnings("serial") // The lists are the JDK's own.
 @Internal
@@ -44,13 +45,13 @@ public record RangeBounds(List<SortOrder> orders, List<Attribute> input, List<Un
   }
 
   /** Returns what turns an input row into a row of its keys. */
-  UnsafeProjection newKeyProjection() {
+  public UnsafeProjection newKeyProjection() {
     return UnsafeProjection.create(
         Scala.seq(orders.stream().map(SortOrder::child).toList()), Scala.seq(input));
   }
 
   /** Returns the sort orders, bound to a row of keys. */
-  List<SortOrder> ordersOnKeys() {
+  public List<SortOrder> ordersOnKeys() {
     List<SortOrder> bound = new ArrayList<>();
     for (SortOrder order : orders) {
       BoundReference key = new BoundReference(bound.size(), order.dataType(), order.nullable());

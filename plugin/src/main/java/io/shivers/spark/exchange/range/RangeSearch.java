@@ -22,7 +22,8 @@ import org.jspecify.annotations.Nullable;
  * <p>Each key starts with all the bounds as candidates. One digit after another, a binary search
  * keeps the bounds that still tie with the key. When none is left, or the digits have ended, the
  * bounds before the candidates are those below the key, and their number is its partition. Spark's
- * ordering decides only among bounds that the digits cannot tell from the key.
+ * ordering decides only among bounds that the digits cannot tell from the key. A key that equals
+ * two bounds goes to the second one's partition.
  */
 final class RangeSearch {
   /** Every digit is read for a whole batch, so keys that tie for longer go to the ordering. */
@@ -114,10 +115,12 @@ final class RangeSearch {
         openCount = keepTies(level, partitions, openCount);
       }
     }
-    for (int n = 0; n < openCount && !levelsAreComplete; n++) {
+    for (int n = 0; n < openCount; n++) {
       int i = open[n];
-
-      partitions[i] = firstNotBelow(keyOf.apply(i), partitions[i], candidatesEnd[i]);
+      partitions[i] =
+          levelsAreComplete
+              ? Math.max(partitions[i], candidatesEnd[i] - 1)
+              : partitionOf(keyOf.apply(i), partitions[i], candidatesEnd[i]);
     }
   }
 
@@ -179,14 +182,16 @@ final class RangeSearch {
     return (int) ((difference ^ ((left ^ right) & (difference ^ left))) >> 63);
   }
 
-  private int firstNotBelow(UnsafeRow sought, int from, int to) {
+  private int partitionOf(UnsafeRow sought, int from, int to) {
     int low = from;
     for (int high = to; low < high; ) {
       if (ordering == null) {
         ordering = RowOrdering.create(Scala.seq(orders), Scala.seq(List.of()));
       }
       int middle = (low + high) >>> 1;
-      if (ordering.compare(bounds.get(middle), sought) < 0) {
+      UnsafeRow bound = bounds.get(middle);
+      int order = ordering.compare(bound, sought);
+      if (order < 0 || (order == 0 && middle + 1 < to && bound.equals(bounds.get(middle + 1)))) {
         low = middle + 1;
       } else {
         high = middle;

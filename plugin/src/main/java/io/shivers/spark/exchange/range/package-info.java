@@ -1,7 +1,4 @@
-/**
- * Samples the bounds of a range exchange, and finds each row's range. Start at {@code
- * RangeSampler}.
- */
+/** Finds each row's range among the bounds. Start at {@code RangeBatchPartitioner}. */
 @NullMarked
 package io.shivers.spark.exchange.range;
 

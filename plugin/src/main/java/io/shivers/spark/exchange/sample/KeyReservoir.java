@@ -1,14 +1,13 @@
-package io.shivers.spark.exchange.range;
+package io.shivers.spark.exchange.sample;
 
 import java.nio.ByteBuffer;
 import java.util.ArrayList;
+import java.util.Collections;
 import java.util.List;
 import java.util.SplittableRandom;
 import java.util.function.Function;
 import org.apache.spark.sql.catalyst.InternalRow;
 import org.apache.spark.sql.catalyst.expressions.UnsafeRow;
-import org.apache.spark.sql.vectorized.ColumnarBatch;
-import scala.collection.Iterator;
 
 /**
  * A uniform sample of the keys of one partition's rows. It draws how many rows to skip (Li's
@@ -45,11 +44,13 @@ final class KeyReservoir {
     }
   }
 
-  private final int size;
+  private final long maxBytes;
   private final Function<InternalRow, UnsafeRow> toKey;
   private final SplittableRandom random;
   private final List<UnsafeRow> keys = new ArrayList<>();
 
+  private int size;
+  private long bytes;
   private long rows;
 
   /** The number of the next row to sample. */
@@ -58,45 +59,66 @@ final class KeyReservoir {
   /** The chance that a further row belongs in the sample. */
   private double chance = 1;
 
-  KeyReservoir(int size, Function<InternalRow, UnsafeRow> toKey, long seed) {
+  /** The sample has {@code size} keys, or as many as fit in {@code maxBytes}. */
+  KeyReservoir(int size, long maxBytes, Function<InternalRow, UnsafeRow> toKey, long seed) {
     this.size = size;
+    this.maxBytes = maxBytes;
     this.toKey = toKey;
     this.random = new SplittableRandom(seed);
   }
 
-  Sample ofRows(Iterator<InternalRow> input) {
-    while (input.hasNext()) {
-      InternalRow row = input.next();
-      if (rows++ == next) {
-        take(row);
+  /** Offers a row that stands for {@code weight} rows. */
+  void add(InternalRow row, int weight) {
+    rows += weight;
+    if (next < rows) {
+      UnsafeRow key = toKey.apply(row).copy();
+      while (next < rows) {
+        take(key);
       }
     }
-    return new Sample(rows, keys);
   }
 
-  Sample ofBatches(Iterator<ColumnarBatch> input) {
-    while (input.hasNext()) {
-      ColumnarBatch batch = input.next();
-      while (next < rows + batch.numRows()) {
-        take(batch.getRow((int) (next - rows)));
-      }
-      rows += batch.numRows();
-    }
-    return new Sample(rows, keys);
+  long rowsPerKey() {
+    return rows / size;
   }
 
-  private void take(InternalRow row) {
-    UnsafeRow key = toKey.apply(row).copy();
-    if (keys.size() < size) {
-      keys.add(key);
-    } else {
-      keys.set(random.nextInt(size), key);
+  /** A single key that is too large is returned by some tasks only, and weighs more for it. */
+  Sample sample() {
+    if (bytes <= maxBytes) {
+      return new Sample(rows, keys);
     }
-    next++;
+    double share = (double) maxBytes / (double) bytes;
+    return random.nextDouble() < share
+        ? new Sample((long) ((double) rows / share), keys)
+        : new Sample(0, List.of());
+  }
+
+  private void take(UnsafeRow key) {
     if (keys.size() == size) {
-      chance *= Math.exp(logOfUniform() / size);
+      dropAnyKey();
+    }
+    keys.add(key);
+    bytes += Integer.BYTES + key.getSizeInBytes();
+    next++;
+    if (keys.size() == size || bytes > maxBytes) {
+      lowerChance();
+      while (bytes > maxBytes && size > 1) {
+        dropAnyKey();
+        lowerChance();
+      }
       next += (long) (logOfUniform() / Math.log1p(-chance));
     }
+  }
+
+  /** Counts the reservoir as full with the keys that it has. */
+  private void lowerChance() {
+    size = keys.size();
+    chance *= Math.exp(logOfUniform() / size);
+  }
+
+  private void dropAnyKey() {
+    Collections.swap(keys, random.nextInt(keys.size()), keys.size() - 1);
+    bytes -= Integer.BYTES + keys.remove(keys.size() - 1).getSizeInBytes();
   }
 
   private double logOfUniform() {

@@ -1,166 +1,243 @@
-package io.shivers.spark.exchange.range;
+package io.shivers.spark.exchange.sample;
 
 import io.shivers.annotation.Internal;
+import io.shivers.spark.exchange.range.RangeBounds;
 import io.shivers.spark.interop.Scala;
 import java.io.Serializable;
+import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Comparator;
+import java.util.HashMap;
 import java.util.List;
-import java.util.function.Function;
+import java.util.Map;
+import java.util.SortedMap;
+import java.util.TreeMap;
+import java.util.stream.DoubleStream;
 import java.util.stream.IntStream;
-import java.util.stream.Stream;
-import org.apache.spark.RangePartitioner$;
 import org.apache.spark.TaskContext;
-import org.apache.spark.rdd.RDD;
+import org.apache.spark.network.util.JavaUtils;
 import org.apache.spark.sql.catalyst.InternalRow;
-import org.apache.spark.sql.catalyst.expressions.Attribute;
 import org.apache.spark.sql.catalyst.expressions.Expression;
 import org.apache.spark.sql.catalyst.expressions.RowOrdering;
 import org.apache.spark.sql.catalyst.expressions.SortOrder;
-import org.apache.spark.sql.catalyst.expressions.UnsafeProjection;
 import org.apache.spark.sql.catalyst.expressions.UnsafeRow;
-import org.apache.spark.sql.execution.SparkPlan;
+import org.apache.spark.sql.execution.exchange.ENSURE_REQUIREMENTS$;
+import org.apache.spark.sql.execution.exchange.REPARTITION_BY_COL$;
 import org.apache.spark.sql.execution.exchange.ShuffleExchangeExec;
 import org.apache.spark.sql.internal.SQLConf;
-import org.apache.spark.sql.types.DataType;
-import org.apache.spark.sql.vectorized.ColumnarBatch;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
 import scala.Function2;
-import scala.Tuple2;
 import scala.collection.Iterator;
-import scala.collection.mutable.ArrayBuffer;
-import scala.math.Ordering$;
 import scala.reflect.ClassTag$;
 
 /**
  * Picks the bounds of a range exchange. The samples have the sizes and weights that Spark's have,
- * and Spark's own code picks the bounds from them, so partitions are as even as Spark's.
+ * and Spark's own code picks the bounds from them. The rows come from the first of these that
+ * applies: a {@link ReducerSample}, a {@link KeysOnlyPlan}, or the whole input.
  */
 @Internal
 public final class RangeSampler {
+  /**
+   * What a sample came to.
+   *
+   * @param dominantShares by partition, the share of the rows that its single key has
+   * @param method how the input was sampled, in words
+   */
+  public record Result(
+      RangeBounds bounds, Map<Integer, Double> dominantShares, int keys, String method) {}
+
+  private static final Logger LOG = LoggerFactory.getLogger(RangeSampler.class);
+
   /** More keys than this would burden the driver. */
   private static final double MAX_KEYS = 1e6;
 
   /** Each input is sampled as if it had this many times its even share of the rows. */
   private static final double OVERSAMPLING = 3;
 
-  private final boolean isColumnar;
-  private final RDD<?> input;
-  private final RangeBounds unbounded;
+  /** The same for thinned input, which makes up for the error that thinning adds. */
+  private static final double THINNED_OVERSAMPLING = 4;
+
+  /**
+   * The rows in the smallest partition that coalescing makes, if a row has some 300 bytes. That
+   * partition must get {@code sampleSizePerPartition} keys.
+   */
+  private static final int COALESCED_ROWS = 3200;
+
+  /** The fewest ranges on which the halves of a {@link ReducerSample} must agree. */
+  private static final int MIN_COMPARED_RANGES = 8;
+
+  private final ShuffleExchangeExec node;
+  private final List<SortOrder> orders;
+  private final int partitions;
+  private final int keysPerPartition;
+  private final boolean isCoalesced;
+  private final Comparator<InternalRow> ordering;
+  private String method = "";
 
   private RangeSampler(ShuffleExchangeExec node, List<SortOrder> orders) {
-    List<Expression> keys = orders.stream().map(SortOrder::child).toList();
-    SparkPlan plan = node.session().withActive(() -> KeysOnlyPlan.of(node.child(), keys));
-    this.unbounded = new RangeBounds(orders, Scala.list(plan.output()), List.of());
-    this.isColumnar = plan != node.child() && plan.supportsColumnar();
-    if (isColumnar) {
-      this.input = plan.executeColumnar();
-    } else {
-      this.input = plan == node.child() ? node.inputRDD() : plan.execute();
-    }
+    this.node = node;
+    this.orders = orders;
+    this.partitions = node.outputPartitioning().numPartitions();
+    SQLConf conf = node.conf();
+    this.keysPerPartition = conf.rangeExchangeSampleSizePerPartition();
+    this.isCoalesced =
+        conf.adaptiveExecutionEnabled()
+            && conf.coalesceShufflePartitionsEnabled()
+            && Boolean.parseBoolean(
+                conf.getConfString(
+                    "spark.sql.adaptive.applyFinalStageShuffleOptimizations", "true"))
+            && List.of(ENSURE_REQUIREMENTS$.MODULE$, REPARTITION_BY_COL$.MODULE$)
+                .contains(node.shuffleOrigin());
+    this.ordering =
+        RowOrdering.create(Scala.seq(boundsOf(List.of()).ordersOnKeys()), Scala.seq(List.of()));
   }
 
-  /** Runs the sampling jobs for an exchange. */
-  public static RangeBounds sample(
-      ShuffleExchangeExec node, List<SortOrder> orders, int partitions) {
-    return new RangeBounds(
+  /**
+   * Runs the sampling jobs for an exchange.
+   *
+   * @param inPart whether the sample may leave out rows of the input
+   * @param isolates whether to give each dominant key a partition of its own
+   */
+  public static Result sample(
+      ShuffleExchangeExec node, List<SortOrder> orders, boolean inPart, boolean isolates) {
+    RangeSampler sampler = new RangeSampler(node, orders);
+    Result result = node.session().withActive(() -> sampler.cut(sampler.keys(inPart), isolates));
+    LOG.info(
+        "The exchange for {} sampled {}, and cut {} keys into {} ranges, {} of them a dominant key",
         orders,
-        Scala.list(node.child().output()),
-        new RangeSampler(node, orders).bounds(partitions));
+        result.method,
+        result.keys,
+        result.bounds.partitions(),
+        result.dominantShares.size());
+    return result;
   }
 
-  private List<UnsafeRow> bounds(int partitions) {
-    int inputs = input.getNumPartitions();
-    double wanted =
-        Math.min(
-            MAX_KEYS, (double) SQLConf.get().rangeExchangeSampleSizePerPartition() * partitions);
+  private SortedKeys keys(boolean inPart) {
+    ReducerSample some = inPart ? ReducerSample.of(node.child()).orElse(null) : null;
+    if (some != null) {
+      SortedKeys keys = keys(some.input());
+      int ranges =
+          isCoalesced
+              ? Math.min(partitions, Math.max(MIN_COMPARED_RANGES, some.tasks()))
+              : partitions;
+      if (keys.variance(some.half(0), some.half(1), ranges) <= 1.0 / keysPerPartition) {
+        return keys;
+      }
+      method += ", which disagreed, and then ";
+    }
+    Thinning thinning =
+        new Thinning(isCoalesced ? Math.max(1, COALESCED_ROWS / keysPerPartition) : 1);
+    if (!inPart) {
+      thinning.forbid();
+    }
+    List<Expression> keys = orders.stream().map(SortOrder::child).toList();
+    return keys(
+        KeysOnlyPlan.of(node.child(), keys, thinning).orElseGet(() -> SampleInput.whole(node)));
+  }
+
+  private SortedKeys keys(SampleInput input) {
+    method += input.method();
+    int inputs = input.rows().getNumPartitions();
+    double wanted = Math.min(MAX_KEYS, (double) keysPerPartition * partitions);
+    boolean isThinned = input.thinning() != null && input.thinning().mayDropRows();
+    double oversampling = isThinned && !isCoalesced ? THINNED_OVERSAMPLING : OVERSAMPLING;
     int[] sizes = new int[inputs];
-    Arrays.fill(sizes, (int) Math.ceil(OVERSAMPLING * wanted / inputs));
+    Arrays.fill(sizes, (int) Math.ceil(oversampling * wanted / inputs));
     KeyReservoir.Sample[] samples = new KeyReservoir.Sample[inputs];
-    runJob(sizes, samples);
+    runJob(input, sizes, samples);
 
     // An input with far more than its share of the rows is sampled again, in proportion.
-    long rows = Stream.of(samples).mapToLong(KeyReservoir.Sample::rows).sum();
+    double[] rows = new double[inputs];
+    Arrays.setAll(rows, i -> input.scales().applyAsDouble(i) * (double) samples[i].rows());
+    double fraction = Math.min(1, wanted / Math.max(1, DoubleStream.of(rows).sum()));
     for (int i = 0; i < inputs; i++) {
-      int share =
-          (int)
-              Math.ceil(
-                  Math.min(1, wanted / (double) Math.max(1, rows)) * (double) samples[i].rows());
+      int share = (int) Math.min((double) samples[i].rows(), Math.ceil(fraction * rows[i]));
       sizes[i] = share > sizes[i] ? share : 0;
     }
-    runJob(sizes, samples);
+    runJob(input, sizes, samples);
+    return new SortedKeys(samples, input.scales(), ordering);
+  }
 
-    ArrayBuffer<Tuple2<UnsafeRow, Object>> weighted = new ArrayBuffer<>();
-    for (KeyReservoir.Sample sample : samples) {
-      float weight = (float) sample.rows() / sample.keys().size();
-      sample.keys().forEach(key -> weighted.$plus$eq(new Tuple2<>(key, weight)));
+  /** A dominant key is two bounds in a row, so that the partition between them holds it alone. */
+  private Result cut(SortedKeys keys, boolean isolates) {
+    SortedMap<UnsafeRow, Double> dominant =
+        isolates ? keys.dominant(partitions) : new TreeMap<>(ordering);
+    List<UnsafeRow> bounds = new ArrayList<>();
+    Map<Integer, Double> shares = new HashMap<>();
+    for (UnsafeRow bound : keys.bounds(partitions - dominant.size())) {
+      bounds.add(bound);
+      Double share = dominant.get(bound);
+      if (share != null) {
+        shares.put(bounds.size(), share);
+        bounds.add(bound);
+      }
     }
-    if (weighted.isEmpty()) {
-      return List.of();
-    }
-    Comparator<InternalRow> ordering =
-        RowOrdering.create(Scala.seq(unbounded.ordersOnKeys()), Scala.seq(List.of()));
-    Object bounds =
-        RangePartitioner$.MODULE$.determineBounds(
-            weighted,
-            Math.min(partitions, weighted.size()),
-            Ordering$.MODULE$.<UnsafeRow>comparatorToOrdering(ordering::compare),
-            ClassTag$.MODULE$.apply(UnsafeRow.class));
-    return List.of((UnsafeRow[]) bounds);
+    return new Result(boundsOf(bounds), shares, keys.size(), method);
+  }
+
+  private RangeBounds boundsOf(List<UnsafeRow> keys) {
+    return new RangeBounds(orders, Scala.list(node.child().output()), keys);
   }
 
   /** Samples each input whose size is not 0. */
-  private void runJob(int[] sizes, KeyReservoir.Sample[] samples) {
-    int[] chosen = IntStream.range(0, sizes.length).filter(i -> sizes[i] > 0).toArray();
-    if (chosen.length == 0) {
+  private void runJob(SampleInput input, int[] sizes, KeyReservoir.Sample[] samples) {
+    List<Integer> chosen =
+        IntStream.range(0, sizes.length).filter(i -> sizes[i] > 0).boxed().toList();
+    if (chosen.isEmpty()) {
       return;
     }
-    byte[][] taken = runJob(input, new SampleTask(unbounded, sizes, isColumnar), chosen);
-    for (int i = 0; i < chosen.length; i++) {
-      samples[chosen[i]] = KeyReservoir.Sample.fromBytes(taken[i], unbounded.orders().size());
+    SampleTask task =
+        new SampleTask(
+            new RangeBounds(orders, input.columns(), List.of()),
+            sizes,
+            (double) maxResultBytes() / (double) IntStream.of(sizes).asLongStream().sum(),
+            input.thinning());
+    byte[][] taken =
+        (byte[][])
+            node.sparkContext()
+                .runJob(
+                    input.rows(), task, Scala.seq(chosen), ClassTag$.MODULE$.apply(byte[].class));
+    for (int i = 0; i < taken.length; i++) {
+      samples[chosen.get(i)] = KeyReservoir.Sample.fromBytes(taken[i], orders.size());
     }
   }
 
-  @SuppressWarnings("unchecked")
-  private static byte[][] runJob(RDD<?> input, SampleTask task, int[] partitions) {
-    return (byte[][])
-        input
-            .context()
-            .runJob(
-                (RDD<Object>) input,
-                task,
-                Scala.seq(IntStream.of(partitions).boxed().toList()),
-                ClassTag$.MODULE$.apply(byte[].class));
+  /** Leaves room for the rest of a task's result, and for the driver's copies of the keys. */
+  private long maxResultBytes() {
+    long limit =
+        JavaUtils.byteStringAsBytes(
+            node.sparkContext().conf().get("spark.driver.maxResultSize", "1g"));
+    long heap = Math.min(Runtime.getRuntime().maxMemory() / 8, 1 << 30);
+    return limit > 0 ? Math.min(limit / 2, heap) : heap;
   }
 
   @SuppressWarnings("ArrayRecordComponent")
-  private record SampleTask(RangeBounds keys, int[] sizes, boolean isColumnar)
-      implements Function2<TaskContext, Iterator<Object>, byte[]>, Serializable {
+  private record SampleTask(
+      RangeBounds keys, int[] sizes, double bytesPerKey, @Nullable Thinning thinning)
+      implements Function2<TaskContext, Iterator<InternalRow>, byte[]>, Serializable {
     @Override
-    @SuppressWarnings("unchecked")
-    public byte[] apply(TaskContext task, Iterator<Object> input) {
-      int partition = task.partitionId();
+    public byte[] apply(TaskContext task, Iterator<InternalRow> rows) {
+      int size = sizes[task.partitionId()];
       // The seed is fixed, so that the same input gets the same bounds in every run.
-      KeyReservoir reservoir = new KeyReservoir(sizes[partition], toKey(), partition);
-      KeyReservoir.Sample sample =
-          isColumnar
-              ? reservoir.ofBatches((Iterator<ColumnarBatch>) (Iterator<?>) input)
-              : reservoir.ofRows((Iterator<InternalRow>) (Iterator<?>) input);
-      return sample.toBytes();
-    }
-
-    /**
-     * Keys are computed from unsafe rows, as in Spark. A scan's own rows, such as those of a
-     * columnar batch, lack accessors that an expression may call.
-     */
-    private Function<InternalRow, UnsafeRow> toKey() {
-      UnsafeProjection toKey = keys.newKeyProjection();
-      if (!isColumnar) {
-        return toKey::apply;
+      KeyReservoir reservoir =
+          new KeyReservoir(
+              size,
+              (long) (size * bytesPerKey),
+              keys.newKeyProjection()::apply,
+              task.partitionId());
+      int weight = keys.input().size() - 1;
+      while (rows.hasNext()) {
+        InternalRow row = rows.next();
+        if (thinning == null) {
+          reservoir.add(row, 1);
+        } else {
+          reservoir.add(row, row.getInt(weight));
+          thinning.follow(reservoir.rowsPerKey());
+        }
       }
-      UnsafeProjection toUnsafe =
-          UnsafeProjection.create(
-              keys.input().stream().map(Attribute::dataType).toArray(DataType[]::new));
-      return row -> toKey.apply(toUnsafe.apply(row));
+      return reservoir.sample().toBytes();
     }
   }
 }

@@ -2,6 +2,7 @@ package io.shivers.spark.exchange;
 
 import io.shivers.annotation.Internal;
 import io.shivers.spark.label.Label;
+import java.util.Map;
 import org.apache.spark.ShuffleDependency;
 import org.apache.spark.rdd.RDD;
 import org.apache.spark.sql.catalyst.InternalRow;
@@ -39,6 +40,8 @@ public final class ShiversExchangeExec extends ExchangeShim {
   private transient @Nullable RDD<InternalRow> input;
   private transient @Nullable ShuffleDependency<Object, InternalRow, InternalRow> dependency;
 
+  private transient volatile Map<Integer, Double> dominantShares = Map.of();
+
   private ShiversExchangeExec(
       Partitioning outputPartitioning,
       SparkPlan child,
@@ -71,6 +74,16 @@ public final class ShiversExchangeExec extends ExchangeShim {
   /** Returns Spark's node, for which this one stands in. */
   public SparkPlan stock() {
     return super.withNewChildInternal(child());
+  }
+
+  /** Returns the share of the rows in each partition that holds one dominant key alone. */
+  public Map<Integer, Double> dominantShares() {
+    return dominantShares;
+  }
+
+  /** Called once the ranges are known. */
+  public void setDominantShares(Map<Integer, Double> shares) {
+    dominantShares = shares;
   }
 
   @Override
