@@ -93,7 +93,7 @@ final class TinyGrammar {
     String order =
         switch (ending) {
           case PAGES -> dice.pick("k", "k DESC", "s");
-          case ORDER_BY -> grammar.order(grammar.isExact);
+          case ORDER_BY -> grammar.order(grammar.isExact || steps == 0);
           default -> grammar.order(false);
         };
     return new Query(drawn, ending, order, grammar.isExact, grammar.needsPool);

@@ -11,10 +11,9 @@ import org.apache.spark.sql.types.StructType;
 
 /**
  * The rows of a tiny query. They come from an RDD, so that queries of one shape share generated
- * code whatever their rows, or else from a Parquet file, whose scan the plugin's sampling cuts
- * down.
+ * code whatever their rows, or else from files, whose scan the plugin's sampling cuts down.
  */
-record TinyInput(int seed, int rows, int mapTasks, Keys keys, int longestPad, boolean fromFiles) {
+record TinyInput(int seed, int rows, int mapTasks, Keys keys, int longestPad, String format) {
   private static final StructType SCHEMA =
       StructType.fromDDL("id LONG NOT NULL, k LONG, s STRING, v INT, pad STRING");
 
@@ -34,7 +33,7 @@ record TinyInput(int seed, int rows, int mapTasks, Keys keys, int longestPad, bo
         dice.between(1, 3),
         dice.pick(Keys.values()),
         dice.pick(0, 9, 60, 700),
-        dice.oneIn(25));
+        dice.oneIn(20) ? dice.pick("parquet", "json", "csv") : "");
   }
 
   /** Makes the view {@code input}. */
@@ -51,10 +50,10 @@ record TinyInput(int seed, int rows, int mapTasks, Keys keys, int longestPad, bo
     }
     Dataset<Row> input =
         session.createDataFrame(spark.context().parallelize(all, mapTasks), SCHEMA);
-    if (fromFiles) {
+    if (!format.isEmpty()) {
       String path = spark.directory().resolve("input" + seed).toString();
-      input.write().mode("overwrite").parquet(path);
-      input = session.read().schema(SCHEMA).parquet(path);
+      input.write().mode("overwrite").format(format).save(path);
+      input = session.read().schema(SCHEMA).format(format).load(path);
     }
     input.createOrReplaceTempView("input");
   }

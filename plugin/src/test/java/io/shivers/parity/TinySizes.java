@@ -58,7 +58,7 @@ record TinySizes(
     session.put(adaptive + "advisoryPartitionSizeInBytes", dice.between(1, dice.pick(300, 1500)));
     session.put(adaptive + "skewJoin.skewedPartitionThresholdInBytes", dice.between(1, 500));
     session.put(adaptive + "autoBroadcastJoinThreshold", broadcasts ? dice.between(1, 4000) : -1);
-    session.put("spark.sql.shuffle.partitions", dice.between(1, 4));
+    session.put("spark.sql.shuffle.partitions", isExact || !dice.oneIn(6) ? dice.between(1, 4) : 9);
     session.put(
         "spark.sql.objectHashAggregate.sortBased.fallbackThreshold",
         dice.between(1, dice.pick(4, 12)));

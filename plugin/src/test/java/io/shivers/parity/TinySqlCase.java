@@ -14,9 +14,11 @@ import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
 import org.apache.spark.sql.SparkSession;
 import org.apache.spark.sql.catalyst.InternalRow;
+import org.apache.spark.sql.execution.SQLExecution;
 import org.apache.spark.sql.execution.SparkPlan;
 import org.apache.spark.sql.execution.adaptive.ShuffleQueryStageExec;
 import scala.Function2;
+import scala.Option;
 import scala.collection.Iterator;
 import scala.reflect.ClassTag$;
 
@@ -50,7 +52,7 @@ record TinySqlCase(TinyGrammar.Query query, int limit, TinyInput input, TinySize
     String ordered = "SELECT * FROM (" + query.sql() + ") ORDER BY " + query.order();
     return switch (query.ending()) {
       case PARTITIONS -> partitions(session.sql(query.sql()), false);
-      case ORDER_BY -> partitions(session.sql(ordered), true);
+      case ORDER_BY -> asAnAction(session.sql(ordered));
       case COLLECT_TOP -> new Outcome(collect(session.sql(ordered).limit(limit)), "", "");
       case PAGES -> new Outcome(pages(session.sql(ordered)), "", "");
     };
@@ -74,6 +76,12 @@ record TinySqlCase(TinyGrammar.Query query, int limit, TinyInput input, TinySize
     return Stream.of(rows.queryExecution().executedPlan().executeCollect())
         .map(TinySqlCase::describe)
         .toList();
+  }
+
+  /** Only in an action may a dominant key be spread. */
+  private Outcome asAnAction(Dataset<Row> ordered) {
+    return SQLExecution.withNewExecutionId(
+        ordered.queryExecution(), Option.empty(), () -> partitions(ordered, true));
   }
 
   private Outcome partitions(Dataset<Row> rows, boolean isOrdered) {

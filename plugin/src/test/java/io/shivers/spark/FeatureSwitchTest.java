@@ -27,9 +27,15 @@ import org.junit.jupiter.params.provider.EnumSource;
 class FeatureSwitchTest {
   private static final AtomicLong CALLS = new AtomicLong();
 
-  /** The write's switch is tested with the streaming file sink, and the window's is reserved. */
+  /** The other switches are tested with their features. */
   private static final Set<Feature> SEEN_HERE =
-      EnumSet.complementOf(EnumSet.of(Feature.WRITE, Feature.WINDOW));
+      EnumSet.of(
+          Feature.SORT,
+          Feature.EXCHANGE,
+          Feature.SAMPLING,
+          Feature.TOP_N,
+          Feature.AGGREGATE,
+          Feature.RDD);
 
   private static LocalSpark spark;
 

@@ -63,8 +63,37 @@ class ReportCommandTest {
   @Test
   void detailsAddTheTimeAndTheBytes() {
     assertThat(report("--row=op-b", "--details").out())
-        .contains("Shuffled MB: Stock / Shivers / Comet | Spilled MB: Stock / Shivers |")
-        .contains("| `op-b` | 4.00 s | 2.00× | 4.00× | 7 / 7 / 7 | | 3 / 3 |");
+        .contains("Shuffled MB: Stock / Shivers / Comet | Peak MB: Stock / Shivers |")
+        .contains("| `op-b` | 4.00 s | 2.00× | 4.00× | 7 / 7 / 7 | 3 / 3 |");
+  }
+
+  @Test
+  void theCostOfSortingIsAShareOfTheJobWithoutIt() throws IOException {
+    JobResult job = job("etl", 8, 5);
+    job.timings().put("no-sort", job("", 4).timings().get("stock"));
+    save("again", job);
+
+    assertThat(report("--row=etl", "--cost-of-sorting").out())
+        .contains("| `etl` | 4.00 s | +100% | +25% |");
+  }
+
+  @Test
+  void rewritingReplacesTheMarkedTablesAndNothingElse() throws IOException {
+    Path page = folder.resolve("page.md");
+    String marker = "<!-- bench report\n  --row 'Costs $1=op-b' --chart speed.svg -->\n\n";
+    String rest = "\nText\n\n| Not | marked |\n";
+    Files.writeString(page, marker + "| old |\n|---|\n" + rest);
+
+    assertThat(report("--rewrite=" + page).status()).isZero();
+    assertThat(page)
+        .hasContent(
+            marker
+                + "| Workload | Shivers | Comet |\n|---|--:|--:|\n| Costs $1 | 2.00× | 4.00× |\n"
+                + rest);
+    assertThat(folder.resolve("speed.svg")).exists();
+    Files.writeString(page, marker + "<!-- bench report --row op-c -->\n");
+    assertThat(report("--rewrite=" + page).err()).contains("no job is called");
+    assertThat(page).content().doesNotContain("Workload");
   }
 
   @Test

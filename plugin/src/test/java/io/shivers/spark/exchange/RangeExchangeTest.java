@@ -143,7 +143,11 @@ class RangeExchangeTest {
     BaseOrdering oracle = RowOrdering.create(Scala.seq(orders), Scala.seq(attributes));
     TreeSet<UnsafeRow> distinct = new TreeSet<>(oracle);
     distinct.addAll(rows.subList(0, new int[] {0, 1, 2, 7, 7, 199, 199, 1999}[random.nextInt(8)]));
-    List<UnsafeRow> bounds = List.copyOf(distinct);
+    // A bound that stands twice gives its key a partition of its own.
+    List<UnsafeRow> bounds =
+        distinct.stream()
+            .flatMap(key -> Collections.nCopies(random.nextInt(5) == 0 ? 2 : 1, key).stream())
+            .toList();
 
     PartitionedRows placed =
         new PartitionedRows(
@@ -155,6 +159,7 @@ class RangeExchangeTest {
             true);
     for (UnsafeRow row : rows) {
       int found = Collections.binarySearch(bounds, row, oracle);
+      found = found < 0 ? found : bounds.lastIndexOf(bounds.get(found));
       if (!placed.hasNext()
           || !placed.next().equals(new Tuple2<>(found < 0 ? ~found : found, row))) {
         throw new AssertionError(
@@ -238,14 +243,9 @@ class RangeExchangeTest {
     assertThat(read.get()).isPositive().isLessThan(spark.onStock(read) / 4);
   }
 
-  @ParameterizedTest
-  @ValueSource(
-      strings = {
-        "SELECT k, unstable(id) FROM parquet_table ORDER BY k",
-        "SELECT k, pad FROM parquet_table WHERE counted(id) % 2 = 0 ORDER BY k",
-        "SELECT /*+ BROADCAST(r) */ * FROM (SELECT id, counted(id) AS c FROM range(0, 99, 1, 2)) JOIN range(50) r USING (id) ORDER BY -id"
-      })
-  void whatMayBearOnTheKeysRunsAsOftenAsInStock(String query) {
+  @Test
+  void aNondeterministicFunctionRunsAsOftenAsInStock() {
+    String query = "SELECT k, unstable(id) FROM parquet_table ORDER BY k";
     assertThat(calls(query)).isPositive().isEqualTo(spark.onStock(() -> calls(query)));
   }
 

@@ -7,7 +7,9 @@ import io.shivers.spark.sql.key.RowLayout;
 import io.shivers.spark.sql.key.UnsafeRowKeys;
 import java.util.ArrayList;
 import java.util.Arrays;
+import java.util.IdentityHashMap;
 import java.util.List;
+import java.util.Map;
 import java.util.function.IntFunction;
 import org.apache.spark.TaskContext;
 import org.apache.spark.sql.catalyst.expressions.BaseOrdering;
@@ -50,6 +52,7 @@ final class RangeSearch {
   /** The keys that still have candidates. */
   private final int[] open = new int[SortKeys.MAX_SELECTED];
 
+  private final Map<Level, BoundIndex> indexes = new IdentityHashMap<>();
   private final UnsafeRow key;
   private @Nullable BaseOrdering ordering;
 
@@ -106,12 +109,18 @@ final class RangeSearch {
     Arrays.fill(candidatesEnd, 0, count, bounds.size());
     batch.selectFor(rowKeys);
     int openCount = count;
+    boolean hasAllCandidates = true;
     Arrays.setAll(open, i -> i);
     for (int i = 0; i < levels.size() && openCount > 0; i++) {
       Level level = levels.get(i);
       rowKeys.read(level.column, level.depth, digits);
       if (!isSharedByAll(level, count)) {
-        search(level, partitions, openCount);
+        int longest =
+            hasAllCandidates
+                ? narrowByIndex(level, partitions, count)
+                : countCandidates(level, partitions, openCount);
+        search(level, partitions, openCount, longest);
+        hasAllCandidates = false;
         openCount = keepTies(level, partitions, openCount);
       }
     }
@@ -136,9 +145,23 @@ final class RangeSearch {
     return difference == 0;
   }
 
-  /** Moves each open key to its last candidate with a lesser digit, if it has one. */
-  private void search(Level level, int[] candidatesStart, int openCount) {
-    long[] boundDigits = level.digits;
+  /** Starts the search among all the bounds. Returns the most candidates that a key has left. */
+  private int narrowByIndex(Level level, int[] candidatesStart, int count) {
+    BoundIndex index =
+        indexes.computeIfAbsent(level, of -> new BoundIndex(of.digits, bounds.size()));
+    int longest = 0;
+    for (int i = 0; i < count; i++) {
+      int bucket = index.bucketOf(digits[i]);
+      int start = Math.max(0, index.boundsBefore(bucket) - 1);
+      candidatesStart[i] = start;
+      unsearched[i] = index.boundsBefore(bucket + 1) - start;
+      longest = Math.max(longest, unsearched[i]);
+    }
+    return longest;
+  }
+
+  /** Starts the search among each open key's candidates. Returns the most that a key has. */
+  private int countCandidates(Level level, int[] candidatesStart, int openCount) {
     int longest = 0;
     for (int n = 0; n < openCount; n++) {
       int start = candidatesStart[open[n]];
@@ -147,8 +170,14 @@ final class RangeSearch {
       unsearched[n] = level.tieEnds[start] >= end ? 1 : end - start;
       longest = Math.max(longest, unsearched[n]);
     }
+    return longest;
+  }
+
+  /** Moves each open key to its last candidate with a lesser digit, if it has one. */
+  private void search(Level level, int[] candidatesStart, int openCount, int mostCandidates) {
+    long[] boundDigits = level.digits;
     // Each step is taken for all the keys, so that their loads overlap.
-    for (; longest > 1; longest -= longest >>> 1) {
+    for (int longest = mostCandidates; longest > 1; longest -= longest >>> 1) {
       for (int n = 0; n < openCount; n++) {
         int i = open[n];
         int half = unsearched[n] >>> 1;

@@ -103,6 +103,10 @@ final class KeysOnlyPlan {
     if (plan instanceof WholeStageCodegenExec || plan instanceof ColumnarToRowExec) {
       return prune(plan.children().head(), needed);
     }
+    if (plan.getClass() == UnionExec.class) {
+      gains = true;
+      return pruneUnion(plan, needed);
+    }
     if (plan.children().isEmpty() || plan.supportsColumnar()) {
       SparkPlan scan = ScanPruner.prune(plan, needed);
       isSmaller |= scan.output().size() < plan.output().size();
@@ -122,10 +126,7 @@ final class KeysOnlyPlan {
     if (plan instanceof EvalPythonExec python) {
       return prunePython(plan, python, needed);
     }
-    if (plan instanceof BroadcastHashJoinExec join) {
-      return pruneJoin(join, needed);
-    }
-    return plan.getClass() == UnionExec.class ? pruneUnion(plan, needed) : null;
+    return plan instanceof BroadcastHashJoinExec join ? pruneJoin(join, needed) : null;
   }
 
   private @Nullable SparkPlan input(SparkPlan parent, AttributeSet needed) {
