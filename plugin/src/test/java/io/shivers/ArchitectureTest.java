@@ -43,6 +43,8 @@ class ArchitectureTest {
             "io.shivers.spark.batch..",
             "io.shivers.spark.columnar..",
             "io.shivers.spark.config..",
+            "io.shivers.spark.deduplicate..",
+            "io.shivers.spark.window..",
             "io.shivers.spark.plan..",
             "io.shivers.spark.exchange..",
             "io.shivers.spark.label..",

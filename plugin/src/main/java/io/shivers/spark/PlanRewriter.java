@@ -2,6 +2,7 @@ package io.shivers.spark;
 
 import io.shivers.spark.config.Feature;
 import io.shivers.spark.config.Switch;
+import io.shivers.spark.deduplicate.ShiversDeduplicateExec;
 import io.shivers.spark.exchange.ExchangePlanner;
 import io.shivers.spark.exchange.ShiversExchangeExec;
 import io.shivers.spark.filewrite.KeptWrites;
@@ -11,19 +12,25 @@ import io.shivers.spark.label.Label;
 import io.shivers.spark.operator.ObjectAggregateOperator;
 import io.shivers.spark.operator.TopOperator;
 import io.shivers.spark.sql.ShiversSortExec;
+import io.shivers.spark.window.GlobalWindows;
+import io.shivers.spark.window.WindowOperator;
 import java.util.ArrayList;
 import java.util.LinkedHashSet;
 import java.util.List;
+import java.util.Optional;
 import java.util.Set;
 import java.util.function.Function;
 import java.util.function.UnaryOperator;
+import java.util.stream.Stream;
 import org.apache.spark.SparkContext;
 import org.apache.spark.sql.SparkSession;
+import org.apache.spark.sql.catalyst.plans.physical.HashPartitioning;
 import org.apache.spark.sql.execution.SortExec;
 import org.apache.spark.sql.execution.SparkPlan;
 import org.apache.spark.sql.execution.TakeOrderedAndProjectExec;
 import org.apache.spark.sql.execution.aggregate.ObjectHashAggregateExec;
 import org.apache.spark.sql.execution.exchange.ShuffleExchangeExec;
+import org.apache.spark.sql.execution.window.WindowExec;
 import org.apache.spark.sql.internal.SQLConf;
 import org.apache.spark.sql.internal.SessionState;
 import org.jspecify.annotations.Nullable;
@@ -73,12 +80,13 @@ final class PlanRewriter {
   /** Reads a switch only for a node that needs it, so that a wrong value can be corrected. */
   private SparkPlan withSorts(SparkPlan root, Function<SortExec, SparkPlan> forSorts) {
     return rewrite(
-        root,
+        withGlobalWindows(root),
         node -> {
           if (node.getClass() == ShuffleExchangeExec.class) {
-            return allows(Feature.EXCHANGE)
-                ? ExchangePlanner.replace((ShuffleExchangeExec) node, this::allows)
-                : node;
+            return exchange((ShuffleExchangeExec) node);
+          }
+          if (node.getClass() == WindowExec.class) {
+            return window((WindowExec) node);
           }
           Feature feature = featureThatSorts(node);
           if (feature == null) {
@@ -95,6 +103,45 @@ final class PlanRewriter {
                               .formatted(off.key(), off.off())))
               .orElseGet(() -> toShivers(node, forSorts));
         });
+  }
+
+  private SparkPlan withGlobalWindows(SparkPlan root) {
+    return root.exists(WindowExec.class::isInstance)
+            && Stream.of(
+                    Feature.GLOBAL_WINDOW,
+                    Feature.WINDOW,
+                    Feature.SORT,
+                    Feature.EXCHANGE,
+                    Feature.SAMPLING)
+                .allMatch(this::allows)
+        ? GlobalWindows.spread(root)
+        : root;
+  }
+
+  private SparkPlan exchange(ShuffleExchangeExec stock) {
+    ShuffleExchangeExec exchange =
+        ShiversDeduplicateExec.replacing(stock.child())
+            .filter(
+                input ->
+                    stock.outputPartitioning() instanceof HashPartitioning
+                        && allows(Feature.DEDUPLICATE))
+            .map(stock::withNewChildInternal)
+            .orElse(stock);
+    return allows(Feature.EXCHANGE) ? ExchangePlanner.replace(exchange, this::allows) : exchange;
+  }
+
+  private SparkPlan window(WindowExec stock) {
+    if (!allows(Feature.WINDOW)) {
+      return stock;
+    }
+    Optional<String> remark =
+        GlobalWindows.reason(stock).map(why -> "runs a window in one task, because " + why);
+    remark.ifPresent(reasons::add);
+    if (!WindowOperator.gainsOn(stock)) {
+      return remark.map(text -> Label.noting(text).putOn(stock)).orElse(stock);
+    }
+    Label streaming = Label.running(WindowOperator::new);
+    return remark.map(streaming::with).orElse(streaming).putOn(stock);
   }
 
   private boolean allows(Feature feature) {

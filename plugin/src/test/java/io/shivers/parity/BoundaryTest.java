@@ -4,6 +4,8 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import io.shivers.external.task.SortMetric;
 import io.shivers.spark.config.Feature;
+import io.shivers.spark.deduplicate.ShiversDeduplicateExec;
+import io.shivers.spark.window.ShiversGlobalWindowExec;
 import io.shivers.testing.Leftovers;
 import io.shivers.testing.LocalSpark;
 import io.shivers.testing.LocalSpark.Measured;
@@ -158,6 +160,10 @@ class BoundaryTest {
       Stream.of(Feature.values())
           .filter(feature -> first.rows(feature) > 0)
           .forEach(feature -> count("used " + feature));
+      Stream.of(ShiversGlobalWindowExec.class, ShiversDeduplicateExec.class)
+          .map(Class::getSimpleName)
+          .filter(first.result().plan()::contains)
+          .forEach(node -> count("planned " + node));
       if (second.count(SortMetric.SPILLS) > 0) {
         count("spilled");
       }

@@ -62,6 +62,30 @@ final class TinyGrammar {
   private static final List<String> THROWING_KEYS =
       List.of("k DESC, id DIV k", "k DESC, CAST(if(k = 0, s, '1') AS INT)", "id, 1 / (id % 3)");
 
+  private static final List<String> EXACT_AGGREGATES =
+      List.of(
+          "count(k)", "sum(v)", "sum(CAST(k AS DECIMAL(20, 2)))", "min(s)", "max(k)", "max(pad)");
+
+  /** Each gives other bits if its rows come in another order. */
+  private static final List<String> ORDERED_AGGREGATES =
+      List.of(
+          "avg(v / 7)",
+          "min(if(v % 2 = 0, -0.0D, 0.0D))",
+          "max(" + COMPUTED_KEYS.get(COMPUTED_KEYS.size() - 1) + ")",
+          "first(s)",
+          "last(k, true)");
+
+  private static final List<String> FRAMES =
+      List.of(
+          "UNBOUNDED PRECEDING AND CURRENT ROW",
+          "UNBOUNDED PRECEDING AND CURRENT ROW",
+          "UNBOUNDED PRECEDING AND 2 FOLLOWING",
+          "UNBOUNDED PRECEDING AND 1 PRECEDING",
+          "2 PRECEDING AND CURRENT ROW",
+          "3 PRECEDING AND 1 PRECEDING",
+          "1 FOLLOWING AND 3 FOLLOWING",
+          "CURRENT ROW AND UNBOUNDED FOLLOWING");
+
   private final Dice dice;
   private final boolean isExact;
   private boolean needsPool;
@@ -100,14 +124,14 @@ final class TinyGrammar {
   }
 
   private String step() {
-    return switch (dice.between(1, 13)) {
+    return switch (dice.between(1, 16)) {
       case 1, 2, 3 -> exchange();
       case 4 ->
           isExact ? numbered("(SELECT * FROM $previous SORT BY " + order(true) + ")") : window();
-      case 5 -> window();
+      case 5, 14, 15 -> window();
       case 6, 7 -> join();
       case 8, 9 -> objectAggregate();
-      case 10 -> otherAggregate();
+      case 10, 16 -> otherAggregate();
       case 11 -> top();
       default -> betweenOperators();
     };
@@ -128,13 +152,53 @@ final class TinyGrammar {
   }
 
   private String window() {
-    String over = " OVER (" + dice.pick("", "PARTITION BY k ", "PARTITION BY s ") + "ORDER BY ";
-    return switch (dice.between(1, 4)) {
-      case 1 ->
-          marked(dice.pick("row_number()", "lag(pad)") + over + order(isExact) + ")", "$previous");
-      case 2 -> marked(dice.pick("rank()", "sum(v)") + over + keys() + ")", "$previous");
-      default -> numberedInWindow(over);
-    };
+    String group = dice.pick("", "", "", "k", "s", dice.pickFrom(COMPUTED_KEYS));
+    String over = " OVER (" + (group.isEmpty() ? "" : "PARTITION BY " + group) + " ORDER BY ";
+    if (dice.oneIn(4)) {
+      return numberedInWindow(over);
+    }
+    boolean seesPeers = dice.oneIn(3);
+    String order = seesPeers ? keys() : order(isExact);
+    String second = dice.oneIn(4) ? order(isExact) : order;
+    List<String> calls = new ArrayList<>(List.of(call(seesPeers, over + order)));
+    if (dice.oneIn(2)) {
+      calls.add(call(seesPeers, over + second));
+    }
+    // A string tells -0.0 from 0.0, which a hash does not.
+    return marked("string(struct(" + String.join(", ", calls) + "))", "$previous");
+  }
+
+  /** Returns a window function. One that {@code seesPeers} gives all rows that tie one value. */
+  private String call(boolean seesPeers, String over) {
+    String aggregate = dice.pickFrom(EXACT_AGGREGATES);
+    if (seesPeers) {
+      return dice.pick(
+              "rank()", "dense_rank()", "percent_rank()", "cume_dist()", aggregate, aggregate)
+          + over
+          + ")";
+    }
+    if (dice.oneIn(2)) {
+      return dice.pick(
+              "row_number()",
+              "row_number()",
+              "ntile(3)",
+              "ntile(50)",
+              "lag(pad)",
+              "lead(s, 2, pad)",
+              "lag(k, 0)",
+              aggregate)
+          + over
+          + ")";
+    }
+    return dice.pick(
+            aggregate,
+            aggregate,
+            dice.pickFrom(ORDERED_AGGREGATES),
+            dice.pickFrom(ORDERED_AGGREGATES))
+        + over
+        + " ROWS BETWEEN "
+        + dice.pickFrom(FRAMES)
+        + ")";
   }
 
   /**
@@ -142,7 +206,7 @@ final class TinyGrammar {
    */
   private String numberedInWindow(String over) {
     String order = order(isExact);
-    String filter = dice.pick("", " WHERE n <= 3");
+    String filter = dice.pick("", " WHERE n <= 3", " WHERE n = 1", " WHERE n = 1");
     boolean isTop = !filter.isEmpty() && !over.contains("PARTITION") && !order.endsWith(", id");
     return marked(
         "n",
@@ -186,7 +250,8 @@ final class TinyGrammar {
       return "SELECT min(id) AS id, k, string(count(*)) AS s, hash(sum(v)) AS v, '' AS pad FROM $previous GROUP BY k";
     }
     return aggregate(
-        isExact ? "first(s), sum(v)" : "count(*), sum(v)", dice.pick("k", "s", "id % 9"));
+        isExact ? dice.pick("first(s), sum(v)", "last(s), first(k, true)") : "count(*), sum(v)",
+        dice.pick("k", "s", "id % 9", "-id", "k / 3, s"));
   }
 
   private static String aggregate(String findings, String keys) {

@@ -42,6 +42,9 @@ record TinySizes(
           threshold,
           dice.oneIn(threshold == Threshold.SMALL_LIMIT ? 9 : 4) ? threshold.standard() : size);
     }
+    if (!dice.oneIn(4)) {
+      thresholds.put(Threshold.GLOBAL_WINDOW_BYTES, 0);
+    }
 
     Map<String, Object> session = new TreeMap<>();
     boolean sparkSorts = needsPool;
@@ -49,7 +52,8 @@ record TinySizes(
       boolean isOff = dice.oneIn(feature == Feature.SAMPLING && isExact ? 6 : 25);
       // Spark seeds its own sample anew in each run, so its bounds repeat only from a full one.
       isOff &= isExact || (feature != Feature.SAMPLING && feature != Feature.EXCHANGE);
-      session.put(feature.key(), !isOff);
+      // Ranges are other partitions than Spark's single one.
+      session.put(feature.key(), !isOff && !(isExact && feature == Feature.GLOBAL_WINDOW));
       sparkSorts |= isOff;
     }
     boolean broadcasts = !isExact && dice.oneIn(5);

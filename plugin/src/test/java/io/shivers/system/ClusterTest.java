@@ -3,7 +3,11 @@ package io.shivers.system;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.shivers.spark.ShiversPlugin;
+import io.shivers.spark.deduplicate.ShiversDeduplicateExec;
+import io.shivers.spark.window.ShiversGlobalWindowExec;
 import io.shivers.testing.LocalSpark;
+import io.shivers.testing.Plans;
+import io.shivers.testing.Results;
 import java.io.File;
 import java.io.IOException;
 import java.nio.file.Path;
@@ -16,13 +20,21 @@ import java.util.stream.LongStream;
 import org.apache.commons.io.FileUtils;
 import org.apache.commons.lang3.ArrayUtils;
 import org.apache.spark.TaskContext;
+import org.apache.spark.api.java.function.Function;
 import org.apache.spark.api.java.function.MapPartitionsFunction;
 import org.apache.spark.network.TransportContext;
 import org.apache.spark.network.server.TransportServer;
 import org.apache.spark.network.shuffle.ExternalBlockHandler;
 import org.apache.spark.network.util.MapConfigProvider;
 import org.apache.spark.network.util.TransportConf;
+import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Encoders;
+import org.apache.spark.sql.Row;
+import org.apache.spark.sql.SparkSession;
+import org.apache.spark.sql.api.java.UDF1;
+import org.apache.spark.sql.execution.adaptive.AQEShuffleReadExec;
+import org.apache.spark.sql.functions;
+import org.apache.spark.sql.types.DataTypes;
 import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
@@ -82,6 +94,64 @@ class ClusterTest {
       spark.session().sparkContext().listenerBus().waitUntilEmpty();
       assertThat(events.counts).containsEntry("executors removed", 1L);
     }
+  }
+
+  /** An executor halts in the last stage of each query, so map output is computed again. */
+  @Test
+  void rangesOfAWindowAndOfADominantKeySurviveTheLossOfAnExecutor() throws Exception {
+    try (LocalSpark spark =
+        start(
+            "spark.sql.adaptive.coalescePartitions.enabled=true",
+            "spark.sql.shuffle.partitions=8",
+            "spark.sql.adaptive.advisoryPartitionSizeInBytes=300k")) {
+      SparkSession sql = spark.session();
+      Events events = new Events();
+      sql.sparkContext().addSparkListener(events);
+      String path = scratch.resolve("json").toString();
+      sql.range(0, 150_000, 1, 4)
+          .selectExpr("id", "if(id % 10 = 0, id, 70001) AS k", "md5(string(id % 90000)) AS s")
+          .write()
+          .json(path);
+      sql.read().schema("id LONG, k LONG, s STRING").json(path).createOrReplaceTempView("t");
+
+      Dataset<Row> ranked =
+          sql.sql(
+              "SELECT id, row_number() OVER (ORDER BY s) AS n FROM (SELECT s, max(id) AS id, max(string(k)) AS k FROM t GROUP BY s) WHERE k IS NOT NULL");
+      List<String> numbers =
+          ranked.javaRDD().map(Row::toString).map(haltingOnce("window")).collect();
+      assertThat(Plans.nodes(ranked, ShiversGlobalWindowExec.class)).hasSize(1);
+      assertThat(Plans.nodes(ranked, ShiversDeduplicateExec.class)).hasSize(1);
+      assertThat(numbers).isEqualTo(spark.onStock(() -> Results.inOrder(ranked.select("*"))));
+
+      Function<String, String> halting = haltingOnce("key");
+      UDF1<String, String> halt = halting::call;
+      Dataset<Row> ordered =
+          sql.sql("SELECT * FROM t ORDER BY k")
+              .select(
+                  functions.col("k"),
+                  functions.col("id"),
+                  functions.udf(halt, DataTypes.StringType).apply(functions.col("s")));
+      List<Row> rows = ordered.collectAsList();
+      assertThat(Plans.nodes(ordered, AQEShuffleReadExec.class))
+          .anyMatch(AQEShuffleReadExec::hasSkewedPartition);
+      assertThat(rows.stream().map(row -> row.getLong(0)).toList()).isSorted();
+      assertThat(rows.stream().mapToLong(row -> row.getLong(1)).sorted().toArray())
+          .isEqualTo(LongStream.range(0, 150_000).toArray());
+
+      sql.sparkContext().listenerBus().waitUntilEmpty();
+      assertThat(events.counts).containsEntry("executors removed", 2L);
+    }
+  }
+
+  /** Passes text on, and halts the first executor that runs it for a stage's second partition. */
+  private static Function<String, String> haltingOnce(String name) {
+    File marker = scratch.resolve("halted in " + name).toFile();
+    return text -> {
+      if (TaskContext.getPartitionId() == 1 && !marker.exists() && marker.createNewFile()) {
+        Runtime.getRuntime().halt(1);
+      }
+      return text;
+    };
   }
 
   @Test

@@ -15,6 +15,9 @@ import org.apache.spark.HashPartitioner;
 import org.apache.spark.TaskContext;
 import org.apache.spark.api.java.JavaPairRDD;
 import org.apache.spark.api.java.JavaRDD;
+import org.apache.spark.sql.Dataset;
+import org.apache.spark.sql.Row;
+import org.apache.spark.sql.SparkSession;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -118,6 +121,28 @@ class SmallHeapTest {
         assertThat(spilling(spark, () -> rows(spark, query))).isEqualTo(100_000);
       }
     },
+    /** Spark's window would hold all 600 MB of the group on the heap. */
+    NUMBERING_WIDE_ROWS {
+      @Override
+      void run(LocalSpark spark) {
+        String query =
+            "SELECT *, row_number() OVER (PARTITION BY g ORDER BY hash(id)) FROM"
+                + " (SELECT id, id DIV 4000 AS g, repeat(string(id % 10), 150000) FROM range(0, 4000, 1, 1))";
+        assertThat(spilling(spark, () -> rows(spark, query))).isEqualTo(4000);
+      }
+    },
+    /** Spark's row buffer would spill 1,000 times, and then open every spill. */
+    ONE_GROUP_OF_PEERS {
+      @Override
+      void run(LocalSpark spark) {
+        SparkSession session = spark.session().newSession();
+        session.conf().set("spark.sql.windowExec.buffer.spill.threshold", 500);
+        Dataset<Row> counts =
+            session.sql(
+                "SELECT min(n) FROM (SELECT count(*) OVER (PARTITION BY id DIV 500000 ORDER BY id < 0) AS n FROM range(0, 500000, 1, 1))");
+        assertThat(spark.onShivers(counts::first).result().getLong(0)).isEqualTo(500_000);
+      }
+    },
     ROWS_JUST_OVER_A_REGION {
       @Override
       void run(LocalSpark spark) {
@@ -154,6 +179,14 @@ class SmallHeapTest {
         .contains("FEW_HUGE_RECORDS ok");
   }
 
+  @Test
+  void aWindowHoldsNeitherItsGroupNorManyFiles() throws Exception {
+    assertThat(
+            SmallJvm.runWithHeap(
+                "512m", SmallHeapTest.class, "NUMBERING_WIDE_ROWS", "ONE_GROUP_OF_PEERS"))
+        .contains("ONE_GROUP_OF_PEERS ok");
+  }
+
   /** {@link MemoryRuleTest} has quick forms of these. */
   @Tag("size")
   @ParameterizedTest
@@ -162,12 +195,17 @@ class SmallHeapTest {
     assertThat(SmallJvm.runWithHeap(heap, SmallHeapTest.class, job)).contains(job + " ok");
   }
 
-  /** Stock Spark does not finish the two excluded jobs in the heaps that Shivers gets for them. */
+  /** Stock Spark does not finish the excluded jobs in the heaps that Shivers gets for them. */
   @Tag("size")
   @ParameterizedTest
   @EnumSource(
       mode = EnumSource.Mode.EXCLUDE,
-      names = {"LATE_LARGE_OBJECTS", "WINDOW_OVER_RARE_HUGE_ROWS"})
+      names = {
+        "LATE_LARGE_OBJECTS",
+        "WINDOW_OVER_RARE_HUGE_ROWS",
+        "NUMBERING_WIDE_ROWS",
+        "ONE_GROUP_OF_PEERS"
+      })
   void stockSparkFinishesToo(Job job) throws Exception {
     String heap = job == Job.ROWS_JUST_OVER_A_REGION ? "3g" : "600m";
     assertThat(SmallJvm.runWithHeap(heap, OnStock.class, job.name())).contains(job + " ok");

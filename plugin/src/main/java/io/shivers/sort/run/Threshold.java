@@ -55,6 +55,14 @@ public enum Threshold {
   REDUCER_SAMPLE_BYTES(1, 16 << 20),
   /** A key with fewer rows makes no straggler, whatever its share. */
   DOMINANT_ROWS(1, 10_000),
+  /** A window holds this much of a row's peers before it hands them to a sorter. */
+  PEER_BYTES(1, 1 << 20),
+  /** A window without PARTITION BY stays in one task if its input is smaller. */
+  GLOBAL_WINDOW_BYTES(0, 2 << 20),
+  /** The fewest rows that are worth a task of such a window. */
+  RANGE_ROWS(1, 50_000),
+  /** The most that a map task's table of keys holds before deduplication falls back to a sort. */
+  KEY_TABLE_BYTES(1, 64 << 20),
   /** A top-N that returns no more rows than this stays with Spark, which is as fast there. */
   SMALL_LIMIT(0, 10_000),
   /** The rows that make a top-N's next sorter worth its set-up. */

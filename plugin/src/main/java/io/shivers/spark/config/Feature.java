@@ -13,8 +13,9 @@ public enum Feature {
   SKEW("skew"),
   TOP_N("topN"),
   AGGREGATE("aggregate"),
-  /** Reserved: the plugin replaces the sort beneath a window, but not the window. */
   WINDOW("window"),
+  GLOBAL_WINDOW("globalWindow"),
+  DEDUPLICATE("deduplicate"),
   WRITE("write"),
   RDD("rdd");
 

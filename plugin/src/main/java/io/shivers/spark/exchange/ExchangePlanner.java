@@ -16,11 +16,10 @@ import io.shivers.spark.interop.Scala;
 import io.shivers.spark.interop.SparkInternals;
 import java.io.Serializable;
 import java.util.List;
-import java.util.Set;
+import java.util.function.Function;
 import java.util.function.Predicate;
 import java.util.function.Supplier;
 import java.util.stream.Collectors;
-import java.util.stream.Stream;
 import org.apache.spark.ShuffleDependency;
 import org.apache.spark.SparkContext;
 import org.apache.spark.SparkEnv;
@@ -33,6 +32,7 @@ import org.apache.spark.sql.catalyst.plans.physical.HashPartitioning;
 import org.apache.spark.sql.catalyst.plans.physical.Partitioning;
 import org.apache.spark.sql.catalyst.plans.physical.RangePartitioning;
 import org.apache.spark.sql.catalyst.plans.physical.RoundRobinPartitioning;
+import org.apache.spark.sql.catalyst.plans.physical.SinglePartition$;
 import org.apache.spark.sql.execution.SQLExecution;
 import org.apache.spark.sql.execution.SparkPlan;
 import org.apache.spark.sql.execution.exchange.ShuffleExchangeExec;
@@ -40,6 +40,7 @@ import org.apache.spark.sql.execution.metric.SQLMetric;
 import org.apache.spark.sql.execution.metric.SQLMetrics;
 import org.apache.spark.sql.execution.metric.SQLShuffleWriteMetricsReporter;
 import org.apache.spark.sql.types.DataType;
+import org.jspecify.annotations.Nullable;
 import scala.Product2;
 
 /**
@@ -52,7 +53,10 @@ import scala.Product2;
 @Internal
 public final class ExchangePlanner implements ShiversExchangeExec.DependencyFactory {
   /** Is sent to the executors, and makes each map task's partitioner. */
-  private interface PartitionerFactory extends Supplier<BatchPartitioner>, Serializable {}
+  public interface PartitionerFactory extends Supplier<BatchPartitioner>, Serializable {}
+
+  /** The partitions of one exchange. */
+  public record Partitions(int count, PartitionerFactory partitioner) {}
 
   private static final List<String> WRITE_METRICS =
       List.of(
@@ -60,46 +64,83 @@ public final class ExchangePlanner implements ShiversExchangeExec.DependencyFact
           SQLShuffleWriteMetricsReporter.SHUFFLE_RECORDS_WRITTEN(),
           SQLShuffleWriteMetricsReporter.SHUFFLE_WRITE_TIME());
 
-  /** The features that are switched on, of those that bear on a range exchange. */
-  private final Set<Feature> features;
+  /** Runs when the exchange does. Without it, Spark's partitioner gives each row its partition. */
+  private final @Nullable Function<ShiversExchangeExec, Partitions> chooser;
 
-  private ExchangePlanner(Set<Feature> features) {
-    this.features = features;
+  private ExchangePlanner(@Nullable Function<ShiversExchangeExec, Partitions> chooser) {
+    this.chooser = chooser;
   }
 
   /** Returns the plugin's node for one of Spark's. */
   public static SparkPlan replace(ShuffleExchangeExec stock, Predicate<Feature> isOn) {
-    Set<Feature> features =
-        Stream.of(Feature.SAMPLING, Feature.PARTIAL_SAMPLING, Feature.SKEW)
-            .filter(isOn)
-            .collect(Collectors.toSet());
-    return ShiversExchangeExec.replacing(stock, new ExchangePlanner(features));
+    return ShiversExchangeExec.replacing(stock, new ExchangePlanner(chooserFor(stock, isOn)));
   }
 
   /** Returns an exchange that gathers a plan's rows into one partition. */
   public static SparkPlan gather(SparkPlan plan) {
-    return ShiversExchangeExec.gathering(plan, new ExchangePlanner(Set.of()));
+    return ShiversExchangeExec.over(plan, SinglePartition$.MODULE$, new ExchangePlanner(null));
+  }
+
+  /** Returns an exchange for an operator that chooses the partitions itself. */
+  public static ShuffleExchangeExec partitionedAsChosen(
+      SparkPlan plan, Partitioning shown, Function<ShiversExchangeExec, Partitions> chooser) {
+    return ShiversExchangeExec.over(plan, shown, new ExchangePlanner(chooser));
+  }
+
+  /** Each kind of partitioning that the plugin computes has its case here. */
+  private static @Nullable Function<ShiversExchangeExec, Partitions> chooserFor(
+      ShuffleExchangeExec stock, Predicate<Feature> isOn) {
+    Partitioning partitioning = stock.outputPartitioning();
+    if (partitioning.numPartitions() <= 1) {
+      return null;
+    }
+    if (partitioning.getClass() == HashPartitioning.class) {
+      return ExchangePlanner::byHash;
+    }
+    if (partitioning instanceof RangePartitioning && isOn.test(Feature.SAMPLING)) {
+      boolean inPart = isOn.test(Feature.PARTIAL_SAMPLING);
+      boolean isolates = isOn.test(Feature.SKEW) && DominantKeys.maySpread(stock);
+      return node -> byRange(node, inPart, isolates);
+    }
+    return partitioning instanceof RoundRobinPartitioning && stock.conf().sortBeforeRepartition()
+        ? ExchangePlanner::byTurns
+        : null;
+  }
+
+  private static Partitions byHash(ShiversExchangeExec node) {
+    HashPartitioning hash = (HashPartitioning) node.outputPartitioning();
+    List<Attribute> output = Scala.list(node.child().output());
+    return new Partitions(hash.numPartitions(), () -> new HashBatchPartitioner(hash, output));
+  }
+
+  private static Partitions byRange(ShiversExchangeExec node, boolean inPart, boolean isolates) {
+    RangePartitioning range = (RangePartitioning) node.outputPartitioning();
+    RangeSampler.Result sample =
+        RangeSampler.sample(
+            node, Scala.list(range.ordering()), inPart, isolates, rows -> range.numPartitions());
+    node.setDominantShares(sample.dominantShares());
+    RangeBounds bounds = sample.bounds();
+    return new Partitions(bounds.partitions(), () -> new RangeBatchPartitioner(bounds));
+  }
+
+  private static Partitions byTurns(ShiversExchangeExec node) {
+    int count = node.outputPartitioning().numPartitions();
+    return new Partitions(count, () -> new RoundRobinBatchPartitioner(count));
   }
 
   @Override
   public RDD<InternalRow> input(ShiversExchangeExec node) {
-    return partitionsRows(node)
-        ? BatchRowsExec.rowsOf(node.child(), Feature.EXCHANGE)
-        : node.child().execute();
-  }
-
-  private boolean partitionsRows(ShiversExchangeExec node) {
-    Partitioning partitioning = node.outputPartitioning();
-    return partitioning.numPartitions() > 1
-        && (partitioning.getClass() == HashPartitioning.class
-            || (partitioning instanceof RangePartitioning && features.contains(Feature.SAMPLING))
-            || (partitioning instanceof RoundRobinPartitioning
-                && node.conf().sortBeforeRepartition()));
+    return chooser == null
+        ? node.child().execute()
+        : BatchRowsExec.rowsOf(node.child(), Feature.EXCHANGE);
   }
 
   @Override
   public ShuffleDependency<Object, InternalRow, InternalRow> dependency(ShiversExchangeExec node) {
-    ShuffleDependency<Object, InternalRow, InternalRow> dependency = choose(node);
+    ShuffleDependency<Object, InternalRow, InternalRow> dependency =
+        chooser == null
+            ? stockDependency(node, node.outputPartitioning())
+            : partitionedBy(node, chooser.apply(node));
     SparkContext spark = node.sparkContext();
     SQLMetric partitions = node.longMetric("numPartitions");
     partitions.set((long) dependency.partitioner().numPartitions());
@@ -110,31 +151,10 @@ public final class ExchangePlanner implements ShiversExchangeExec.DependencyFact
     return dependency;
   }
 
-  private ShuffleDependency<Object, InternalRow, InternalRow> choose(ShiversExchangeExec node) {
-    Partitioning partitioning = node.outputPartitioning();
-    int partitions = partitioning.numPartitions();
-    List<Attribute> output = Scala.list(node.child().output());
-    if (!partitionsRows(node)) {
-      return stockDependency(node, partitioning);
-    }
-    if (partitioning instanceof RangePartitioning range) {
-      RangeSampler.Result sample =
-          RangeSampler.sample(
-              node,
-              Scala.list(range.ordering()),
-              features.contains(Feature.PARTIAL_SAMPLING),
-              features.contains(Feature.SKEW) && DominantKeys.maySpread(node));
-      node.setDominantShares(sample.dominantShares());
-      RangeBounds bounds = sample.bounds();
-      return partitionedBy(node, bounds.partitions(), () -> new RangeBatchPartitioner(bounds));
-    }
-    return partitioning instanceof HashPartitioning hash
-        ? partitionedBy(node, partitions, () -> new HashBatchPartitioner(hash, output))
-        : partitionedBy(node, partitions, () -> new RoundRobinBatchPartitioner(partitions));
-  }
-
   private static ShuffleDependency<Object, InternalRow, InternalRow> partitionedBy(
-      ShiversExchangeExec node, int partitions, PartitionerFactory partitioner) {
+      ShiversExchangeExec node, Partitions chosen) {
+    int partitions = chosen.count();
+    PartitionerFactory partitioner = chosen.partitioner();
     // As in Spark, rows are copied for a shuffle writer that may keep them as objects.
     boolean copies =
         !(SparkEnv.get().shuffleManager() instanceof SortShuffleManager)

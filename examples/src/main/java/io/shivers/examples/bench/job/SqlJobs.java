@@ -114,6 +114,54 @@ final class SqlJobs {
         sorting("skewed-order", "queries", skewed));
   }
 
+  /** Windows and deduplications, where the operator above the sort costs as much as the sort. */
+  List<Job> windows() {
+    String group = "windows";
+    String whole = " OVER (ORDER BY ts, id)";
+    String byUser = " OVER (PARTITION BY visitor ORDER BY ts, id)";
+    String byTenant = " OVER (PARTITION BY tenant ORDER BY ts, id";
+    SqlWork sessions =
+        select(
+            "visitor, session, count(*) AS hits, min(ts) AS start, sum(amount) AS total FROM"
+                + " (SELECT *, sum(gap)"
+                + byUser
+                + " AS session FROM"
+                + " (SELECT *, if(ts > lag(ts)"
+                + byUser
+                + " + INTERVAL 10 DAYS, 1, 0) AS gap FROM"
+                + " (SELECT pmod(rnd, 500000) AS visitor, ts, id, amount FROM events)))"
+                + " GROUP BY visitor, session",
+            Order.ANY);
+    return List.of(
+        sorting(
+            "global-rank",
+            group,
+            select("id, ts, row_number()" + whole + " AS n FROM events", Order.TOTAL, "n")),
+        sorting(
+            "global-running",
+            group,
+            select(
+                "id, sum(tenant)%1$s AS total, ntile(100)%1$s AS tile FROM events".formatted(whole),
+                Order.TOTAL,
+                "total")),
+        sorting(
+            "moving-average",
+            group,
+            select(
+                "id, avg(amount)%1$s ROWS 6 PRECEDING), lead(ts)%1$s) FROM events"
+                    .formatted(byTenant),
+                Order.ANY)),
+        sorting(
+            "max-string",
+            group,
+            select("pmod(rnd, 200000), max(uuid) FROM events GROUP BY 1", Order.ANY)),
+        written(
+            "etl-dedup",
+            select(
+                "url, first(uuid) AS uuid, first(ts) AS ts FROM events GROUP BY url", Order.ANY)),
+        written("etl-sessions", sessions));
+  }
+
   /** Sorts that Spark hides inside other operators. */
   List<Job> hidden() {
     String group = "hidden sorts";
@@ -241,10 +289,12 @@ final class SqlJobs {
   }
 
   private Job pipeline(String name, String rows, String... keys) {
-    SqlWork sorted = orderBy(rows, keys);
-    String description = sorted.sql() + "; written to Parquet";
-    return Job.of(name, "etl-*", description, new ParquetWrite(sorted), SQL, SORTS)
-        .withLimit(new ParquetWrite(select(rows, Order.ANY)));
+    return written(name, orderBy(rows, keys)).withLimit(new ParquetWrite(select(rows, Order.ANY)));
+  }
+
+  private static Job written(String name, SqlWork rows) {
+    return Job.of(
+        name, "etl-*", rows.sql() + "; written to Parquet", new ParquetWrite(rows), SQL, SORTS);
   }
 
   private Job shape(String name, String rows) {

@@ -39,7 +39,13 @@ public final class Suites {
     SqlJobs sql = new SqlJobs(cache);
     RddJobs rdd = new RddJobs(cache);
     List<Job> standard =
-        Stream.of(sql.operators(), sql.wholeJobs(), sql.queries(), sql.pipelines(), rdd.sorts())
+        Stream.of(
+                sql.operators(),
+                sql.wholeJobs(),
+                sql.queries(),
+                sql.pipelines(),
+                sql.windows(),
+                rdd.sorts())
             .flatMap(List::stream)
             .toList();
     List<Job> jobs = new ArrayList<>(standard);

@@ -61,7 +61,7 @@ public record RangeBounds(List<SortOrder> orders, List<Attribute> input, List<Un
   }
 
   /** Returns the fields of a row of keys. */
-  List<Attribute> keyFields() {
+  public List<Attribute> keyFields() {
     StructType keyRow = new StructType();
     for (SortOrder order : orders) {
       keyRow = keyRow.add("key", order.dataType(), order.nullable());

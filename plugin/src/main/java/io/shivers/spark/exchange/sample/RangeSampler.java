@@ -12,6 +12,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.SortedMap;
 import java.util.TreeMap;
+import java.util.function.LongToIntFunction;
 import java.util.stream.DoubleStream;
 import java.util.stream.IntStream;
 import org.apache.spark.TaskContext;
@@ -99,11 +100,17 @@ public final class RangeSampler {
    *
    * @param inPart whether the sample may leave out rows of the input
    * @param isolates whether to give each dominant key a partition of its own
+   * @param ranges says how many partitions to make for about so many rows
    */
   public static Result sample(
-      ShuffleExchangeExec node, List<SortOrder> orders, boolean inPart, boolean isolates) {
+      ShuffleExchangeExec node,
+      List<SortOrder> orders,
+      boolean inPart,
+      boolean isolates,
+      LongToIntFunction ranges) {
     RangeSampler sampler = new RangeSampler(node, orders);
-    Result result = node.session().withActive(() -> sampler.cut(sampler.keys(inPart), isolates));
+    Result result =
+        node.session().withActive(() -> sampler.cut(sampler.keys(inPart), isolates, ranges));
     LOG.info(
         "The exchange for {} sampled {}, and cut {} keys into {} ranges, {} of them a dominant key",
         orders,
@@ -161,12 +168,13 @@ public final class RangeSampler {
   }
 
   /** A dominant key is two bounds in a row, so that the partition between them holds it alone. */
-  private Result cut(SortedKeys keys, boolean isolates) {
+  private Result cut(SortedKeys keys, boolean isolates, LongToIntFunction ranges) {
+    int count = ranges.applyAsInt(keys.rows());
     SortedMap<UnsafeRow, Double> dominant =
-        isolates ? keys.dominant(partitions) : new TreeMap<>(ordering);
+        isolates ? keys.dominant(count) : new TreeMap<>(ordering);
     List<UnsafeRow> bounds = new ArrayList<>();
     Map<Integer, Double> shares = new HashMap<>();
-    for (UnsafeRow bound : keys.bounds(partitions - dominant.size())) {
+    for (UnsafeRow bound : keys.bounds(count - dominant.size())) {
       bounds.add(bound);
       Double share = dominant.get(bound);
       if (share != null) {

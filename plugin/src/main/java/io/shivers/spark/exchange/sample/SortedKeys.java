@@ -42,6 +42,11 @@ final class SortedKeys {
     this.rows = weightOf(keys, partition -> true);
   }
 
+  /** Returns about how many rows the keys were sampled from. */
+  long rows() {
+    return Math.round(rows);
+  }
+
   int size() {
     return keys.size();
   }

@@ -7,7 +7,6 @@ import org.apache.spark.ShuffleDependency;
 import org.apache.spark.rdd.RDD;
 import org.apache.spark.sql.catalyst.InternalRow;
 import org.apache.spark.sql.catalyst.plans.physical.Partitioning;
-import org.apache.spark.sql.catalyst.plans.physical.SinglePartition$;
 import org.apache.spark.sql.execution.SparkPlan;
 import org.apache.spark.sql.execution.exchange.ENSURE_REQUIREMENTS$;
 import org.apache.spark.sql.execution.exchange.ShuffleExchangeExec;
@@ -65,10 +64,11 @@ public final class ShiversExchangeExec extends ExchangeShim {
             factory);
   }
 
-  /** Returns an exchange that gathers a plan's rows into one partition. */
-  public static SparkPlan gathering(SparkPlan child, DependencyFactory factory) {
+  /** Returns an exchange that an operator runs for itself. */
+  public static ShuffleExchangeExec over(
+      SparkPlan child, Partitioning to, DependencyFactory factory) {
     return new ShiversExchangeExec(
-        SinglePartition$.MODULE$, child, ENSURE_REQUIREMENTS$.MODULE$, Option.empty(), factory);
+        to, child, ENSURE_REQUIREMENTS$.MODULE$, Option.empty(), factory);
   }
 
   /** Returns Spark's node, for which this one stands in. */

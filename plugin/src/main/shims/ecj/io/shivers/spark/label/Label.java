@@ -10,6 +10,7 @@ import org.apache.spark.sql.execution.TakeOrderedAndProjectExec;
 import org.apache.spark.sql.execution.aggregate.ObjectHashAggregateExec;
 import org.apache.spark.sql.execution.command.DataWritingCommandExec;
 import org.apache.spark.sql.execution.command.ExecutedCommandExec;
+import org.apache.spark.sql.execution.window.WindowExec;
 import org.jspecify.annotations.Nullable;
 import scala.Function0;
 
@@ -47,6 +48,11 @@ public final class Label implements Serializable {
     return new Label("Shivers", "", operators);
   }
 
+  /** Returns this label with a remark. */
+  public Label with(String remark) {
+    return new Label(prefix, "Shivers: " + remark, operators);
+  }
+
   /** Returns a node without its label, if it has one. */
   public static SparkPlan removeFrom(SparkPlan node) {
     if (node instanceof LabelledSort sort) {
@@ -57,6 +63,9 @@ public final class Label implements Serializable {
     }
     if (node instanceof LabelledAggregate aggregate) {
       return aggregate.plain();
+    }
+    if (node instanceof LabelledWindow window) {
+      return window.plain();
     }
     if (node instanceof LabelledWrite write) {
       return write.plain();
@@ -75,6 +84,9 @@ public final class Label implements Serializable {
     }
     if (type == ObjectHashAggregateExec.class) {
       return new LabelledAggregate((ObjectHashAggregateExec) node, this);
+    }
+    if (type == WindowExec.class) {
+      return new LabelledWindow((WindowExec) node, this);
     }
     if (type == DataWritingCommandExec.class) {
       return new LabelledWrite((DataWritingCommandExec) node, this);
