@@ -42,6 +42,7 @@ class ArchitectureTest {
         .definedBy(
             "io.shivers.spark.batch..",
             "io.shivers.spark.columnar..",
+            "io.shivers.spark.compare..",
             "io.shivers.spark.config..",
             "io.shivers.spark.deduplicate..",
             "io.shivers.spark.window..",

@@ -8,8 +8,11 @@ import io.shivers.policy.MergePolicies;
 import io.shivers.policy.MergePolicy;
 import io.shivers.policy.MergeTree;
 import io.shivers.sort.ShiversSort;
+import io.shivers.spark.Shivers;
 import io.shivers.spark.ShiversPlugin;
 import io.shivers.spark.ShiversShuffleManager;
+import io.shivers.spark.Status;
+import io.shivers.spark.compare.Comparison;
 import io.shivers.spark.sql.ShiversSortExec;
 import io.shivers.testing.LocalSpark;
 import io.shivers.testing.Plans;
@@ -55,7 +58,11 @@ class PublicApiTest {
           MergePlan.class,
           MergeTree.class,
           ShiversPlugin.class,
-          ShiversShuffleManager.class);
+          ShiversShuffleManager.class,
+          Shivers.class,
+          Status.class,
+          Comparison.class,
+          Comparison.Cost.class);
 
   private static LocalSpark spark;
 

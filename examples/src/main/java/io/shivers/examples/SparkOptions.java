@@ -1,5 +1,6 @@
 package io.shivers.examples;
 
+import io.shivers.spark.Shivers;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.LinkedHashMap;
@@ -61,7 +62,17 @@ public final class SparkOptions {
 
   /** As {@link #start(String)}, with settings of the job's own that the user's override. */
   public SparkSession start(String jobName, Map<String, String> jobSettings) {
-    return SparkSession.builder().config(conf(jobName, jobSettings, settings())).getOrCreate();
+    SparkSession spark =
+        SparkSession.builder().config(conf(jobName, jobSettings, settings())).getOrCreate();
+    if (Installation.pluginJar().isEmpty()) {
+      System.err.println(
+          "warning: this runs on stock Spark, because the plugin is not on the class path; add its jar to --jars");
+    } else if (!Shivers.status(spark).isLoaded()) {
+      System.err.println(
+          "warning: this runs on stock Spark, because spark.plugins does not name "
+              + Installation.PLUGIN_CLASS);
+    }
+    return spark;
   }
 
   /** The examples' defaults, under the job's settings, under spark-submit's and the user's. */
@@ -75,6 +86,9 @@ public final class SparkOptions {
     conf.setIfMissing("spark.serializer", "org.apache.spark.serializer.KryoSerializer");
     if (Installation.pluginJar().isPresent()) {
       conf.setIfMissing("spark.plugins", Installation.PLUGIN_CLASS);
+      if (org.apache.spark.package$.MODULE$.SPARK_VERSION().startsWith("3.5")) {
+        conf.setIfMissing("spark.shuffle.manager", "io.shivers.spark.ShiversShuffleManager");
+      }
     }
 
     String master = conf.get("spark.master");

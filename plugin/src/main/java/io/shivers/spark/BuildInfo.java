@@ -34,6 +34,11 @@ record BuildInfo(String version, String spark, String scala) {
     }
   }
 
+  /** Returns the product's name and version. */
+  static String name() {
+    return "Spark Shivers " + current().map(BuildInfo::version).orElse("(unversioned)");
+  }
+
   /** Returns the major and minor version: 4.1 for 4.1.4, or for a vendor's 4.1.0-amzn-1. */
   static String minorVersion(String version) {
     return version.replaceFirst("^(\\d+\\.\\d+).*", "$1");

@@ -76,8 +76,7 @@ final class Installer implements DriverPlugin {
   }
 
   private static void announce(SparkConf conf) {
-    String name =
-        "Spark Shivers " + BuildInfo.current().map(BuildInfo::version).orElse("(unversioned)");
+    String name = BuildInfo.name();
     String state =
         Switch.MAIN.isOnForApplication(conf)
             ? "is on"

@@ -1,5 +1,6 @@
 package io.shivers.spark;
 
+import io.shivers.spark.compare.TieOrder;
 import io.shivers.spark.config.Feature;
 import io.shivers.spark.config.Switch;
 import io.shivers.spark.deduplicate.ShiversDeduplicateExec;
@@ -69,6 +70,9 @@ final class PlanRewriter {
 
   /** Returns the plan that runs. */
   SparkPlan replace() {
+    if (TieOrder.isAskedFor(spark)) {
+      return TieOrder.change(plan, spark);
+    }
     SparkPlan replaced =
         withSorts(
             WriteSorts.dropNeedless(plan),

@@ -29,11 +29,13 @@ public final class ShiversSqlExtension implements Function1<SparkSessionExtensio
   public BoxedUnit apply(SparkSessionExtensions extensions) {
     Switch.registerWithSql();
     fixSettingsForSessions();
+    UnknownSettings unknown = new UnknownSettings();
     extensions.injectCheckRule(
         session ->
             plan -> {
               SQLConf conf = session.sessionState().conf();
               Switch.all().forEach(each -> each.dropInheritedValue(session.sparkContext(), conf));
+              unknown.warn(plan, conf);
               return BoxedUnit.UNIT;
             });
     extensions.injectPostHocResolutionRule(GroupWrites::new);
@@ -44,14 +46,7 @@ public final class ShiversSqlExtension implements Function1<SparkSessionExtensio
     extensions.injectQueryStagePrepRule(session -> new Rewrite(session, PlanRewriter::announce));
     // This is the last rule before code generation. Earlier ones, such as those that split skewed
     // joins and remove redundant sorts, recognise only Spark's own node.
-    extensions.injectColumnar(
-        session ->
-            new ColumnarRule() {
-              @Override
-              public Rule<SparkPlan> postColumnarTransitions() {
-                return new Rewrite(session, PlanRewriter::replace);
-              }
-            });
+    extensions.injectColumnar(Replace::new);
     return BoxedUnit.UNIT;
   }
 
@@ -61,6 +56,24 @@ public final class ShiversSqlExtension implements Function1<SparkSessionExtensio
       if (!SQLConf.isStaticConfigKey(key)) {
         SQLConf.buildStaticConf(key).internal().stringConf().createOptional();
       }
+    }
+  }
+
+  /** Returns whether a session was built with this extension. */
+  static boolean isIn(SparkSession session) {
+    return session.sessionState().columnarRules().exists(Replace.class::isInstance);
+  }
+
+  private static final class Replace extends ColumnarRule {
+    private final SparkSession session;
+
+    Replace(SparkSession session) {
+      this.session = session;
+    }
+
+    @Override
+    public Rule<SparkPlan> postColumnarTransitions() {
+      return new Rewrite(session, PlanRewriter::replace);
     }
   }
 

@@ -6,7 +6,6 @@ import io.shivers.spark.config.Switch;
 import io.shivers.spark.interop.SparkInternals;
 import java.lang.invoke.MethodHandles;
 import java.util.List;
-import java.util.regex.Pattern;
 import java.util.stream.Stream;
 import org.apache.spark.SparkConf;
 import org.slf4j.LoggerFactory;
@@ -17,9 +16,6 @@ import scala.Tuple2;
  * checked, this class must call only what all Spark and Scala versions have in common.
  */
 final class StartUpChecks {
-  /** Matches more than {@code spark.shivers.}, so that a misspelt prefix is reported too. */
-  private static final Pattern OUR_KEY = Pattern.compile("(?i)spark\\.shivers?\\..*");
-
   private static boolean sparkFits;
 
   private StartUpChecks() {}
@@ -32,15 +28,12 @@ final class StartUpChecks {
    */
   static void run(SparkConf conf) {
     checkSparkOnce();
-    List<String> known =
-        Stream.concat(Switch.all().stream().map(Switch::key), SorterSettings.KEYS.stream())
-            .toList();
     for (String key : ourKeys(conf)) {
-      if (!known.contains(key)) {
-        throw new IllegalArgumentException(
-            "%s is not a setting of Spark Shivers; use one of %s"
-                .formatted(key, String.join(", ", known)));
-      }
+      UnknownSettings.complaint(key)
+          .ifPresent(
+              text -> {
+                throw new IllegalArgumentException(text);
+              });
     }
     Switch.all().forEach(each -> each.isOnForApplication(conf));
     SorterSettings.from(conf);
@@ -65,7 +58,7 @@ final class StartUpChecks {
 
   /** Returns the keys that look meant for this plugin, apart from the main switch. */
   static List<String> ourKeys(SparkConf conf) {
-    return Stream.of(conf.getAll()).map(Tuple2::_1).filter(OUR_KEY.asMatchPredicate()).toList();
+    return Stream.of(conf.getAll()).map(Tuple2::_1).filter(UnknownSettings::looksOurs).toList();
   }
 
   static String sparkVersion() {

@@ -9,6 +9,8 @@ import io.shivers.spark.shuffle.entry.EntrySorter;
 import io.shivers.testing.LocalSpark;
 import io.shivers.testing.LocalSpark.Measured;
 import io.shivers.testing.NumberedRows;
+import io.shivers.testing.Plans;
+import io.shivers.testing.TaskTotals;
 import java.lang.management.ManagementFactory;
 import java.util.Comparator;
 import java.util.HashMap;
@@ -19,7 +21,10 @@ import javax.management.JMException;
 import javax.management.ObjectName;
 import org.apache.spark.SparkContext;
 import org.apache.spark.SparkEnv;
+import org.apache.spark.sql.Dataset;
+import org.apache.spark.sql.Row;
 import org.apache.spark.sql.SparkSession;
+import org.apache.spark.sql.execution.exchange.ShuffleExchangeExec;
 import org.apache.spark.status.api.v1.StageData;
 import org.junit.jupiter.api.AfterAll;
 import org.junit.jupiter.api.AutoClose;
@@ -86,6 +91,55 @@ class MetricsAndLoggingTest {
     SmallSorts.ofRdd(spark);
     assertThat(gauge("rows") - rows).isEqualTo(SmallSorts.ROWS);
     assertThat(gauge("spills") - spills).isEqualTo(3);
+  }
+
+  @Test
+  void anOrderByCountsEachRowOnceAndShowsWhatItsExchangeDid() throws JMException {
+    long rows = gauge("rows");
+    long exchanged = gauge("exchangedRows");
+    Dataset<Row> query = spark.session().sql("SELECT id FROM range(0, 1200, 1, 2) ORDER BY -id");
+
+    query.collectAsList();
+
+    assertThat(gauge("rows") - rows).isEqualTo(1200);
+    assertThat(gauge("exchangedRows") - exchanged).isEqualTo(1200);
+    Map<String, Long> shown = new HashMap<>();
+    Plans.nodes(query, ShuffleExchangeExec.class)
+        .get(0)
+        .metrics()
+        .foreach(metric -> shown.put(metric._2().name().get(), metric._2().value()));
+    assertThat(shown)
+        .containsEntry("rows written as columns", 1200L)
+        .containsEntry("keys sampled from the whole input", 0L);
+    assertThat(
+            shown.get("keys sampled from the key columns")
+                + shown.get("keys sampled from some rows"))
+        .isPositive();
+    long stockBytes =
+        TaskTotals.of(spark, () -> spark.onStock(query.select("*")::collectAsList)).shuffledBytes;
+    assertThat(shown.get("shuffle bytes on stock Spark (estimate)"))
+        .isBetween(stockBytes * 8 / 10, stockBytes * 12 / 10)
+        .isGreaterThan(shown.get("shuffle bytes written"));
+  }
+
+  @Test
+  void theLogWarnsOnceOfEachUnknownKey() {
+    SparkSession session = spark.session().newSession();
+
+    session.sql("SET spark.shivers.enabled=false");
+    assertThat(log.lines())
+        .singleElement()
+        .asString()
+        .startsWith("WARN spark.shivers.enabled is not a setting")
+        .contains("spark.shuffle.sort.impl=spark");
+
+    session.conf().set("spark.shivers.topn.enabled", "false");
+    session.sql("SELECT 1");
+    assertThat(log.lines())
+        .hasSize(2)
+        .last()
+        .asString()
+        .contains("spark.shivers.topn.enabled is not");
   }
 
   @Test

@@ -96,7 +96,10 @@ class SoakTest {
     counts.merge("jobs", 1L, Long::sum);
     counts.merge("faults", FaultyCodec.hasFired() ? 1L : 0, Long::sum);
     counts.merge("rows sorted", run.count(SortMetric.ROWS), Long::sum);
-    counts.merge("rows exchanged", job.isSql() ? totals.accumulated("shivers rows") : 0, Long::sum);
+    counts.merge(
+        "rows exchanged",
+        job.isSql() ? totals.accumulated("shivers exchanged rows") : 0,
+        Long::sum);
 
     counts.merge("spills", run.count(SortMetric.SPILLS), Long::sum);
   }

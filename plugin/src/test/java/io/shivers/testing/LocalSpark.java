@@ -42,9 +42,8 @@ public final class LocalSpark implements AutoCloseable {
       return rowsByFeature.get(feature);
     }
 
-    /** Returns the rows that were really sorted, which those of an exchange need not be. */
     public long rowsSorted() {
-      return count(SortMetric.ROWS) - rows(Feature.EXCHANGE);
+      return count(SortMetric.ROWS);
     }
 
     public long count(SortMetric metric) {
@@ -130,21 +129,22 @@ public final class LocalSpark implements AutoCloseable {
 
   /** Like {@link #onShivers}, but counts the rows and spills of SQL's sorts, not its exchanges. */
   public <T> Measured<T> onSqlSorts(Supplier<T> jobs) {
-    return countingOnly("rows sorted", "spills", jobs);
+    return countingOnly(List.of("rows sorted"), "spills", jobs);
   }
 
   /** Like {@link #onShivers}, but counts the rows and spills of shuffles, not of SQL's sorts. */
   public <T> Measured<T> onShuffles(Supplier<T> jobs) {
-    return countingOnly("shivers rows", "shivers spills", jobs);
+    return countingOnly(List.of("shivers rows", "shivers exchanged rows"), "shivers spills", jobs);
   }
 
-  private <T> Measured<T> countingOnly(String rows, String spills, Supplier<T> jobs) {
+  private <T> Measured<T> countingOnly(List<String> names, String spills, Supplier<T> jobs) {
     AtomicReference<Measured<T>> run = new AtomicReference<>();
     TaskTotals totals = TaskTotals.of(this, () -> run.set(measure(jobs)));
     assertThat(temporaryFiles()).isEmpty();
-    assertThat(totals.accumulated(rows)).as(rows).isPositive();
+    long rows = names.stream().mapToLong(totals::accumulated).sum();
+    assertThat(rows).as("%s", names).isPositive();
     Map<SortMetric, Long> counts = new EnumMap<>(run.get().counts());
-    counts.put(SortMetric.ROWS, totals.accumulated(rows));
+    counts.put(SortMetric.ROWS, rows);
     counts.put(SortMetric.SPILLS, totals.accumulated(spills));
     return new Measured<>(run.get().result(), counts, run.get().rowsByFeature());
   }
@@ -154,7 +154,7 @@ public final class LocalSpark implements AutoCloseable {
     context().setLocalProperty(SWITCH, "spark");
     try {
       Measured<T> measured = measure(jobs);
-      assertThat(measured.count(SortMetric.ROWS)).as("rows sorted by Shivers").isZero();
+      assertThat(measured.rowsByFeature().values()).as("rows seen by Shivers").containsOnly(0L);
       return measured.result();
     } finally {
       context().setLocalProperty(SWITCH, null);

@@ -55,7 +55,7 @@ final class Meter implements AutoCloseable {
         (feature, sum) ->
             sum
                 + (feature.rowCheck().equals(sorter.rowCheck())
-                    ? sorter.counted(SortMetric.ROWS)
+                    ? sorter.counted(SortMetric.ROWS) + sorter.counted(SortMetric.EXCHANGED_ROWS)
                     : 0));
   }
 

@@ -1,5 +1,7 @@
 package io.shivers.examples.advise;
 
+import static java.util.Objects.requireNonNull;
+
 import io.shivers.examples.Progress;
 import java.io.PrintWriter;
 import java.util.ArrayList;
@@ -7,6 +9,7 @@ import java.util.Comparator;
 import java.util.List;
 import java.util.concurrent.atomic.AtomicLong;
 import org.apache.hadoop.conf.Configuration;
+import org.jspecify.annotations.Nullable;
 
 /** The applications that have been read, of which it keeps the best few, and notes on the logs. */
 final class Advice {
@@ -26,8 +29,26 @@ final class Advice {
   private final int top;
   private final List<String> notes = new ArrayList<>();
 
+  private @Nullable List<Execution> executions;
+
   Advice(int top) {
     this.top = top;
+  }
+
+  /** Makes this remember every execution, which takes memory in proportion to the logs. */
+  Advice keepingExecutions() {
+    executions = new ArrayList<>();
+    return this;
+  }
+
+  List<Execution> executions() {
+    return requireNonNull(executions);
+  }
+
+  void add(Execution execution) {
+    if (executions != null) {
+      executions.add(execution);
+    }
   }
 
   int top() {

@@ -54,6 +54,8 @@ final class AdviceTables {
             ? List.of(
                 what,
                 "Task time",
+                "Shuffled",
+                "Spilled",
                 "Rows sorted",
                 "Runs found",
                 "Runs built",
@@ -85,7 +87,9 @@ final class AdviceTables {
             .map(
                 measure -> totals.get(Measure.ROWS) == 0 ? "" : Figures.count(totals.get(measure)));
     String merging = totals.get(Measure.MERGE_BOUND) == 0 ? "" : Figures.ratio(mergeRatio(totals));
-    return Stream.concat(counts, Stream.of(merging)).toList();
+    Stream<String> bytes =
+        Stream.of(Measure.SHUFFLED_BYTES, Measure.SPILLED_BYTES).map(totals::get).map(Words::bytes);
+    return Stream.of(bytes, counts, Stream.of(merging)).flatMap(cells -> cells).toList();
   }
 
   static double mergeRatio(Totals totals) {

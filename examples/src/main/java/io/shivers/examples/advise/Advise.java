@@ -39,6 +39,19 @@ public final class Advise implements Callable<Integer> {
   private List<String> paths = new ArrayList<>();
 
   @Option(
+      names = "--before",
+      paramLabel = "LOG",
+      description =
+          "With --after: the log of one run, to show what each query gained or lost since.")
+  private @Nullable String before;
+
+  @Option(
+      names = "--after",
+      paramLabel = "LOG",
+      description = "The log of a later run of the same job.")
+  private @Nullable String after;
+
+  @Option(
       names = "--report",
       paramLabel = "FILE.html",
       description = "Write a page with charts, which needs no other file.")
@@ -66,7 +79,10 @@ public final class Advise implements Callable<Integer> {
       throw new UserError("--top is " + top + "; use 1 or more");
     }
     OutputFiles.requireNew(report);
-    Advice advice = paths.isEmpty() ? readSample() : read(paths);
+    if (before != null || after != null) {
+      return showChange();
+    }
+    Advice advice = paths.isEmpty() ? readSample() : read(paths, new Advice(top));
     PrintWriter out = spec.commandLine().getOut();
     out.print(AdviceText.render(advice));
     out.flush();
@@ -74,10 +90,33 @@ public final class Advise implements Callable<Integer> {
       throw new UserError(
           "found no event log; name the folder in spark.eventLog.dir, or a file in it");
     }
+    return finish(() -> AdvicePage.render(advice));
+  }
+
+  private int showChange() throws Exception {
+    if (before == null || after == null || !paths.isEmpty()) {
+      throw new UserError("--before and --after go together, and without --event-log");
+    }
+    Change change = new Change(readOne("--before", before), readOne("--after", after));
+    spec.commandLine().getOut().append(change.toText()).flush();
+    return finish(change::toHtml);
+  }
+
+  private Advice readOne(String option, String path) throws Exception {
+    Advice advice = read(List.of(path), new Advice(top).keepingExecutions());
+    int count = advice.stock.count + advice.withPlugin.count;
+    if (count != 1) {
+      throw new UserError(
+          "%s %s holds %s; name the event log of one run"
+              .formatted(option, path, Words.count(count, "application")));
+    }
+    return advice;
+  }
+
+  private int finish(Callable<String> page) throws Exception {
     if (report != null) {
-      OutputFiles.create(report, AdvicePage.render(advice));
-      out.println("Wrote " + report);
-      out.flush();
+      OutputFiles.create(report, page.call());
+      spec.commandLine().getOut().printf("Wrote %s%n", report).flush();
     }
     return ExitCode.OK;
   }
@@ -89,13 +128,13 @@ public final class Advise implements Callable<Integer> {
           spec.commandLine().getErr(),
           "Making sample logs, without the plugin and with it",
           () -> SampleLogs.make(folder, SAMPLE_ROWS));
-      return read(List.of("file:" + folder));
+      return read(List.of("file:" + folder), new Advice(top));
     } finally {
       FileUtils.deleteQuietly(folder.toFile());
     }
   }
 
-  private Advice read(List<String> names) throws Exception {
+  private Advice read(List<String> names, Advice advice) throws Exception {
     Configuration hadoop = SparkOptions.hadoop(settings);
     String cluster = System.getenv("HADOOP_CONF_DIR");
     if (cluster != null) {
@@ -103,7 +142,6 @@ public final class Advise implements Callable<Integer> {
         hadoop.addResource(new org.apache.hadoop.fs.Path(Path.of(cluster, file).toUri()));
       }
     }
-    Advice advice = new Advice(top);
     advice.read(names, hadoop, spec.commandLine().getErr());
     return advice;
   }

@@ -72,7 +72,7 @@ final class LogReader {
       finishApplication();
     }
     if (replay == null) {
-      replay = new Replay(files.get(0).name(), advice.top());
+      replay = new Replay(files.get(0).name(), advice.top(), advice::add);
     }
     replay.accept(type, event);
     events++;

@@ -6,6 +6,9 @@ import java.util.Optional;
 enum Measure {
   TASKS,
   TASK_MILLIS,
+  /** By the clock, from a query's start to its end. */
+  WALL_MILLIS,
+  SHUFFLED_BYTES,
   /** Writing map output, and waiting for it. */
   SHUFFLE_NANOS,
   SPILLED_BYTES,

@@ -55,7 +55,10 @@ final class Replay {
 
     final List<Stage> stages = new ArrayList<>();
 
-    Query(String id, String description) {
+    final long startMillis;
+
+    Query(String id, String description, long startMillis) {
+      this.startMillis = startMillis;
       String name = Words.brief(description);
       // The batches of a stream are repeats of one query.
       boolean isBatch = name.contains("runId = ");
@@ -64,6 +67,10 @@ final class Replay {
               id,
               isBatch ? "stream " + name.replaceAll(" runId = \\S+| batch = \\S+", "") : name,
               STAGES);
+    }
+
+    void endAt(long millis) {
+      part.totals.add(Measure.WALL_MILLIS, Math.max(0, millis - startMillis));
     }
   }
 
@@ -76,6 +83,7 @@ final class Replay {
   private final Map<Integer, Stage> stages = new HashMap<>();
 
   private final int queries;
+  private final Consumer<Execution> finished;
   private Part whole;
   private String sparkVersion = "";
   private Optional<String> otherEngine = Optional.empty();
@@ -85,7 +93,8 @@ final class Replay {
   private long strayTasks;
 
   /** Starts an application that goes by its log's name until it tells its own. */
-  Replay(String logName, int queries) {
+  Replay(String logName, int queries, Consumer<Execution> finished) {
+    this.finished = finished;
     this.queries = queries;
     this.whole = new Part("", Words.brief(logName), Math.max(MIN_QUERIES, queries));
   }
@@ -147,7 +156,8 @@ final class Replay {
 
   private void startExecution(JsonNode event) {
     long id = event.path("executionId").asLong();
-    Query query = new Query("SQL " + id, event.path("description").asText());
+    Query query =
+        new Query("SQL " + id, event.path("description").asText(), event.path("time").asLong());
     Query outer = executions.get(event.path("rootExecutionId").asLong(id));
     if (outer != null) {
       query.plans.add(outer.plan);
@@ -167,6 +177,7 @@ final class Replay {
     Query query = executions.remove(event.path("executionId").asLong());
     if (query != null) {
       jobs.values().removeIf(job -> job.query().equals(query));
+      query.endAt(event.path("time").asLong());
       finish(query);
     }
   }
@@ -186,7 +197,8 @@ final class Replay {
       query =
           new Query(
               "job " + id,
-              properties.path("spark.job.description").asText(names.lastEntry().getValue()));
+              properties.path("spark.job.description").asText(names.lastEntry().getValue()),
+              event.path("Submission Time").asLong());
     }
     jobs.put(id, new Job(query, isSql, StageKind.ofJob(event.path("Stage Infos"))));
   }
@@ -194,6 +206,7 @@ final class Replay {
   private void endJob(JsonNode event) {
     Job job = jobs.remove(event.path("Job ID").asInt());
     if (job != null && !job.isSql()) {
+      job.query().endAt(event.path("Completion Time").asLong());
       finish(job.query());
     }
   }
@@ -234,6 +247,13 @@ final class Replay {
       query.part.add(List.of(part.name, namesakes.merge(part.name, 1, Integer::sum)), part);
     }
     query.plan.kept().forEach(finding -> query.part.totals.add(finding, 1));
+    if (!query.stages.isEmpty()) {
+      Totals own = new Totals();
+      own.add(query.part.totals);
+      finished.accept(
+          new Execution(
+              query.part.id, query.part.name, query.plan.shape(), query.plan.operators(), own));
+    }
     whole.add(List.of(query.part.name, query.plan.shape()), query.part);
   }
 }

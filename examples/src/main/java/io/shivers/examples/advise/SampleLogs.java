@@ -70,7 +70,7 @@ final class SampleLogs {
                 "spark.eventLog.dir",
                 "file:" + folder));
     if (!withPlugin) {
-      conf.remove("spark.plugins");
+      conf.remove("spark.plugins").remove("spark.shuffle.manager");
     }
     try (SparkSession spark = SparkSession.builder().config(conf).getOrCreate()) {
       spark

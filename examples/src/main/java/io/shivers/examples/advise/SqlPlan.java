@@ -38,6 +38,12 @@ final class SqlPlan {
   private static final Pattern LARGE_TOP = Pattern.compile("TakeOrderedAndProject\\(limit=\\d{5}");
   private static final Pattern DELTA_COMMAND =
       Pattern.compile("Execute (MergeInto|Update|Delete|OptimizeTable)Command");
+
+  /** The nodes that the plugin may add to a plan, or take from it. */
+  private static final Pattern REARRANGED =
+      Pattern.compile(
+          "Sort|Exchange|Project|Deduplicate|WindowGroupLimit|InputAdapter|WholeStageCodegen.*");
+
   private static final Set<String> ROW_COUNTS = Set.of("number of output rows", "records read");
 
   /** Of every version of the plan, since a stage may outlive the one that it was planned in. */
@@ -45,6 +51,7 @@ final class SqlPlan {
 
   private final Set<Long> largeTopInputs = new HashSet<>();
   private final List<Totals.Finding> kept = new ArrayList<>();
+  private final Set<String> operators = new HashSet<>();
   private boolean writerSorts;
   private int shape;
 
@@ -52,7 +59,13 @@ final class SqlPlan {
   void update(JsonNode root) {
     List<Node> nodes = flatten(root);
     List<String> names = nodes.stream().map(Node::name).toList();
-    shape = shape == 0 ? names.hashCode() : shape;
+    if (shape == 0) {
+      shape = names.hashCode();
+      names.stream()
+          .map(name -> name.replaceFirst("^Shivers(Global)?", ""))
+          .filter(REARRANGED.asMatchPredicate().negate())
+          .forEach(operators::add);
+    }
     // A file format's writer sorts for itself only if its plan does not.
     writerSorts =
         names.stream().anyMatch(DELTA_COMMAND.asMatchPredicate())
@@ -103,6 +116,11 @@ final class SqlPlan {
   /** Returns a number that is the same for executions of the same query. */
   int shape() {
     return shape;
+  }
+
+  /** Returns the names of the nodes that a query has both with the plugin and without it. */
+  Set<String> operators() {
+    return operators;
   }
 
   /** Returns the reasons that the plugin has left in the plan. */

@@ -59,6 +59,7 @@ final class Stage {
     totals.add(Measure.TASKS, 1);
     totals.add(Measure.TASK_MILLIS, metrics.path("Executor Run Time").asLong());
     totals.add(Measure.SPILLED_BYTES, metrics.path("Disk Bytes Spilled").asLong());
+    totals.add(Measure.SHUFFLED_BYTES, written.path("Shuffle Bytes Written").asLong());
     totals.add(Measure.INPUT_RECORDS, metrics.path("Input Metrics").path("Records Read").asLong());
     totals.add(Measure.RECORDS_READ, read.path("Total Records Read").asLong());
     totals.add(Measure.RECORDS_WRITTEN, written.path("Shuffle Records Written").asLong());
@@ -161,7 +162,7 @@ final class Stage {
     byName.forEach(
         (name, sum) -> {
           if (name.startsWith("shivers ")) {
-            // An exchange reports the rows that it partitions, which are not sorted.
+            // In a log of 0.2.0, an exchange reports its rows as if it had sorted them.
             if (!isShiversExchange || kind.reads() != StageKind.Shuffle.OTHER) {
               add("Shivers in an RDD shuffle", name.substring("shivers ".length()), sum);
             }

@@ -11,6 +11,8 @@ import java.util.function.Consumer;
 import java.util.function.Supplier;
 import org.apache.commons.collections4.IteratorUtils;
 import org.apache.hadoop.conf.Configuration;
+import org.apache.hadoop.fs.FileStatus;
+import org.apache.hadoop.fs.FileSystem;
 import org.apache.hadoop.fs.Path;
 import org.apache.spark.TaskContext;
 import org.apache.spark.api.java.JavaRDD;
@@ -67,7 +69,7 @@ final class TextTable implements Table {
   }
 
   @Override
-  public long sort(SparkSession spark, Path output) {
+  public long sort(SparkSession spark, Path output) throws IOException {
     JavaSparkContext context = JavaSparkContext.fromSparkContext(spark.sparkContext());
     Broadcast<SerializableConfiguration> conf =
         context.broadcast(new SerializableConfiguration(hadoop));
@@ -87,7 +89,24 @@ final class TextTable implements Table {
             : spark.createDataset(
                 context.<String>parallelize(List.of(), 1).rdd(), Encoders.STRING());
     withHeader(sorted).write().text(output.toString());
+    nameParts(output);
     return survey.rows();
+  }
+
+  /** Spark's text writer ends every name in .txt, whatever the text is. */
+  private void nameParts(Path output) throws IOException {
+    String extension =
+        files.get(0) instanceof CsvFile csv
+            ? (csv.delimiter() == '\t' ? ".tsv" : ".csv")
+            : ".jsonl";
+    FileSystem fileSystem = output.getFileSystem(hadoop);
+    for (FileStatus part :
+        fileSystem.listStatus(output, path -> path.getName().matches("part-.*\\.txt.*"))) {
+      Path named = new Path(output, part.getPath().getName().replace(".txt", extension));
+      if (!fileSystem.rename(part.getPath(), named)) {
+        throw new IOException("cannot rename " + part.getPath() + " to " + named);
+      }
+    }
   }
 
   /** The keys, the row's place in the input, and its text. */

@@ -126,6 +126,45 @@ class AdviseTest {
             "Stayed with Spark (1 time): Sort, because spark.shuffle.sort.impl is \"spark\".");
   }
 
+  @Test
+  void pairsTheQueriesOfTwoRuns() throws IOException {
+    List<String> logs;
+    try (Stream<Path> files = Files.list(samples)) {
+      logs = files.map(Path::toString).sorted().toList();
+    }
+    Path report = folder.resolve("change.html");
+
+    assertThat(
+            Outcome.of(
+                    "advise",
+                    "--before",
+                    logs.get(0),
+                    "--after",
+                    logs.get(1),
+                    "--report",
+                    report.toString())
+                .out())
+        .contains("without the plugin. After:", "sortByKey", "All paired queries")
+        .containsPattern("ORDER BY url +[\\d.]+ s -> [\\d.]+ s +[\\d.]+x .* \\d+ -> \\d+")
+        .doesNotContain("Only in");
+    assertThat(report).content(UTF_8).contains("ORDER BY url");
+
+    Path slower =
+        Files.write(
+            folder.resolve("slower"),
+            events.stream()
+                .map(
+                    event ->
+                        event.replaceAll("(Run Time\":\\d+)", "$10").replace("max(md5", "min(md5"))
+                .toList());
+    assertThat(Outcome.of("advise", "--before", logs.get(0), "--after", slower.toString()).out())
+        .containsPattern("ORDER BY url .* 1.00x .* 0.10x")
+        .containsPattern("Only in --before.*max\\(md5")
+        .containsPattern("Only in --after.*min\\(md5");
+    assertThat(Outcome.of("advise", "--before", samples.toString(), "--after", logs.get(1)).err())
+        .contains("holds 2 applications");
+  }
+
   @ParameterizedTest
   @ValueSource(strings = {"plain", "windows", "gzip", "lz4", "lzf", "snappy", "zstd"})
   void readsACopyUnderAnyName(String form) throws IOException {

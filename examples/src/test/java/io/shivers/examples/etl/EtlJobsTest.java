@@ -2,6 +2,7 @@ package io.shivers.examples.etl;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import io.shivers.examples.Outcome;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -41,6 +42,33 @@ class EtlJobsTest extends JobTestBase {
     }
     assertThat(clicks.values().stream().mapToInt(List::size).sum()).isEqualTo(3000);
     assertThat(sessions()).containsExactlyInAnyOrderElementsOf(expectedSessions(clicks, 60_000));
+  }
+
+  @Test
+  void rankGivesTiesOneRankAndPutsEmptyCellsLast() throws Exception {
+    succeed(
+        "rank",
+        "--input",
+        write("scores.csv", "name,score\na,9\nb,\nc,10\nd,9\n"),
+        "--by",
+        "score");
+
+    assertThat(lines(parquet(output).select("name", "position", "rank")))
+        .containsExactly("c,1,1", "a,2,2", "d,3,2", "b,4,4");
+    assertSqlSortedByShivers();
+  }
+
+  @Test
+  void compareRunsAQueryOverTheUsersFile() throws Exception {
+    Path table = write("scores.csv", "name,score\na,9\nc,10\n");
+    Path query = write("query.sql", "\uFEFFSELECT * FROM t\r\nORDER BY score;\r\n");
+
+    Outcome outcome =
+        Outcome.of("compare", "--table", "t=" + table, "--file", query.toString(), "--rounds", "1");
+
+    assertThat(outcome.out()).startsWith("Same result: 2 rows.").contains("ShiversSort");
+    assertThat(outcome.status()).isZero();
+    assertThat(Outcome.of("compare", "DROP VIEW t").err()).contains("only the SELECT");
   }
 
   @Test

@@ -76,7 +76,7 @@ class SortTest extends JobTestBase {
     Comparator<Sale> order = comparing(Sale::city).thenComparing(sale -> -sale.amount());
     assertThat(body("Id,City,Amount\n").lines())
         .containsExactlyElementsOf(sales.stream().sorted(order).map(Sale::text).toList());
-    assertThat(parts(output)).hasSize(3);
+    assertThat(parts(output)).hasSize(3).allMatch(part -> part.toString().endsWith(".csv"));
     assertThat(result.out()).contains(String.format("%,d rows", 3000));
     assertSqlSortedByShivers();
   }

@@ -9,6 +9,8 @@ import org.jspecify.annotations.Nullable;
 public enum SortMetric {
   /** Records sorted. Records that were combined into one entry of a buffer count once. */
   ROWS("numOutputRows", "rows sorted", "rows"),
+  /** Rows that an exchange has partitioned and written, without sorting them. */
+  EXCHANGED_ROWS("rowsExchanged", "exchanged rows", "exchangedRows"),
   /** Time spent sorting buffers and putting their records in order, without writing spills. */
   SORT_NANOS("sortTime", "sort time", "sortTimeNanos"),
   /** The most memory held at once. It has no gauge, since a sum of peaks means nothing. */
@@ -47,7 +49,15 @@ public enum SortMetric {
 
   /** Returns the metrics that a shuffle shows. Spark's task metrics have its time and bytes. */
   public static List<SortMetric> counts() {
-    return List.of(ROWS, NATURAL_RUNS, BUILT_RUNS, SPILLS, MERGE_PASSES, MERGE_COST, MERGE_BOUND);
+    return List.of(
+        ROWS,
+        EXCHANGED_ROWS,
+        NATURAL_RUNS,
+        BUILT_RUNS,
+        SPILLS,
+        MERGE_PASSES,
+        MERGE_COST,
+        MERGE_BOUND);
   }
 
   /** Returns the name of a shuffle's accumulator on the stage page. */

@@ -19,7 +19,7 @@ import org.apache.spark.sql.types.UserDefinedType;
 @Internal
 public final class RowShape {
   /** The value is in its slot. */
-  static final byte WORD = 0;
+  public static final byte WORD = 0;
 
   /** The value is a string, array or the like, padded with zeros to a multiple of eight bytes. */
   static final byte BYTES = 1;

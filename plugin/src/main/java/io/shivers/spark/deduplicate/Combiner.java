@@ -11,10 +11,17 @@ import java.util.stream.Stream;
 import org.apache.spark.sql.catalyst.InternalRow;
 import org.apache.spark.sql.catalyst.expressions.Attribute;
 import org.apache.spark.sql.catalyst.expressions.BaseOrdering;
+import org.apache.spark.sql.catalyst.expressions.BasePredicate;
 import org.apache.spark.sql.catalyst.expressions.Expression;
+import org.apache.spark.sql.catalyst.expressions.GreaterThan;
+import org.apache.spark.sql.catalyst.expressions.IsNull;
 import org.apache.spark.sql.catalyst.expressions.JoinedRow;
+import org.apache.spark.sql.catalyst.expressions.Literal;
 import org.apache.spark.sql.catalyst.expressions.NamedExpression;
+import org.apache.spark.sql.catalyst.expressions.Not;
+import org.apache.spark.sql.catalyst.expressions.Or;
 import org.apache.spark.sql.catalyst.expressions.PlanExpression;
+import org.apache.spark.sql.catalyst.expressions.Predicate;
 import org.apache.spark.sql.catalyst.expressions.RowNumber;
 import org.apache.spark.sql.catalyst.expressions.SortOrder;
 import org.apache.spark.sql.catalyst.expressions.UnsafeProjection;
@@ -34,6 +41,7 @@ import org.apache.spark.sql.catalyst.types.DataTypeUtils;
 import org.apache.spark.sql.execution.aggregate.SortAggregateExec;
 import org.apache.spark.sql.execution.window.WindowGroupLimitExec;
 import org.apache.spark.sql.types.DataTypes;
+import scala.collection.immutable.Seq;
 
 /** Folds a key's rows into a state, which is a row too. What a method returns may be reused. */
 interface Combiner {
@@ -46,6 +54,9 @@ interface Combiner {
   UnsafeRow add(UnsafeRow state, UnsafeRow row);
 
   UnsafeRow result(UnsafeRow key, UnsafeRow state);
+
+  /** Returns the result for a key that has only this row. */
+  UnsafeRow resultOfOne(UnsafeRow row);
 
   int stateFields();
 
@@ -76,6 +87,11 @@ interface Combiner {
     public UnsafeRow result(UnsafeRow key, UnsafeRow state) {
       return state;
     }
+
+    @Override
+    public UnsafeRow resultOfOne(UnsafeRow row) {
+      return row;
+    }
   }
 
   /** The partial phase of an aggregate, by its functions' own expressions. */
@@ -83,10 +99,12 @@ interface Combiner {
     private final JoinedRow stateAndRow = new JoinedRow();
     private final UnsafeRow initial;
     private final UnsafeProjection update;
+    private final UnsafeProjection keyAndUpdate;
+    private final BasePredicate mayChange;
     private final UnsafeRowJoiner keyAndState;
 
     private Aggregating(
-        List<DeclarativeAggregate> functions, List<Attribute> keys, List<Attribute> input) {
+        List<DeclarativeAggregate> functions, List<NamedExpression> keys, List<Attribute> input) {
       List<Attribute> state = new ArrayList<>();
       List<Expression> initialValues = new ArrayList<>();
       List<Expression> updates = new ArrayList<>();
@@ -96,22 +114,41 @@ interface Combiner {
         updates.addAll(Scala.list(function.updateExpressions()));
       }
       this.initial = UnsafeProjection.create(Scala.seq(initialValues)).apply(InternalRow.empty());
-      this.update =
+      Seq<Attribute> joined = Scala.seq(Stream.concat(state.stream(), input.stream()).toList());
+      this.update = UnsafeProjection.create(Scala.seq(updates), joined);
+      this.keyAndUpdate =
           UnsafeProjection.create(
-              Scala.seq(updates),
-              Scala.seq(Stream.concat(state.stream(), input.stream()).toList()));
+              Scala.seq(
+                  Stream.concat(keys.stream().map(Expression.class::cast), updates.stream())
+                      .toList()),
+              joined);
+      this.mayChange =
+          Predicate.create(
+              functions.stream().map(Aggregating::mayChange).reduce(Or::new).orElseThrow(), joined);
       this.keyAndState =
           GenerateUnsafeRowJoiner.create(
-              DataTypeUtils.fromAttributes(Scala.seq(keys)),
+              DataTypeUtils.fromAttributes(
+                  Scala.seq(keys.stream().map(NamedExpression::toAttribute).toList())),
               DataTypeUtils.fromAttributes(Scala.seq(state)));
+    }
+
+    /** Returns a condition without which a row leaves a function's state as it is. */
+    private static Expression mayChange(DeclarativeAggregate function) {
+      Attribute last = function.aggBufferAttributes().last();
+      if (function instanceof First) {
+        return new Not(last);
+      }
+      if (function instanceof Max max && max.child() instanceof Attribute value) {
+        return new Or(new IsNull(last), new GreaterThan(value, last));
+      }
+      return function instanceof Min min && min.child() instanceof Attribute value
+          ? new Or(new IsNull(last), new GreaterThan(last, value))
+          : Literal.TrueLiteral();
     }
 
     static Optional<Factory> of(SortAggregateExec aggregate) {
       List<AggregateExpression> calls = Scala.list(aggregate.aggregateExpressions());
-      List<Attribute> keys =
-          Scala.list(aggregate.groupingExpressions()).stream()
-              .map(NamedExpression::toAttribute)
-              .toList();
+      List<NamedExpression> keys = Scala.list(aggregate.groupingExpressions());
       if (calls.isEmpty() || !calls.stream().allMatch(Aggregating::mergesExactly)) {
         return Optional.empty();
       }
@@ -153,12 +190,17 @@ interface Combiner {
 
     @Override
     public UnsafeRow start(UnsafeRow row) {
-      return add(initial, row);
+      return update.apply(stateAndRow.apply(initial, row));
     }
 
     @Override
     public UnsafeRow add(UnsafeRow state, UnsafeRow row) {
-      return update.apply(stateAndRow.apply(state, row));
+      return mayChange.eval(stateAndRow.apply(state, row)) ? update.apply(stateAndRow) : state;
+    }
+
+    @Override
+    public UnsafeRow resultOfOne(UnsafeRow row) {
+      return keyAndUpdate.apply(stateAndRow.apply(initial, row));
     }
 
     @Override

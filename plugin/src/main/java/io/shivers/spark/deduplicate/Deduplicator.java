@@ -5,6 +5,8 @@ import static java.util.Objects.requireNonNull;
 import io.shivers.external.memory.SorterMemory;
 import io.shivers.external.task.SortContext;
 import io.shivers.sort.run.Threshold;
+import io.shivers.spark.batch.BatchedRows;
+import io.shivers.spark.batch.RowBatch;
 import io.shivers.spark.batch.RowCopy;
 import io.shivers.spark.config.Feature;
 import io.shivers.spark.interop.Scala;
@@ -43,7 +45,7 @@ final class Deduplicator extends AbstractIterator<InternalRow> {
    */
   private static final int POOL_DIVISOR = 8;
 
-  private final Iterator<InternalRow> input;
+  private final BatchedRows input;
   private final List<Expression> keys;
   private final List<Attribute> fields;
   private final Combiner combiner;
@@ -55,8 +57,8 @@ final class Deduplicator extends AbstractIterator<InternalRow> {
   /** The output of the second or third phase. */
   private @Nullable Iterator<InternalRow> combined;
 
-  /** The row for which the table had no room. */
-  private @Nullable UnsafeRow refused;
+  /** The rest of the batch in which the table filled up. */
+  private @Nullable RowBatch refused;
 
   private long rowsRead;
   private long rowsCombined;
@@ -68,7 +70,7 @@ final class Deduplicator extends AbstractIterator<InternalRow> {
       Combiner combiner,
       Supplier<SortContext> contexts,
       SQLMetric outputRows) {
-    this.input = input;
+    this.input = BatchedRows.of(input, fields.size(), Feature.DEDUPLICATE.rowCheck());
     this.keys = keys;
     this.fields = fields;
     this.combiner = combiner;
@@ -108,10 +110,9 @@ final class Deduplicator extends AbstractIterator<InternalRow> {
       return combined.next();
     }
     UnsafeRow row = read();
-    UnsafeRow key = toKey.apply(row);
-    repeats.add(key.hashCode());
+    repeats.add(KeyTable.hash(toKey.apply(row)));
     rowsCombined++;
-    return combiner.result(key, combiner.start(row));
+    return combiner.resultOfOne(row);
   }
 
   private UnsafeRow read() {
@@ -123,22 +124,40 @@ final class Deduplicator extends AbstractIterator<InternalRow> {
     long maxBytes =
         Math.min(Threshold.KEY_TABLE_BYTES.get(), SorterMemory.poolPerTask() / POOL_DIVISOR);
     KeyTable table = new KeyTable(combiner, keys.size(), maxBytes);
+    RowBatch batchKeys = new RowBatch();
+    int[] hashes = new int[Threshold.BATCH_RECORDS.get()];
     while (refused == null && input.hasNext()) {
-      UnsafeRow row = read();
-      if (table.add(toKey.apply(row), row)) {
-        rowsCombined++;
-      } else {
-        refused = row.copy();
+      RowBatch batch = input.nextBatch(hashes.length);
+      UnsafeRow row = new UnsafeRow(fields.size());
+      UnsafeRow key = new UnsafeRow(keys.size());
+      rowsRead += batch.size();
+      batchKeys.clear();
+      for (int i = 0; i < batch.size(); i++) {
+        batch.point(row, i);
+        batchKeys.add(toKey.apply(row));
+        batchKeys.point(key, i);
+        hashes[i] = KeyTable.hash(key);
+      }
+      table.prefetch(hashes, batch.size());
+      for (int i = 0; i < batch.size() && refused == null; i++) {
+        batch.point(row, i);
+        batchKeys.point(key, i);
+        if (table.add(hashes[i], key, row)) {
+          rowsCombined++;
+        } else {
+          refused = new RowBatch();
+          refused.addAll(batch, i, batch.size());
+        }
       }
     }
     TaskContext.get().taskMetrics().incPeakExecutionMemory(table.bytes());
     return table.results();
   }
 
-  private Iterator<InternalRow> sort(UnsafeRow first) {
+  private Iterator<InternalRow> sort(RowBatch first) {
     UnsafeRowSorter sorter =
         new UnsafeRowSorter(new RowLayout(Orderings.ascending(keys), fields), contexts.get());
-    sorter.insert(first);
+    sorter.insertAll(first);
     while (input.hasNext()) {
       sorter.insert(read());
     }

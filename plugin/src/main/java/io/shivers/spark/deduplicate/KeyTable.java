@@ -1,9 +1,11 @@
 package io.shivers.spark.deduplicate;
 
 import io.shivers.external.binary.Bytes;
+import io.shivers.external.buffer.PrefetchSink;
 import java.util.Arrays;
 import org.apache.spark.sql.catalyst.InternalRow;
 import org.apache.spark.sql.catalyst.expressions.UnsafeRow;
+import org.apache.spark.sql.catalyst.expressions.XXH64;
 import org.apache.spark.unsafe.Platform;
 import scala.collection.AbstractIterator;
 import scala.collection.Iterator;
@@ -20,9 +22,11 @@ final class KeyTable {
   private static final int ROOM = Integer.BYTES;
   private static final int LENGTH = 2 * Integer.BYTES;
   private static final int HEADER_BYTES = 4 * Integer.BYTES;
+  private static final int CACHE_LINE_BYTES = 64;
   private static final int DEAD = -1;
   private static final int INITIAL_SLOTS = 64;
 
+  private final PrefetchSink prefetched = new PrefetchSink();
   private final Combiner combiner;
   private final long maxBytes;
   private final UnsafeRow key;
@@ -42,12 +46,29 @@ final class KeyTable {
     this.state = new UnsafeRow(combiner.stateFields());
   }
 
+  static int hash(UnsafeRow key) {
+    return (int)
+        XXH64.hashUnsafeWords(key.getBaseObject(), key.getBaseOffset(), key.getSizeInBytes(), 0);
+  }
+
+  /** Loads the slots and then the entries of some hashes, so that their cache misses overlap. */
+  void prefetch(int[] hashes, int count) {
+    int sum = 0;
+    for (int i = 0; i < count; i++) {
+      sum += (int) slots[hashes[i] & (slots.length - 1)];
+    }
+    for (int i = 0; i < count && size > 0; i++) {
+      int start = (int) slots[hashes[i] & (slots.length - 1)];
+      sum += entries[start] + entries[Math.min(start + CACHE_LINE_BYTES, end - 1)];
+    }
+    prefetched.consume(sum);
+  }
+
   /**
    * Combines a row into its key's state. Returns false, and changes nothing, if there is no room.
    */
   @SuppressWarnings("ReferenceEquality")
-  boolean add(UnsafeRow rowKey, UnsafeRow row) {
-    int hash = rowKey.hashCode();
+  boolean add(int hash, UnsafeRow rowKey, UnsafeRow row) {
     int slot = hash & (slots.length - 1);
     for (; slots[slot] != 0; slot = (slot + 1) & (slots.length - 1)) {
       int start = (int) slots[slot] - 1;

@@ -4,6 +4,7 @@ import io.shivers.annotation.Internal;
 import io.shivers.spark.batch.BatchRowsExec;
 import io.shivers.spark.batch.BatchedRows;
 import io.shivers.spark.config.Feature;
+import io.shivers.spark.exchange.format.ExchangeMetric;
 import io.shivers.spark.exchange.format.ExchangeSerializer;
 import io.shivers.spark.exchange.partition.BatchPartitioner;
 import io.shivers.spark.exchange.partition.HashBatchPartitioner;
@@ -14,14 +15,16 @@ import io.shivers.spark.exchange.range.RangeBounds;
 import io.shivers.spark.exchange.sample.RangeSampler;
 import io.shivers.spark.interop.Scala;
 import io.shivers.spark.interop.SparkInternals;
+import io.shivers.spark.plan.DriverMetrics;
 import java.io.Serializable;
+import java.util.HashMap;
 import java.util.List;
+import java.util.Map;
 import java.util.function.Function;
 import java.util.function.Predicate;
 import java.util.function.Supplier;
 import java.util.stream.Collectors;
 import org.apache.spark.ShuffleDependency;
-import org.apache.spark.SparkContext;
 import org.apache.spark.SparkEnv;
 import org.apache.spark.rdd.RDD;
 import org.apache.spark.shuffle.sort.SortShuffleManager;
@@ -33,11 +36,9 @@ import org.apache.spark.sql.catalyst.plans.physical.Partitioning;
 import org.apache.spark.sql.catalyst.plans.physical.RangePartitioning;
 import org.apache.spark.sql.catalyst.plans.physical.RoundRobinPartitioning;
 import org.apache.spark.sql.catalyst.plans.physical.SinglePartition$;
-import org.apache.spark.sql.execution.SQLExecution;
 import org.apache.spark.sql.execution.SparkPlan;
 import org.apache.spark.sql.execution.exchange.ShuffleExchangeExec;
 import org.apache.spark.sql.execution.metric.SQLMetric;
-import org.apache.spark.sql.execution.metric.SQLMetrics;
 import org.apache.spark.sql.execution.metric.SQLShuffleWriteMetricsReporter;
 import org.apache.spark.sql.types.DataType;
 import org.jspecify.annotations.Nullable;
@@ -129,6 +130,19 @@ public final class ExchangePlanner implements ShiversExchangeExec.DependencyFact
   }
 
   @Override
+  public scala.collection.immutable.Map<String, SQLMetric> metrics(
+      ShiversExchangeExec node, scala.collection.immutable.Map<String, SQLMetric> stock) {
+    Map<String, SQLMetric> all = new HashMap<>();
+    stock.foreach(metric -> all.put(metric._1(), metric._2()));
+    List<ExchangeMetric> own =
+        node.outputPartitioning() instanceof RangePartitioning
+            ? List.of(ExchangeMetric.values())
+            : ExchangeMetric.ofTasks();
+    own.forEach(metric -> all.put(metric.key, metric.create(node.sparkContext())));
+    return Scala.map(all);
+  }
+
+  @Override
   public RDD<InternalRow> input(ShiversExchangeExec node) {
     return chooser == null
         ? node.child().execute()
@@ -141,13 +155,7 @@ public final class ExchangePlanner implements ShiversExchangeExec.DependencyFact
         chooser == null
             ? stockDependency(node, node.outputPartitioning())
             : partitionedBy(node, chooser.apply(node));
-    SparkContext spark = node.sparkContext();
-    SQLMetric partitions = node.longMetric("numPartitions");
-    partitions.set((long) dependency.partitioner().numPartitions());
-    SQLMetrics.postDriverMetricUpdates(
-        spark,
-        spark.getLocalProperty(SQLExecution.EXECUTION_ID_KEY()),
-        Scala.seq(List.of(partitions)));
+    DriverMetrics.post(node, "numPartitions", dependency.partitioner().numPartitions());
     return dependency;
   }
 
@@ -182,7 +190,7 @@ public final class ExchangePlanner implements ShiversExchangeExec.DependencyFact
         Scala.list(node.child().output()).stream().map(Attribute::dataType).toList();
     return node.prepare(
         partitioning,
-        new ExchangeSerializer(types, node.longMetric("dataSize")),
+        new ExchangeSerializer(types, node::longMetric),
         Scala.map(WRITE_METRICS.stream().collect(Collectors.toMap(key -> key, node::longMetric))));
   }
 }

@@ -39,6 +39,7 @@ public final class SortNodeMetrics implements Serializable {
     for (SortMetric metric : SortMetric.values()) {
       byKey.put(metric.key, metrics.get().get(metric.ordinal()));
     }
+    byKey.remove(SortMetric.EXCHANGED_ROWS.key);
     return byKey;
   }
 

@@ -72,7 +72,7 @@ public final class UnsafeRowSorter extends AbstractIterator<InternalRow> {
   /** Copies in the unread rows of an iterator, a batch at a time if they come so. */
   public void insertAll(Iterator<InternalRow> rows) {
     while (rows.hasNext()) {
-      if (keyRows == null && rows instanceof BatchedRows batched) {
+      if (rows instanceof BatchedRows batched) {
         insertAll(batched.nextBatch(Integer.MAX_VALUE));
       } else {
         insert((UnsafeRow) rows.next());
@@ -80,13 +80,14 @@ public final class UnsafeRowSorter extends AbstractIterator<InternalRow> {
     }
   }
 
-  private void insertAll(RowBatch rows) {
-    buffer.addAll(rows.data(), rows.starts(), rows.copiedRows(), sorter);
-    unread += rows.copiedRows();
-    if (rows.size() > rows.copiedRows()) {
-      UnsafeRow large = new UnsafeRow(current.numFields());
-      rows.point(large, rows.copiedRows());
-      insert(large);
+  /** Copies in the rows of a batch. */
+  public void insertAll(RowBatch rows) {
+    int done = keyRows == null ? rows.copiedRows() : 0;
+    buffer.addAll(rows.data(), rows.starts(), done, sorter);
+    unread += done;
+    for (UnsafeRow row = new UnsafeRow(current.numFields()); done < rows.size(); done++) {
+      rows.point(row, done);
+      insert(row);
     }
   }
 

@@ -161,7 +161,6 @@ public final class Meter extends SparkListener implements QueryExecutionListener
         total += node.metrics().apply(renamed ? "rowsSorted" : metric.key).value();
       }
     }
-    // An exchange counts its rows too, which must not pass for those of a query's sorts.
     if (nodes.stream().anyMatch(node -> node instanceof SortExec || isShiversSort(node))) {
       return total;
     }

@@ -1,5 +1,6 @@
 package io.shivers.spark.exchange.sample;
 
+import io.shivers.spark.exchange.format.ExchangeMetric;
 import io.shivers.spark.interop.Scala;
 import io.shivers.spark.plan.RddPlan;
 import java.util.ArrayList;
@@ -75,7 +76,8 @@ final class KeysOnlyPlan {
             Scala.list(pruned.output()),
             thinning,
             partition -> 1,
-            thins ? "the keys of some rows" : "the keys of all rows"));
+            thins ? "the keys of some rows" : "the keys of all rows",
+            thins ? ExchangeMetric.SAMPLED_SOME_ROWS : ExchangeMetric.SAMPLED_KEYS));
   }
 
   /** For a node that is not inside a generated stage, and so can run on its own. */

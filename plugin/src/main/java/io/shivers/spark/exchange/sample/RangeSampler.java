@@ -1,8 +1,10 @@
 package io.shivers.spark.exchange.sample;
 
 import io.shivers.annotation.Internal;
+import io.shivers.spark.exchange.format.ExchangeMetric;
 import io.shivers.spark.exchange.range.RangeBounds;
 import io.shivers.spark.interop.Scala;
+import io.shivers.spark.plan.DriverMetrics;
 import java.io.Serializable;
 import java.util.ArrayList;
 import java.util.Arrays;
@@ -12,6 +14,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.SortedMap;
 import java.util.TreeMap;
+import java.util.concurrent.TimeUnit;
 import java.util.function.LongToIntFunction;
 import java.util.stream.DoubleStream;
 import java.util.stream.IntStream;
@@ -44,10 +47,8 @@ public final class RangeSampler {
    * What a sample came to.
    *
    * @param dominantShares by partition, the share of the rows that its single key has
-   * @param method how the input was sampled, in words
    */
-  public record Result(
-      RangeBounds bounds, Map<Integer, Double> dominantShares, int keys, String method) {}
+  public record Result(RangeBounds bounds, Map<Integer, Double> dominantShares) {}
 
   private static final Logger LOG = LoggerFactory.getLogger(RangeSampler.class);
 
@@ -109,13 +110,18 @@ public final class RangeSampler {
       boolean isolates,
       LongToIntFunction ranges) {
     RangeSampler sampler = new RangeSampler(node, orders);
-    Result result =
-        node.session().withActive(() -> sampler.cut(sampler.keys(inPart), isolates, ranges));
+    long start = System.nanoTime();
+    SortedKeys keys = node.session().withActive(() -> sampler.keys(inPart));
+    Result result = sampler.cut(keys, isolates, ranges);
+    DriverMetrics.post(
+        node,
+        ExchangeMetric.SAMPLING_MILLIS.key,
+        TimeUnit.NANOSECONDS.toMillis(System.nanoTime() - start));
     LOG.info(
         "The exchange for {} sampled {}, and cut {} keys into {} ranges, {} of them a dominant key",
         orders,
-        result.method,
-        result.keys,
+        sampler.method,
+        keys.size(),
         result.bounds.partitions(),
         result.dominantShares.size());
     return result;
@@ -164,7 +170,9 @@ public final class RangeSampler {
       sizes[i] = share > sizes[i] ? share : 0;
     }
     runJob(input, sizes, samples);
-    return new SortedKeys(samples, input.scales(), ordering);
+    SortedKeys keys = new SortedKeys(samples, input.scales(), ordering);
+    DriverMetrics.post(node, input.shownAs().key, keys.size());
+    return keys;
   }
 
   /** A dominant key is two bounds in a row, so that the partition between them holds it alone. */
@@ -182,7 +190,7 @@ public final class RangeSampler {
         bounds.add(bound);
       }
     }
-    return new Result(boundsOf(bounds), shares, keys.size(), method);
+    return new Result(boundsOf(bounds), shares);
   }
 
   private RangeBounds boundsOf(List<UnsafeRow> keys) {

@@ -1,6 +1,7 @@
 package io.shivers.spark.exchange.sample;
 
 import io.shivers.sort.run.Threshold;
+import io.shivers.spark.exchange.format.ExchangeMetric;
 import io.shivers.spark.interop.Scala;
 import io.shivers.spark.plan.RddPlan;
 import io.shivers.spark.sql.ShiversSortExec;
@@ -96,7 +97,8 @@ final class ReducerSample {
         Scala.list(plan.output()),
         null,
         partition -> partition < ordinary ? scale : 1,
-        "%d of its %d hash partitions".formatted(chosen.size(), bytes.length));
+        "%d of its %d hash partitions".formatted(chosen.size(), bytes.length),
+        ExchangeMetric.SAMPLED_SOME_PARTITIONS);
   }
 
   /** Returns the partitions of {@link #input} that make up one of two like halves of the sample. */

@@ -1,5 +1,6 @@
 package io.shivers.spark.exchange.sample;
 
+import io.shivers.spark.exchange.format.ExchangeMetric;
 import io.shivers.spark.interop.Scala;
 import java.util.List;
 import java.util.function.IntToDoubleFunction;
@@ -15,13 +16,15 @@ import org.jspecify.annotations.Nullable;
  * @param columns what the keys refer to; with a {@code thinning}, the last is the row's weight
  * @param scales for each partition, how many like it the partition stands for
  * @param method says for the log how the rows come about
+ * @param shownAs says the same on the SQL tab
  */
 record SampleInput(
     RDD<InternalRow> rows,
     List<Attribute> columns,
     @Nullable Thinning thinning,
     IntToDoubleFunction scales,
-    String method) {
+    String method,
+    ExchangeMetric shownAs) {
 
   /** Returns all of an exchange's input, which is what Spark samples. */
   static SampleInput whole(ShuffleExchangeExec node) {
@@ -30,6 +33,7 @@ record SampleInput(
         Scala.list(node.child().output()),
         null,
         partition -> 1,
-        "its whole input");
+        "its whole input",
+        ExchangeMetric.SAMPLED_WHOLE);
   }
 }

@@ -8,6 +8,7 @@ import io.shivers.external.task.SortMetric;
 import io.shivers.spark.batch.BatchedRows;
 import io.shivers.spark.batch.RowBatch;
 import io.shivers.spark.columnar.RowShape;
+import io.shivers.spark.exchange.format.ExchangeMetric;
 import io.shivers.spark.exchange.format.ExchangeSerializer;
 import io.shivers.spark.exchange.partition.PartitionedRows;
 import io.shivers.spark.interop.SparkInternals;
@@ -83,14 +84,30 @@ public final class ExchangeWriter<K, V> extends MapWriter<K, V> {
       context.rowCheck().expect("An exchange's writer", rows, scatter.rowsWritten());
       sink().finish();
       output.countRecords(rows);
-      output.reportAs(scatter::stockBytes);
-      context.count(SortMetric.ROWS, rows);
+      report(rows);
     } finally {
       if (sink != null) {
         sink.close();
       }
       context.report();
     }
+  }
+
+  private void report(long rows) {
+    context.count(SortMetric.EXCHANGED_ROWS, rows);
+    metric(ExchangeMetric.ROWS_AS_COLUMNS).add(scatter.rowsAsColumns());
+    metric(ExchangeMetric.PLAIN_ROWS).add(rows - scatter.rowsAsColumns());
+    SQLMetric stockBytes = metric(ExchangeMetric.STOCK_BYTES);
+    output.reportAs(
+        (partition, stored) -> {
+          long estimate = scatter.stockBytes(partition, stored);
+          stockBytes.add(estimate);
+          return estimate;
+        });
+  }
+
+  private SQLMetric metric(ExchangeMetric metric) {
+    return ExchangeSerializer.metricOf(dependency.serializer(), metric);
   }
 
   /** Chooses the sink when the first bytes leave the staging buffer. */

@@ -45,6 +45,8 @@ final class RowScatter {
 
   private final double[] savedBytes;
 
+  private long rowsAsColumns;
+
   /** Creates a scatter whose staging buffer takes about {@code memoryBytes} at most. */
   RowScatter(
       RowShape shape,
@@ -107,6 +109,10 @@ final class RowScatter {
     return LongStream.of(rows).sum();
   }
 
+  long rowsAsColumns() {
+    return rowsAsColumns;
+  }
+
   /** Returns about how much Spark's own format would take for a block of this stored size. */
   long stockBytes(int partition, long storedBytes) {
     // Spark's format has no end mark, which takes a byte.
@@ -135,6 +141,7 @@ final class RowScatter {
     if (frame != null && saving > 0) {
       BlockFormat.writeColumns(frame, out);
       savedBytes[partition] += saving;
+      rowsAsColumns += group.size();
     } else {
       BlockFormat.writeRows(group, out);
     }

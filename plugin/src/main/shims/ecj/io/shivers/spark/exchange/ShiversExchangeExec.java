@@ -11,6 +11,7 @@ import org.apache.spark.sql.execution.SparkPlan;
 import org.apache.spark.sql.execution.exchange.ENSURE_REQUIREMENTS$;
 import org.apache.spark.sql.execution.exchange.ShuffleExchangeExec;
 import org.apache.spark.sql.execution.exchange.ShuffleOrigin;
+import org.apache.spark.sql.execution.metric.SQLMetric;
 import org.jspecify.annotations.Nullable;
 import scala.Option;
 import scala.collection.immutable.List;
@@ -31,6 +32,10 @@ public final class ShiversExchangeExec extends ExchangeShim {
     RDD<InternalRow> input(ShiversExchangeExec node);
 
     ShuffleDependency<Object, InternalRow, InternalRow> dependency(ShiversExchangeExec node);
+
+    /** Returns Spark's metrics together with new ones of the plugin's. */
+    scala.collection.immutable.Map<String, SQLMetric> metrics(
+        ShiversExchangeExec node, scala.collection.immutable.Map<String, SQLMetric> stock);
   }
 
   private static final long serialVersionUID = 1L;
@@ -39,6 +44,7 @@ public final class ShiversExchangeExec extends ExchangeShim {
   private transient @Nullable RDD<InternalRow> input;
   private transient @Nullable ShuffleDependency<Object, InternalRow, InternalRow> dependency;
 
+  private volatile scala.collection.immutable.@Nullable Map<String, SQLMetric> allMetrics;
   private transient volatile Map<Integer, Double> dominantShares = Map.of();
 
   private ShiversExchangeExec(
@@ -100,6 +106,19 @@ public final class ShiversExchangeExec extends ExchangeShim {
       input = factory.input(this);
     }
     return input;
+  }
+
+  /** Takes the lock only once, since that is held while the input is sampled. */
+  @Override
+  public scala.collection.immutable.Map<String, SQLMetric> metrics() {
+    if (allMetrics == null && factory != null) {
+      synchronized (this) {
+        if (allMetrics == null) {
+          allMetrics = factory.metrics(this, super.metrics());
+        }
+      }
+    }
+    return allMetrics == null ? super.metrics() : allMetrics;
   }
 
   @Override
