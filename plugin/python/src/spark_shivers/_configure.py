@@ -43,7 +43,8 @@ def _changes(options: dict[str, str]) -> dict[str, str]:
 
     running = SparkContext._active_spark_context
     if running is not None:
-        if _settings.PLUGIN in running._jsc.sc().conf().get("spark.plugins", ""):
+        started = running._jsc.sc().conf()
+        if any(_settings.PLUGIN in started.get(key, "") for key in _settings.PLUGIN_KEYS):
             return {}
         raise UnusableError(
             "a session exists already, and Spark loads plugins only when it starts; call "

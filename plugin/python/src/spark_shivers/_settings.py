@@ -10,6 +10,7 @@ from pathlib import Path
 from spark_shivers._jars import PLUGIN_JAR, Spark
 
 PLUGIN = "io.shivers.spark.ShiversPlugin"
+PLUGIN_KEYS = ("spark.plugins", "spark.plugins.defaultList")
 JARS = "spark.jars"
 DRIVER_CLASS_PATH = "spark.driver.extraClassPath"
 _EXECUTOR_CLASS_PATH = "spark.executor.extraClassPath"
@@ -28,7 +29,9 @@ _PROPERTY = re.compile(r"\s*([^\s=:#!][^\s=:]*)\s*[=:]?\s*(.*?)\s*")
 def with_plugin(spark: Spark, settings: Mapping[str, str]) -> dict[str, str]:
     """Returns the settings that must change, each with the user's own entries kept."""
     jar = spark.plugin_jar()
-    changed = {"spark.plugins": appended(settings.get("spark.plugins"), ",", PLUGIN)}
+    # When PySpark starts a Connect server of its own, it overwrites the first of these keys.
+    key = PLUGIN_KEYS[1] if _starts_server(settings) else PLUGIN_KEYS[0]
+    changed = {key: appended(settings.get(key), ",", PLUGIN)}
     if not any(PLUGIN_JAR.search(settings.get(key, "")) for key in (JARS, DRIVER_CLASS_PATH)):
         changed[JARS] = appended(settings.get(JARS), ",", jar.as_uri())
         # Spark 3.5 starts its shuffle manager before it loads an application's jars.
@@ -43,6 +46,11 @@ def with_plugin(spark: Spark, settings: Mapping[str, str]) -> dict[str, str]:
     if spark.line == "3.5" and settings.get(_MANAGER, "sort").lower() in _SPARKS_MANAGERS:
         changed[_MANAGER] = "io.shivers.spark.ShiversShuffleManager"
     return changed
+
+
+def _starts_server(settings: Mapping[str, str]) -> bool:
+    mode = settings.get("spark.api.mode", os.environ.get("SPARK_API_MODE", ""))
+    return "spark.remote" in settings or "SPARK_REMOTE" in os.environ or mode.lower() == "connect"
 
 
 def appended(listed: str | None, separator: str, *more: str) -> str:
