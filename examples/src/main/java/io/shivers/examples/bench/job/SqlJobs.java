@@ -227,6 +227,12 @@ final class SqlJobs {
         .toList();
   }
 
+  /** Ten times the rows of {@code events}, from 1,000 map tasks. */
+  Job size() {
+    String rows = "xxhash64(id) AS rnd, id FROM range(0, %d, 1, %d)".formatted(cache.scaled(80_000_000), cache.scaled(1000));
+    return sorting("size-order", "size", orderBy(rows, "rnd")).optIn("size");
+  }
+
   /** Inputs on which a sorter's tricks gain nothing, or could backfire. */
   List<Job> shapes() {
     long partitions = cache.scaled(4_000);
@@ -254,7 +260,7 @@ final class SqlJobs {
   List<Job> edges() {
     String eighth = ", id FROM events WHERE id % 8 = 0";
     return Stream.of(
-            shape("edge-short-runs", "id % 20000 AS k, id, amount FROM events"),
+            shape("edge-short-runs", "id % 2000 AS k, id, amount FROM events"),
             shape("edge-strays", "if(tenant < 150, id - (rnd & 65535), id) AS k, id FROM events"),
             shape("edge-jitter", "id + (rnd & 15) AS k, id FROM events"),
             shape(

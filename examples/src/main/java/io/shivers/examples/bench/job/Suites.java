@@ -52,6 +52,7 @@ public final class Suites {
     jobs.addAll(sql.runs());
     jobs.addAll(sql.hidden());
     jobs.addAll(sql.exchanges());
+    jobs.add(sql.size());
     jobs.addAll(sql.shapes());
     jobs.addAll(sql.edges());
     jobs.addAll(rdd.edges());
