@@ -62,7 +62,7 @@
     <forkCount>2</forkCount>
 
     <!-- JUnit tags that run only on request: mvn verify -Dgroups=TAG -DexcludedGroups= -->
-    <excludedGroups>benchmarks,boundaries,ecosystem,forked,parity,size,soak,yarn</excludedGroups>
+    <excludedGroups>benchmarks,boundaries,ecosystem,forked,parity,size,slow,soak,yarn</excludedGroups>
   </properties>
 
   <dependencyManagement>

@@ -179,6 +179,9 @@
                 <include>io/shivers/policy/MergeTree.java</include>
                 <include>io/shivers/spark/ShiversPlugin.java</include>
                 <include>io/shivers/spark/ShiversShuffleManager.java</include>
+                <include>io/shivers/spark/Shivers.java</include>
+                <include>io/shivers/spark/Status.java</include>
+                <include>io/shivers/spark/compare/Comparison.java</include>
               </sourceFileIncludes>
               <doclint>all,-missing</doclint>
               <quiet>true</quiet>

@@ -9,10 +9,11 @@ from pyspark.sql import SparkSession
 import spark_shivers
 
 OPTIONS = """
-    import spark_shivers
+    import os, spark_shivers
     from pyspark.sql import SparkSession
     builder = SparkSession.builder.config("spark.plugins", "a.B")
     print(spark_shivers.configure(spark_shivers.configure(builder))._options)
+    print(os.environ.get("PYSPARK_SUBMIT_ARGS"))
     """
 
 
@@ -22,7 +23,7 @@ def test_the_users_jars_and_plugins_stay(run, tmp_path):
     options = run("-c", OPTIONS, SPARK_CONF_DIR=str(tmp_path))
 
     assert "'spark.plugins': 'a.B,io.shivers.spark.ShiversPlugin'" in options
-    assert "'spark.jars': 'one.jar,two.jar,file:" in options
+    assert options.count("one.jar,two.jar,file:") == 1
 
 
 def test_an_unsupported_spark(run, tmp_path):
@@ -78,7 +79,7 @@ def test_the_commands(run, tmp_path):
         spark.range(999).selectExpr("hash(id) AS k").orderBy("k").write.csv("in", header=True)
         spark.stop()
         """,
-        PYSPARK_SUBMIT_ARGS="--jars mine.jar pyspark-shell",
+        PYSPARK_SUBMIT_ARGS=f"--jars '{tmp_path}/m*.jar' pyspark-shell",
     )
     command = ("-m", "spark_shivers")
 

@@ -84,8 +84,8 @@ def compare(
 def _in_jvm(frame: object) -> Any:
     if not hasattr(frame, "_jdf"):
         raise TypeError(
-            f"the function returned a {type(frame).__name__}; return the Spark DataFrame itself, "
-            "before any action such as collect() or save()"
+            f"the function returned a {type(frame).__module__}.{type(frame).__name__}; return a "
+            "pyspark.sql.DataFrame, before any action. Of pandas-on-Spark, return to_spark()."
         )
     return frame._jdf
 

@@ -58,12 +58,16 @@ def _changes(options: dict[str, str]) -> dict[str, str]:
 
 
 def _for_new_jvm(spark: Spark, options: dict[str, str]) -> dict[str, str]:
-    arguments = shlex.split(os.environ.get(_SUBMIT_ARGUMENTS, ""))
-    changes = _settings.with_plugin(spark, _settings.at_launch(spark, arguments) | options)
+    arguments = shlex.split(os.environ.get(_SUBMIT_ARGUMENTS, "pyspark-shell"))
+    launch = _settings.at_launch(spark, arguments)
+    changes = _settings.with_plugin(spark, launch | options)
     # For the JVM's class path, these arguments come before the builder's settings.
-    changed = _settings.replaced(
-        arguments, _settings.with_plugin(spark, _settings.at_launch(spark, arguments))
-    )
+    for_launch = _settings.with_plugin(spark, launch)
+    changed = _settings.replaced(arguments, for_launch)
+    # spark-submit adds packages to spark.jars and expands its globs. PySpark would then put the
+    # builder's value in its place, so the builder gets none unless it has one.
+    if _settings.JARS in changes and _settings.JARS not in options:
+        changed = ["--jars", changes.pop(_settings.JARS), *changed]
     if changed != arguments:
         os.environ[_SUBMIT_ARGUMENTS] = shlex.join(changed)
     return changes

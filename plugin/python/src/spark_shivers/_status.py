@@ -45,7 +45,8 @@ def status(spark: SparkSession) -> Status:
     return Status(
         False,
         "Spark Shivers is off, because the JVM and this session were started without it. Call "
-        "spark_shivers.configure(builder) before the first getOrCreate(), and restart Python.",
+        "spark.stop(), and then spark_shivers.configure(builder).getOrCreate(). "
+        "On Spark 3.5, restart Python first.",
     )
 
 

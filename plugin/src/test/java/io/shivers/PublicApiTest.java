@@ -61,8 +61,7 @@ class PublicApiTest {
           ShiversShuffleManager.class,
           Shivers.class,
           Status.class,
-          Comparison.class,
-          Comparison.Cost.class);
+          Comparison.class);
 
   private static LocalSpark spark;
 

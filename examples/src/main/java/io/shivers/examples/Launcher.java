@@ -91,6 +91,7 @@ final class Launcher {
         root instanceof SparkThrowable
             ? String.valueOf(root.getMessage())
             : ExceptionUtils.getMessage(root);
-    return cause.lines().findFirst().orElse("") + (verbose ? "" : " (--verbose shows more)");
+    return cause.strip().lines().findFirst().orElse("")
+        + (verbose ? "" : " (--verbose shows more)");
   }
 }

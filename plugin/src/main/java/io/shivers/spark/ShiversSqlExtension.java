@@ -8,6 +8,9 @@ import io.shivers.spark.exchange.DominantKeys;
 import io.shivers.spark.exchange.sample.ScanPruner;
 import io.shivers.spark.filewrite.PartitionedWrites;
 import io.shivers.spark.filewrite.WriteSorts;
+import io.shivers.spark.interop.Scala;
+import io.shivers.spark.window.GlobalWindows;
+import java.util.List;
 import java.util.function.Function;
 import org.apache.spark.sql.SparkSession;
 import org.apache.spark.sql.SparkSessionExtensions;
@@ -15,6 +18,7 @@ import org.apache.spark.sql.catalyst.plans.logical.LogicalPlan;
 import org.apache.spark.sql.catalyst.rules.Rule;
 import org.apache.spark.sql.execution.ColumnarRule;
 import org.apache.spark.sql.execution.SparkPlan;
+import org.apache.spark.sql.execution.SparkStrategy;
 import org.apache.spark.sql.internal.SQLConf;
 import scala.Function1;
 import scala.runtime.BoxedUnit;
@@ -40,6 +44,7 @@ public final class ShiversSqlExtension implements Function1<SparkSessionExtensio
             });
     extensions.injectPostHocResolutionRule(GroupWrites::new);
     extensions.injectPlannerStrategy(session -> new WriteSorts());
+    extensions.injectPlannerStrategy(session -> new NoteWrites());
     extensions.injectPreCBORule(session -> new NoteFilters());
     extensions.injectQueryStageOptimizerRule(session -> new DominantKeys());
     // Under adaptive execution, this rule sees the whole plan, and EXPLAIN prints its result.
@@ -92,6 +97,14 @@ public final class ShiversSqlExtension implements Function1<SparkSessionExtensio
 
     private boolean allows(Feature feature) {
       return Switch.against(feature, session.sparkContext(), conf()).isEmpty();
+    }
+  }
+
+  private static final class NoteWrites extends SparkStrategy {
+    @Override
+    public scala.collection.immutable.Seq<SparkPlan> apply(LogicalPlan plan) {
+      GlobalWindows.noteWrite(plan);
+      return Scala.seq(List.of());
     }
   }
 

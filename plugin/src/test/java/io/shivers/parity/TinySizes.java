@@ -52,7 +52,7 @@ record TinySizes(
       boolean isOff = dice.oneIn(feature == Feature.SAMPLING && isExact ? 6 : 25);
       // Spark seeds its own sample anew in each run, so its bounds repeat only from a full one.
       isOff &= isExact || (feature != Feature.SAMPLING && feature != Feature.EXCHANGE);
-      // Ranges are other partitions than Spark's single one.
+      // Below an exchange, ranges are several map tasks, whose blocks may arrive in any order.
       session.put(feature.key(), !isOff && !(isExact && feature == Feature.GLOBAL_WINDOW));
       sparkSorts |= isOff;
     }

@@ -110,11 +110,8 @@ class MetricsAndLoggingTest {
         .foreach(metric -> shown.put(metric._2().name().get(), metric._2().value()));
     assertThat(shown)
         .containsEntry("rows written as columns", 1200L)
-        .containsEntry("keys sampled from the whole input", 0L);
-    assertThat(
-            shown.get("keys sampled from the key columns")
-                + shown.get("keys sampled from some rows"))
-        .isPositive();
+        .containsEntry("keys sampled from the whole input", 900L)
+        .containsEntry("keys sampled from some rows", 0L);
     long stockBytes =
         TaskTotals.of(spark, () -> spark.onStock(query.select("*")::collectAsList)).shuffledBytes;
     assertThat(shown.get("shuffle bytes on stock Spark (estimate)"))

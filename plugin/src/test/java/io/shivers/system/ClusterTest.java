@@ -20,7 +20,6 @@ import java.util.stream.LongStream;
 import org.apache.commons.io.FileUtils;
 import org.apache.commons.lang3.ArrayUtils;
 import org.apache.spark.TaskContext;
-import org.apache.spark.api.java.function.Function;
 import org.apache.spark.api.java.function.MapPartitionsFunction;
 import org.apache.spark.network.TransportContext;
 import org.apache.spark.network.server.TransportServer;
@@ -33,7 +32,6 @@ import org.apache.spark.sql.Row;
 import org.apache.spark.sql.SparkSession;
 import org.apache.spark.sql.api.java.UDF1;
 import org.apache.spark.sql.execution.adaptive.AQEShuffleReadExec;
-import org.apache.spark.sql.functions;
 import org.apache.spark.sql.types.DataTypes;
 import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.Tag;
@@ -114,23 +112,19 @@ class ClusterTest {
           .json(path);
       sql.read().schema("id LONG, k LONG, s STRING").json(path).createOrReplaceTempView("t");
 
-      Dataset<Row> ranked =
-          sql.sql(
-              "SELECT id, row_number() OVER (ORDER BY s) AS n FROM (SELECT s, max(id) AS id, max(string(k)) AS k FROM t GROUP BY s) WHERE k IS NOT NULL");
-      List<String> numbers =
-          ranked.javaRDD().map(Row::toString).map(haltingOnce("window")).collect();
+      sql.udf().register("halt_in_window", haltingOnce("window"), DataTypes.StringType);
+      sql.udf().register("halt_in_key", haltingOnce("key"), DataTypes.StringType);
+      String query =
+          "SELECT id, halt_in_window(string(n)) FROM (SELECT id, row_number() OVER (ORDER BY s) AS n FROM"
+              + " (SELECT s, max(id) AS id, max(string(k)) AS k FROM t GROUP BY s) WHERE k IS NOT NULL)";
+      Dataset<Row> ranked = sql.sql(query);
+      assertThat(Results.inOrder(ranked))
+          .isEqualTo(spark.onStock(() -> Results.inOrder(sql.sql(query))));
       assertThat(Plans.nodes(ranked, ShiversGlobalWindowExec.class)).hasSize(1);
       assertThat(Plans.nodes(ranked, ShiversDeduplicateExec.class)).hasSize(1);
-      assertThat(numbers).isEqualTo(spark.onStock(() -> Results.inOrder(ranked.select("*"))));
 
-      Function<String, String> halting = haltingOnce("key");
-      UDF1<String, String> halt = halting::call;
       Dataset<Row> ordered =
-          sql.sql("SELECT * FROM t ORDER BY k")
-              .select(
-                  functions.col("k"),
-                  functions.col("id"),
-                  functions.udf(halt, DataTypes.StringType).apply(functions.col("s")));
+          sql.sql("SELECT * FROM t ORDER BY k").selectExpr("k", "id", "halt_in_key(s)");
       List<Row> rows = ordered.collectAsList();
       assertThat(Plans.nodes(ordered, AQEShuffleReadExec.class))
           .anyMatch(AQEShuffleReadExec::hasSkewedPartition);
@@ -144,7 +138,7 @@ class ClusterTest {
   }
 
   /** Passes text on, and halts the first executor that runs it for a stage's second partition. */
-  private static Function<String, String> haltingOnce(String name) {
+  private static UDF1<String, String> haltingOnce(String name) {
     File marker = scratch.resolve("halted in " + name).toFile();
     return text -> {
       if (TaskContext.getPartitionId() == 1 && !marker.exists() && marker.createNewFile()) {

@@ -22,6 +22,7 @@ import org.apache.spark.api.java.JavaPairRDD;
 import org.apache.spark.sql.Row;
 import org.junit.jupiter.api.AfterAll;
 import org.junit.jupiter.api.BeforeAll;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.Timeout;
 import scala.Tuple2;
@@ -51,6 +52,7 @@ class MemoryRuleTest {
   }
 
   @Test
+  @Tag("slow")
   void aMergeOfManySpillsLeavesMemoryForTheWindowThatReadsIt() {
     matchesStockWhileSpilling(
         "SELECT sum(hash(id, r, length(v))) FROM (SELECT *, row_number() OVER (ORDER BY hash(id), id) r FROM"

@@ -1,5 +1,6 @@
 package io.shivers.examples.advise;
 
+import io.shivers.examples.UserError;
 import io.shivers.examples.bench.report.Figures;
 import io.shivers.examples.bench.report.Grid;
 import io.shivers.examples.bench.report.Page;
@@ -8,9 +9,13 @@ import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.Deque;
+import java.util.HashMap;
 import java.util.LinkedHashMap;
+import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
+import java.util.function.Function;
 import java.util.stream.Stream;
 
 /** What each query gained or lost between two runs of an application. */
@@ -48,29 +53,19 @@ final class Change {
   }
 
   private final Pair whole = new Pair("", "All paired queries");
+  private final Map<Object, Pair> pairs = new LinkedHashMap<>();
   private final List<Pair> shown;
   private final List<String> remarks = new ArrayList<>();
 
-  /** Pairs each execution with the first one left that has its description and its operators. */
+  /** Pairs executions by their descriptions, and then those that are left without line numbers. */
   Change(Advice before, Advice after) {
-    Map<Object, Deque<Execution>> waiting = new LinkedHashMap<>();
-    after
-        .executions()
-        .forEach(
-            run -> waiting.computeIfAbsent(run.identity(), key -> new ArrayDeque<>()).add(run));
-    Map<Object, Pair> pairs = new LinkedHashMap<>();
-    List<Execution> alone = new ArrayList<>();
-    for (Execution first : before.executions()) {
-      Execution second = waiting.getOrDefault(first.identity(), new ArrayDeque<>()).poll();
-      if (second == null) {
-        alone.add(first);
-      } else {
-        whole.add(first, second);
-        pairs
-            .computeIfAbsent(
-                List.of(first.name(), first.shape()), key -> new Pair(first.id(), first.name()))
-            .add(first, second);
-      }
+    Set<Execution> alone = new LinkedHashSet<>(before.executions());
+    Set<Execution> waiting = new LinkedHashSet<>(after.executions());
+    pair(alone, waiting, Execution::name);
+    pair(alone, waiting, run -> run.name().replaceFirst(" at .*:\\d+$", ""));
+    if (pairs.isEmpty()) {
+      throw new UserError(
+          "the two logs have no query with the same description and operators; name two runs of one job");
     }
     // A large loss matters as much as a large gain.
     this.shown =
@@ -85,11 +80,37 @@ final class Change {
           "Of %d different queries, the %d that changed most are listed; see --top."
               .formatted(pairs.size(), shown.size()));
     }
-    noteUnpaired("--before", alone);
-    noteUnpaired("--after", waiting.values().stream().flatMap(Deque::stream).toList());
+    noteUnpaired("--before", List.copyOf(alone));
+    noteUnpaired("--after", List.copyOf(waiting));
     Stream.of(before, after)
         .flatMap(advice -> advice.notes().stream())
         .forEach(note -> remarks.add("note: " + note));
+  }
+
+  /** Takes out each execution, and the first of the other run that has its name and operators. */
+  private void pair(Set<Execution> before, Set<Execution> after, Function<Execution, String> name) {
+    Map<Object, Deque<Execution>> waiting = new HashMap<>();
+    after.forEach(
+        run ->
+            waiting
+                .computeIfAbsent(
+                    List.of(name.apply(run), run.operators()), key -> new ArrayDeque<>())
+                .add(run));
+    for (Execution first : List.copyOf(before)) {
+      Execution second =
+          waiting
+              .getOrDefault(List.of(name.apply(first), first.operators()), new ArrayDeque<>())
+              .poll();
+      if (second != null) {
+        before.remove(first);
+        after.remove(second);
+        whole.add(first, second);
+        pairs
+            .computeIfAbsent(
+                List.of(first.name(), first.shape()), key -> new Pair(first.id(), first.name()))
+            .add(first, second);
+      }
+    }
   }
 
   private static String describe(Advice run) {

@@ -1,6 +1,5 @@
 package io.shivers.examples.advise;
 
-import java.util.List;
 import java.util.Set;
 
 /**
@@ -10,8 +9,4 @@ import java.util.Set;
  * @param shape is the same for repeats of a query in one application
  * @param operators is the same for a query with the plugin and without it
  */
-record Execution(String id, String name, int shape, Set<String> operators, Totals totals) {
-  Object identity() {
-    return List.of(name, operators);
-  }
-}
+record Execution(String id, String name, int shape, Set<String> operators, Totals totals) {}

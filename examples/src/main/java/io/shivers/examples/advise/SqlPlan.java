@@ -42,7 +42,7 @@ final class SqlPlan {
   /** The nodes that the plugin may add to a plan, or take from it. */
   private static final Pattern REARRANGED =
       Pattern.compile(
-          "Sort|Exchange|Project|Deduplicate|WindowGroupLimit|InputAdapter|WholeStageCodegen.*");
+          "Sort|Exchange|Project|OnePartition|Deduplicate|WindowGroupLimit|InputAdapter|WholeStageCodegen.*");
 
   private static final Set<String> ROW_COUNTS = Set.of("number of output rows", "records read");
 

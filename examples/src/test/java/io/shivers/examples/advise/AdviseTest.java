@@ -161,6 +161,19 @@ class AdviseTest {
         .containsPattern("ORDER BY url .* 1.00x .* 0.10x")
         .containsPattern("Only in --before.*max\\(md5")
         .containsPattern("Only in --after.*min\\(md5");
+    Path[] moved = {folder.resolve("5"), folder.resolve("6")};
+    for (Path log : moved) {
+      Files.write(
+          log,
+          events.stream()
+              .map(event -> event.replace("events ORDER BY url", "at job.py:" + log.getFileName()))
+              .toList());
+    }
+    assertThat(
+            Outcome.of("advise", "--before", moved[0].toString(), "--after", moved[1].toString())
+                .out())
+        .contains("job.py:5")
+        .doesNotContain("Only in");
     assertThat(Outcome.of("advise", "--before", samples.toString(), "--after", logs.get(1)).err())
         .contains("holds 2 applications");
   }

@@ -17,6 +17,7 @@ import org.apache.spark.api.java.function.MapFunction;
 import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Encoders;
 import org.apache.spark.sql.SparkSession;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.condition.DisabledOnOs;
 import org.junit.jupiter.api.condition.OS;
@@ -25,6 +26,7 @@ import scala.Tuple2;
 
 /** Lets stock Spark really fail, and checks which of its failures are said to be cured. */
 @DisabledOnOs(OS.WINDOWS)
+@Tag("slow")
 class FailuresTest {
   private static final int ROWS = 20_000;
 

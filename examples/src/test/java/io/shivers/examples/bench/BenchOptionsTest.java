@@ -52,7 +52,7 @@ class BenchOptionsTest {
 
   @Test
   void optInJobsRunOnlyWhenAskedFor() {
-    assertThat(chosen()).hasSize(7 + 5 + 5 + 3 + 2 + 5 + 10);
+    assertThat(chosen()).hasSize(7 + 5 + 5 + 6 + 6 + 3 + 2 + 5 + 10);
     assertThat(chosen("--only=rdd-*")).containsExactly("rdd-long", "rdd-string", "rdd-terasort");
     assertThat(chosen("--only=rdd-*", "--all")).contains("rdd-long", "rdd-group");
     assertThat(chosen("--only=rdd-reduce*,op-url"))
@@ -61,7 +61,7 @@ class BenchOptionsTest {
 
   @Test
   void theHeapShrinksOnlyWhenTheEnginesWouldNotFit() {
-    assertThat(Method.fittedHeap(24_000, 3)).isEqualTo(6_144);
+    assertThat(Method.fittedHeap(24_000, 3)).isEqualTo(3_072);
     assertThat(Method.fittedHeap(8_000, 2)).isEqualTo(2_600);
   }
 

@@ -7,21 +7,14 @@ import java.util.Collections;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.function.Function;
 import java.util.stream.IntStream;
-import java.util.stream.Stream;
 import org.apache.spark.rdd.RDD;
 import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.catalyst.InternalRow;
 import org.apache.spark.sql.catalyst.expressions.Attribute;
 import org.apache.spark.sql.catalyst.expressions.SortOrder;
-import org.apache.spark.sql.catalyst.plans.logical.BaseEvalPython;
-import org.apache.spark.sql.catalyst.plans.logical.Filter;
-import org.apache.spark.sql.catalyst.plans.logical.GlobalLimit;
-import org.apache.spark.sql.catalyst.plans.logical.LocalLimit;
 import org.apache.spark.sql.catalyst.plans.logical.LogicalPlan;
-import org.apache.spark.sql.catalyst.plans.logical.Offset;
-import org.apache.spark.sql.catalyst.plans.logical.Project;
-import org.apache.spark.sql.catalyst.plans.logical.Sort;
 import org.apache.spark.sql.execution.CommandExecutionMode;
 import org.apache.spark.sql.execution.QueryExecution;
 import org.apache.spark.sql.execution.SQLExecution;
@@ -30,12 +23,12 @@ import org.apache.spark.sql.execution.adaptive.AdaptiveSparkPlanExec;
 import org.apache.spark.sql.execution.adaptive.QueryStageExec;
 import org.apache.spark.sql.types.StructType;
 import org.apache.spark.util.Utils;
-import org.jspecify.annotations.Nullable;
 import scala.Option;
 
 /**
  * What one run of a query returned.
  *
+ * @param fields those of {@code schema}, and then the sort keys
  * @param rows runs the query's last stage again
  * @param isOrdered whether the query ends in an {@code ORDER BY}
  * @param nodes the names of its plan's nodes
@@ -43,6 +36,7 @@ import scala.Option;
 record Answer(
     Digest digest,
     StructType schema,
+    StructType fields,
     RDD<InternalRow> rows,
     boolean isOrdered,
     List<String> nodes) {
@@ -51,28 +45,26 @@ record Answer(
 
   /** Plans a query afresh, and runs it as an action would. */
   static Answer of(Dataset<?> query) {
-    QueryExecution execution =
-        query
-            .sparkSession()
-            .sessionState()
-            .executePlan(query.queryExecution().analyzed(), CommandExecutionMode.SKIP());
-    return SQLExecution.withNewExecutionId(
-        execution, Option.apply("compare"), () -> run(execution));
+    SortKeyColumns keyed = SortKeyColumns.of(query.queryExecution().analyzed());
+    return inAnAction(query, keyed.plan(), execution -> run(execution, query.schema(), keyed));
   }
 
-  private static Answer run(QueryExecution execution) {
-    StructType schema = execution.analyzed().schema();
-    List<Attribute> columns = Scala.list(execution.optimizedPlan().output());
-    Sort sort = lastSort(execution.optimizedPlan());
-    List<SortOrder> order =
-        sort == null
-            ? List.of()
-            : Scala.list(sort.order()).stream()
-                .takeWhile(
-                    key ->
-                        key.child() instanceof Attribute column
-                            && execution.optimizedPlan().outputSet().contains(column))
-                .toList();
+  /** Plans a query afresh, and runs it to its last row without looking at any. */
+  static void drain(Dataset<?> query) {
+    inAnAction(query, query.queryExecution().analyzed(), execution -> execution.toRdd().count());
+  }
+
+  private static <T> T inAnAction(
+      Dataset<?> query, LogicalPlan plan, Function<QueryExecution, T> action) {
+    QueryExecution execution =
+        query.sparkSession().sessionState().executePlan(plan, CommandExecutionMode.SKIP());
+    return SQLExecution.withNewExecutionId(
+        execution, Option.apply("compare"), () -> action.apply(execution));
+  }
+
+  private static Answer run(QueryExecution execution, StructType schema, SortKeyColumns keyed) {
+    List<Attribute> columns = Scala.list(keyed.plan().output());
+    List<SortOrder> order = keyed.order();
     RDD<InternalRow> rows = execution.toRdd();
     RDD<byte[]> digests =
         Scala.mapPartitions(
@@ -82,7 +74,7 @@ record Answer(
                 Scala.<byte[]>seq(
                         List.of(Utils.serialize(Digest.of(partition, schema, order, columns))))
                     .iterator());
-    Digest whole = new Digest(schema.size());
+    Digest whole = new Digest(columns.size());
     int partitions = digests.getNumPartitions();
     for (int from = 0; from < partitions; from += PARTITIONS_PER_JOB) {
       int[] some = IntStream.range(from, Math.min(partitions, from + PARTITIONS_PER_JOB)).toArray();
@@ -92,24 +84,7 @@ record Answer(
     }
     List<String> nodes = new ArrayList<>();
     addNames(execution.executedPlan(), nodes);
-    return new Answer(whole, schema, rows, sort != null && sort.global(), nodes);
-  }
-
-  /** Returns the sort whose order the result keeps, if any. */
-  private static @Nullable Sort lastSort(LogicalPlan plan) {
-    if (plan instanceof Sort sort) {
-      return sort;
-    }
-    boolean keepsOrder =
-        Stream.of(
-                Project.class,
-                Filter.class,
-                GlobalLimit.class,
-                LocalLimit.class,
-                Offset.class,
-                BaseEvalPython.class)
-            .anyMatch(type -> type.isInstance(plan));
-    return keepsOrder ? lastSort(plan.children().head()) : null;
+    return new Answer(whole, schema, keyed.plan().schema(), rows, keyed.isGlobal(), nodes);
   }
 
   private static void addNames(SparkPlan node, List<String> names) {
@@ -130,17 +105,26 @@ record Answer(
     aspects.put("the number of rows", digest.rows);
     aspects.put("the number of rows out of order", digest.misplaced);
     aspects.put(Finding.WHOLE_ROWS, LongBuffer.wrap(digest.buckets));
-    String[] names = schema.fieldNames();
-    for (int i = 0; i < names.length; i++) {
-      String name =
-          Collections.frequency(List.of(names), names[i]) > 1
-              ? names[i] + " (column " + (i + 1) + ")"
-              : names[i];
-      aspects.put("the values of " + name, digest.values[i]);
+    for (int i = 0; i < schema.size(); i++) {
+      aspects.put("the values of " + name(i), digest.values[i]);
+      aspects.put("the size of the numbers in " + name(i), digest.magnitudes[i]);
+      if (i > 0) {
+        aspects.put("the pairs of " + name(i - 1) + " and " + name(i), digest.pairs[i]);
+      }
       if (isOrdered) {
-        aspects.put("the order of " + name, digest.sequences[i]);
+        aspects.put("the order of " + name(i), digest.sequences[i]);
       }
     }
+    for (int i = schema.size(); isOrdered && i < digest.sequences.length; i++) {
+      aspects.put("the order of sort key " + (i - schema.size() + 1), digest.sequences[i]);
+    }
     return aspects;
+  }
+
+  private String name(int column) {
+    String name = schema.apply(column).name();
+    return Collections.frequency(List.of(schema.fieldNames()), name) > 1
+        ? name + " (column " + (column + 1) + ")"
+        : name;
   }
 }

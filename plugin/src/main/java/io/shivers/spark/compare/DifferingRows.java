@@ -12,6 +12,7 @@ import org.apache.spark.rdd.RDD;
 import org.apache.spark.sql.catalyst.expressions.BoundReference;
 import org.apache.spark.sql.catalyst.expressions.Expression;
 import org.apache.spark.sql.catalyst.expressions.ToPrettyString;
+import org.apache.spark.sql.catalyst.expressions.UnsafeProjection;
 import org.apache.spark.sql.catalyst.expressions.UnsafeRow;
 import org.apache.spark.sql.types.StructType;
 import scala.Option;
@@ -64,6 +65,7 @@ final class DifferingRows {
   private static JavaPairRDD<Long, Tuple2<Long, byte[]>> counted(
       Answer answer, List<Integer> buckets, long sign) {
     StructType schema = answer.schema();
+    StructType fields = answer.fields();
     boolean[] isSearched = new boolean[Digest.BUCKETS];
     buckets.forEach(bucket -> isSearched[bucket] = true);
     RDD<Tuple2<Long, Tuple2<Long, byte[]>>> pairs =
@@ -71,12 +73,15 @@ final class DifferingRows {
             answer.rows(),
             Tuple2.class,
             rows -> {
-              RowHasher hasher = new RowHasher(schema);
+              RowHasher hasher = new RowHasher(fields, schema.size());
+              UnsafeProjection returned = UnsafeProjection.create(schema);
               return rows.map(
                   row -> {
                     long hash = hasher.hash(row);
                     return isSearched[Digest.bucketOf(hash)]
-                        ? new Tuple2<>(hash, new Tuple2<>(sign, hasher.row().copy().getBytes()))
+                        ? new Tuple2<>(
+                            hash,
+                            new Tuple2<>(sign, returned.apply(hasher.row()).copy().getBytes()))
                         : null;
                   });
             });

@@ -1,6 +1,7 @@
 package io.shivers.spark.compare;
 
 import io.shivers.spark.batch.RowCopy;
+import io.shivers.spark.interop.Scala;
 import io.shivers.spark.sql.key.Orderings;
 import java.io.Serializable;
 import java.util.Arrays;
@@ -9,6 +10,8 @@ import org.apache.spark.sql.catalyst.InternalRow;
 import org.apache.spark.sql.catalyst.expressions.Attribute;
 import org.apache.spark.sql.catalyst.expressions.BaseOrdering;
 import org.apache.spark.sql.catalyst.expressions.SortOrder;
+import org.apache.spark.sql.catalyst.expressions.XXH64;
+import org.apache.spark.sql.catalyst.types.DataTypeUtils;
 import org.apache.spark.sql.types.StructType;
 import scala.collection.Iterator;
 
@@ -34,6 +37,12 @@ final class Digest implements Serializable {
   /** For each column, a hash of its values in their order. */
   final long[] sequences;
 
+  /** For each column, the sum of its values' hashes with their left neighbours'. */
+  final long[] pairs;
+
+  /** For each floating column, the sum of its absolute values, which rounding barely moves. */
+  final double[] magnitudes;
+
   long rows;
 
   /** The rows that sort before the one above them in their partition. */
@@ -45,18 +54,23 @@ final class Digest implements Serializable {
   Digest(int columns) {
     this.values = new long[columns];
     this.sequences = new long[columns];
+    this.pairs = new long[columns];
+    this.magnitudes = new double[columns];
   }
 
-  /** Reads a partition, which should be sorted by some columns, or by none. */
+  /**
+   * Reads a partition whose {@code columns} are those of {@code schema}, and then the sort keys.
+   */
   static Digest of(
       Iterator<InternalRow> partition,
       StructType schema,
       List<SortOrder> order,
       List<Attribute> columns) {
-    Digest digest = new Digest(schema.size());
-    RowHasher hasher = new RowHasher(schema);
+    Digest digest = new Digest(columns.size());
+    RowHasher hasher =
+        new RowHasher(DataTypeUtils.fromAttributes(Scala.seq(columns)), schema.size());
     BaseOrdering ordering = order.isEmpty() ? null : Orderings.of(order, columns);
-    RowCopy previous = new RowCopy(schema.size());
+    RowCopy previous = new RowCopy(columns.size());
     while (partition.hasNext()) {
       long hash = hasher.hash(partition.next());
       if (ordering != null) {
@@ -79,6 +93,8 @@ final class Digest implements Serializable {
     buckets[bucketOf(hash)] += hash;
     for (int i = 0; i < values.length; i++) {
       values[i] += fields.hashOf(i);
+      pairs[i] += XXH64.hashLong(fields.hashOf(i), fields.hashOf(Math.max(0, i - 1)));
+      magnitudes[i] += fields.magnitudeOf(i);
       sequences[i] = reduce(times(sequences[i], BASE) + (fields.hashOf(i) & PRIME));
     }
   }
@@ -90,6 +106,8 @@ final class Digest implements Serializable {
     power = times(power, next.power);
     Arrays.setAll(buckets, i -> buckets[i] + next.buckets[i]);
     Arrays.setAll(values, i -> values[i] + next.values[i]);
+    Arrays.setAll(pairs, i -> pairs[i] + next.pairs[i]);
+    Arrays.setAll(magnitudes, i -> magnitudes[i] + next.magnitudes[i]);
     Arrays.setAll(sequences, i -> reduce(times(sequences[i], next.power) + next.sequences[i]));
   }
 

@@ -2,6 +2,7 @@ package io.shivers.spark.compare;
 
 import java.util.List;
 import java.util.Map;
+import org.jspecify.annotations.Nullable;
 
 /**
  * How the plugin's answer stands to those of stock Spark.
@@ -12,6 +13,9 @@ import java.util.Map;
  */
 record Finding(List<String> differing, List<String> unstable, boolean isRandom) {
   static final String WHOLE_ROWS = "whole rows";
+
+  /** Floating sums that are this close, as a share of their size, differ only by rounding. */
+  private static final double ROUNDING = 1e-6;
 
   /** The first two of {@code stock} ran as Spark would; the others had a {@link TieOrder}. */
   static Finding of(List<Answer> stock, Answer shivers) {
@@ -25,9 +29,16 @@ record Finding(List<String> differing, List<String> unstable, boolean isRandom) 
   private static List<String> differences(Answer first, Answer second) {
     Map<String, Object> others = second.aspects();
     return first.aspects().entrySet().stream()
-        .filter(aspect -> !aspect.getValue().equals(others.get(aspect.getKey())))
+        .filter(aspect -> !agree(aspect.getValue(), others.get(aspect.getKey())))
         .map(Map.Entry::getKey)
         .toList();
+  }
+
+  private static boolean agree(Object first, @Nullable Object second) {
+    return first.equals(second)
+        || (first instanceof Double a
+            && second instanceof Double b
+            && Math.abs(a - b) <= ROUNDING * Math.min(a, b));
   }
 
   /** Returns the differences that stock Spark's own do not explain. */

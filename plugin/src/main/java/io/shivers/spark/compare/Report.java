@@ -57,11 +57,11 @@ record Report(
           case "same" -> "Same result: " + count + ".";
           case "ties" ->
               finding.hasOtherRows()
-                  ? "Other rows, but only where ties decide: the query does not fix its result."
+                  ? "Other rows, but only where ties decide. The query does not fix those values, so they could not be checked."
                   : "Same result: " + count + ", with ties in another order.";
           case "random" ->
               finding.hasOtherRows()
-                  ? "Other rows, but only where stock Spark differs from run to run."
+                  ? "Other rows, but only where stock Spark differs from run to run, so those values could not be checked."
                   : "Same result: " + count + ", with ties in another order.";
           default ->
               "DIFFERENT result, in "
@@ -75,7 +75,7 @@ record Report(
                 .formatted(
                     finding.isRandom()
                         ? "from run to run"
-                        : "when rows that tie come in another order",
+                        : "when its ties or partitions fall otherwise",
                     listed(finding.unstable())));
     return sentences;
   }
@@ -123,7 +123,7 @@ record Report(
                 })
             .collect(Collectors.joining(", "));
     return (ran.isEmpty()
-            ? "None of the plugin's nodes ran, so this says nothing about it."
+            ? "The final plan has none of the plugin's nodes."
             : "The plugin ran: " + ran + ".")
         + (readsCache
             ? " Both sides read the same cached rows, so what made those was not compared."

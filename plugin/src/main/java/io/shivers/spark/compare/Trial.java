@@ -7,7 +7,9 @@ import io.shivers.spark.config.Switch;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.Deque;
+import java.util.HashMap;
 import java.util.List;
+import java.util.Map;
 import java.util.stream.Stream;
 import org.apache.spark.SparkContext;
 import org.apache.spark.sql.Dataset;
@@ -97,13 +99,17 @@ public final class Trial implements AutoCloseable {
     return session.sql(sql);
   }
 
+  /** A statement may end in semicolons and comments, which a bare query may not. */
   private static boolean parsesAsQuery(ParserInterface parser, String sql) {
-    try {
-      parser.parseQuery(sql.stripTrailing().replaceFirst(";+$", ""));
-      return true;
-    } catch (ParseException e) {
-      return false;
+    for (int end = sql.length(); end > 0; end = sql.lastIndexOf(';', end - 1)) {
+      try {
+        parser.parseQuery(sql.substring(0, end));
+        return true;
+      } catch (ParseException e) {
+        // Try again without what follows the last semicolon.
+      }
     }
+    return false;
   }
 
   /** Sets the switch and starts the clock for the next run. Returns false if there is none. */
@@ -126,7 +132,7 @@ public final class Trial implements AutoCloseable {
     Run run = runs.remove();
     try (RunMeter running = requireNonNull(meter)) {
       if (run.isTimed()) {
-        query.write().format("noop").mode("overwrite").save();
+        Answer.drain(query);
         (run.onShivers() ? shiversCosts : stockCosts).add(running.stop());
       } else if (run.onShivers()) {
         shiversAnswer = Answer.of(query);
@@ -143,6 +149,18 @@ public final class Trial implements AutoCloseable {
 
   private Answer onStock(Dataset<?> query, @Nullable TieOrder ties) {
     spark.setLocalProperty(TieOrder.PROPERTY, ties == null ? null : ties.name());
+    SQLConf conf = session.sessionState().conf();
+    // The plugin cuts partitions elsewhere than Spark, as Spark does on another cluster.
+    Map<String, String> otherCuts =
+        ties == TieOrder.DESCENDING
+            ? Map.of(
+                SQLConf.COALESCE_PARTITIONS_ENABLED().key(),
+                "false",
+                SQLConf.SHUFFLE_PARTITIONS().key(),
+                String.valueOf(conf.defaultNumShufflePartitions() + 1))
+            : Map.of();
+    Map<String, @Nullable String> usual = new HashMap<>();
+    otherCuts.forEach((key, value) -> usual.put(key, setInSession(key, value)));
     try {
       Answer answer = Answer.of(query);
       if (!shiversNodes(answer).isEmpty()) {
@@ -154,6 +172,7 @@ public final class Trial implements AutoCloseable {
       return answer;
     } finally {
       spark.setLocalProperty(TieOrder.PROPERTY, null);
+      usual.forEach(this::setInSession);
     }
   }
 
@@ -188,12 +207,19 @@ public final class Trial implements AutoCloseable {
   }
 
   private void setSwitch(@Nullable String forSession, @Nullable String forJobs) {
-    SQLConf conf = session.sessionState().conf();
-    if (forSession == null) {
-      conf.unsetConf(Switch.MAIN.key());
-    } else {
-      conf.setConfString(Switch.MAIN.key(), forSession);
-    }
+    setInSession(Switch.MAIN.key(), forSession);
     spark.setLocalProperty(Switch.MAIN.key(), forJobs);
+  }
+
+  /** Sets or unsets a key, and returns the value that the session had for it. */
+  private @Nullable String setInSession(String key, @Nullable String value) {
+    SQLConf conf = session.sessionState().conf();
+    String before = conf.contains(key) ? conf.getConfString(key) : null;
+    if (value == null) {
+      conf.unsetConf(key);
+    } else {
+      conf.setConfString(key, value);
+    }
+    return before;
   }
 }

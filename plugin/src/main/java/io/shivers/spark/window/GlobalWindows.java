@@ -5,30 +5,24 @@ import io.shivers.sort.run.Threshold;
 import io.shivers.spark.interop.Scala;
 import java.util.List;
 import java.util.Optional;
-import org.apache.spark.sql.catalyst.expressions.ApplyFunctionExpression;
 import org.apache.spark.sql.catalyst.expressions.Attribute;
-import org.apache.spark.sql.catalyst.expressions.CallMethodViaReflection;
 import org.apache.spark.sql.catalyst.expressions.Expression;
 import org.apache.spark.sql.catalyst.expressions.NamedExpression;
 import org.apache.spark.sql.catalyst.expressions.SortOrder;
-import org.apache.spark.sql.catalyst.expressions.UserDefinedExpression;
+import org.apache.spark.sql.catalyst.plans.logical.LogicalPlan;
+import org.apache.spark.sql.catalyst.plans.logical.V2WriteCommand;
+import org.apache.spark.sql.catalyst.plans.logical.Window;
 import org.apache.spark.sql.catalyst.plans.physical.SinglePartition$;
 import org.apache.spark.sql.catalyst.trees.TreeNodeTag;
 import org.apache.spark.sql.execution.ColumnarToRowExec;
-import org.apache.spark.sql.execution.DeserializeToObjectExec;
-import org.apache.spark.sql.execution.FileSourceScanExec;
 import org.apache.spark.sql.execution.FilterExec;
 import org.apache.spark.sql.execution.ProjectExec;
-import org.apache.spark.sql.execution.RangeExec;
-import org.apache.spark.sql.execution.SampleExec;
 import org.apache.spark.sql.execution.SortExec;
 import org.apache.spark.sql.execution.SparkPlan;
-import org.apache.spark.sql.execution.UnionExec;
-import org.apache.spark.sql.execution.adaptive.QueryStageExec;
 import org.apache.spark.sql.execution.adaptive.ShuffleQueryStageExec;
+import org.apache.spark.sql.execution.command.DataWritingCommand;
 import org.apache.spark.sql.execution.command.DataWritingCommandExec;
 import org.apache.spark.sql.execution.datasources.WriteFilesExec;
-import org.apache.spark.sql.execution.datasources.v2.BatchScanExec;
 import org.apache.spark.sql.execution.datasources.v2.V2TableWriteExec;
 import org.apache.spark.sql.execution.exchange.BroadcastExchangeExec;
 import org.apache.spark.sql.execution.exchange.ENSURE_REQUIREMENTS$;
@@ -38,6 +32,7 @@ import org.apache.spark.sql.execution.window.WindowExec;
 import org.apache.spark.sql.internal.SQLConf;
 import org.jspecify.annotations.Nullable;
 import scala.Option;
+import scala.runtime.BoxedUnit;
 
 /**
  * Finds the windows without {@code PARTITION BY} that can run on all cores with Spark's very
@@ -52,11 +47,39 @@ import scala.Option;
 public final class GlobalWindows {
   private static final TreeNodeTag<String> REASON = new TreeNodeTag<>("shivers.oneTask");
 
+  private static final TreeNodeTag<Boolean> WRITTEN = new TreeNodeTag<>("shivers.written");
+
   private GlobalWindows() {}
+
+  /**
+   * Notes the windows whose rows go to a write. Adaptive execution plans the input of a V2 write
+   * apart from the write, so a later rule could not tell. The plan is the planner's own copy.
+   */
+  public static void noteWrite(LogicalPlan plan) {
+    if (plan instanceof V2WriteCommand || plan instanceof DataWritingCommand) {
+      plan.foreach(
+          node -> {
+            if (node instanceof Window) {
+              node.setTagValue(WRITTEN, true);
+            }
+            return BoxedUnit.UNIT;
+          });
+    }
+  }
 
   /** Rewrites a whole plan, or one stage of it. */
   public static SparkPlan spread(SparkPlan root) {
-    return root.exists(GlobalWindows::isGlobal) ? visit(root, true) : root;
+    if (!root.exists(GlobalWindows::isGlobal)) {
+      return root;
+    }
+    SparkPlan ranges = asRanges(root);
+    if (ranges == null) {
+      return visit(root, false);
+    }
+    boolean isWritten =
+        root.exists(
+            node -> node.logicalLink().exists(link -> link.getTagValue(WRITTEN).isDefined()));
+    return isWritten ? ranges : replacing(root, new ShiversOnePartitionExec(ranges));
   }
 
   /** Returns why {@link #spread} left a window in one task, if it did. */
@@ -87,12 +110,9 @@ public final class GlobalWindows {
           && exchange.outputPartitioning().numPartitions() > 1;
     }
     return node instanceof BroadcastExchangeExec
-        || (mayBeRanges
-            && (isRowByRow(node)
-                || node instanceof DeserializeToObjectExec
-                || node instanceof DataWritingCommandExec
-                || node instanceof WriteFilesExec
-                || node instanceof V2TableWriteExec));
+        || node instanceof DataWritingCommandExec
+        || node instanceof V2TableWriteExec
+        || (mayBeRanges && (isRowByRow(node) || node instanceof WriteFilesExec));
   }
 
   private static boolean isRowByRow(SparkPlan node) {
@@ -147,14 +167,16 @@ public final class GlobalWindows {
   }
 
   private static @Nullable SparkPlan overScan(WindowExec window, SparkPlan input) {
-    if (!isPlainScan(input) || input.logicalLink().isEmpty()) {
+    Option<LogicalPlan> logical =
+        (input instanceof ColumnarToRowExec rows ? rows.child() : input).logicalLink();
+    if (!WindowInputs.isPlainScan(input) || logical.isEmpty()) {
       return stays(
           window,
           window.conf().adaptiveExecutionEnabled()
               ? "its input has not yet been found large"
               : "only adaptive execution can measure its input");
     }
-    return isSmall(input.logicalLink().get().stats().sizeInBytes().doubleValue())
+    return isSmall(logical.get().stats().sizeInBytes().doubleValue())
         ? stays(window, "its input is small")
         : over(window, window.windowExpression(), window.orderSpec(), input);
   }
@@ -168,7 +190,7 @@ public final class GlobalWindows {
     if (!(Boolean) window.conf().getConf(SQLConf.LOCAL_SHUFFLE_READER_ENABLED())) {
       return stays(window, SQLConf.LOCAL_SHUFFLE_READER_ENABLED().key() + " is false");
     }
-    if (!isRepeatable(stage, false)) {
+    if (!WindowInputs.isRepeatable(stage)) {
       return stays(window, "its input may differ when a task is retried");
     }
     return replacing(
@@ -210,43 +232,5 @@ public final class GlobalWindows {
   private static boolean hasPlainKeys(scala.collection.Seq<SortOrder> order) {
     return order.nonEmpty()
         && Scala.list(order).stream().allMatch(key -> key.child() instanceof Attribute);
-  }
-
-  /** After a filter, a second scan could cost far more than the window. */
-  private static boolean isPlainScan(SparkPlan node) {
-    if (node.children().isEmpty()) {
-      return node instanceof RangeExec
-          || (node.supportsColumnar()
-              && (node instanceof FileSourceScanExec || node instanceof BatchScanExec));
-    }
-    return (node instanceof ProjectExec
-            || node instanceof UnionExec
-            || node instanceof ColumnarToRowExec)
-        && Scala.list(node.expressions()).stream()
-            .noneMatch(column -> column.exists(GlobalWindows::isUsersCode))
-        && Scala.list(node.children()).stream().allMatch(GlobalWindows::isPlainScan);
-  }
-
-  /**
-   * One task sees each map task's rows once, whatever they are, but ranges could read different
-   * attempts. Spark's own random functions are seeded, so they repeat unless they follow a shuffle.
-   */
-  private static boolean isRepeatable(SparkPlan node, boolean feedsRandom) {
-    if (node instanceof QueryStageExec stage) {
-      return !(feedsRandom && stage instanceof ShuffleQueryStageExec)
-          && isRepeatable(stage.plan(), false);
-    }
-    List<Expression> random =
-        Scala.list(node.expressions()).stream().filter(column -> !column.deterministic()).toList();
-    boolean isRandom = feedsRandom || !random.isEmpty() || node instanceof SampleExec;
-    return random.stream()
-            .noneMatch(column -> column.exists(part -> isUsersCode(part) && !part.deterministic()))
-        && Scala.list(node.children()).stream().allMatch(child -> isRepeatable(child, isRandom));
-  }
-
-  private static boolean isUsersCode(Expression part) {
-    return part instanceof UserDefinedExpression
-        || part instanceof ApplyFunctionExpression
-        || part instanceof CallMethodViaReflection;
   }
 }

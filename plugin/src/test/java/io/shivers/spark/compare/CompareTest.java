@@ -41,7 +41,11 @@ class CompareTest {
   void reportsTheSameResultWithItsCostsAndLeavesTheSettings() {
     Object settings = sql.conf().getAll();
 
-    Comparison same = Shivers.compare(sql, "SELECT * FROM t ORDER BY k, id;", 1);
+    Comparison same =
+        Shivers.compare(
+            sql,
+            "WITH u AS (SELECT *, make_interval(0, k) FROM t) SELECT * FROM u ORDER BY k, id; -- done",
+            1);
 
     assertThat(same.verdict()).isEqualTo("same");
     assertThat(same.same()).isTrue();
@@ -75,11 +79,10 @@ class CompareTest {
 
   @Test
   void catchesAWrongOrderEvenAmongTies() {
-    Comparison planted =
-        compare("SELECT k, id FROM t ORDER BY k", "SELECT k, id FROM t ORDER BY k DESC");
+    Comparison planted = compare("SELECT id FROM t ORDER BY k", "SELECT id FROM t ORDER BY k DESC");
 
     assertThat(planted.same()).isFalse();
-    assertThat(planted.toString()).startsWith("DIFFERENT result, in the order of k.");
+    assertThat(planted.toString()).startsWith("DIFFERENT result, in the order of sort key 1.");
   }
 
   /** The plugin keeps ties in stock Spark's order here, so its side is given another valid one. */
@@ -95,6 +98,17 @@ class CompareTest {
         .allMatch(each -> each.verdict().equals("ties") && each.stockDiffersFromItself());
     assertThat(order.same()).isTrue();
     assertThat(rows.same()).isFalse();
+  }
+
+  @Test
+  void neitherRoundingNorATieHidesAFaultBesideIt() {
+    String query =
+        "SELECT id, %s AS v, row_number() OVER (ORDER BY k) AS n, sum(id / 7) OVER (PARTITION BY k) * %d AS x FROM t";
+
+    Comparison planted = compare(query.formatted("id", 1), query.formatted("(id + 1) % 900", 1000));
+
+    assertThat(planted.toString())
+        .startsWith("DIFFERENT result, in the pairs of id and v; the size of the numbers in x.");
   }
 
   @Test

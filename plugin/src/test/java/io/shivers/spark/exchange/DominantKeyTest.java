@@ -78,6 +78,7 @@ class DominantKeyTest {
   }
 
   @Test
+  @Tag("slow")
   void whatNeedsAKeyInOneTaskGetsIt() {
     List<UnaryOperator<Dataset<Row>>> readers =
         List.of(

@@ -21,6 +21,7 @@ import org.apache.spark.sql.api.java.UDF1;
 import org.apache.spark.sql.catalyst.InternalRow;
 import org.apache.spark.sql.types.DataTypes;
 import org.apache.spark.storage.StorageLevel;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.AfterParameterizedClassInvocation;
 import org.junit.jupiter.params.BeforeParameterizedClassInvocation;
@@ -155,6 +156,7 @@ class ExchangeMemoryTest {
 
   /** Spark's writer for many partitions does take memory, and has the cache give way. */
   @Test
+  @Tag("slow")
   void forManyPartitionsTheWriterTakesMemoryFromTheCacheRatherThanSpill() {
     JavaRDD<byte[]> cached =
         cache(offHeap ? StorageLevel.OFF_HEAP() : StorageLevel.MEMORY_ONLY(), 14);

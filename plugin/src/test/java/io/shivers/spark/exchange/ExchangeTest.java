@@ -168,6 +168,7 @@ class ExchangeTest {
 
   @ParameterizedTest
   @ValueSource(ints = {2, 40})
+  @Tag("slow")
   void fiveHundredColumnsTakeNoMoreBytesThanInStock(int partitions) {
     String columns =
         IntStream.range(0, 500)

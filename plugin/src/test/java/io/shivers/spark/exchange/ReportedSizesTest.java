@@ -14,6 +14,7 @@ import java.util.stream.LongStream;
 import java.util.stream.Stream;
 import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.AfterParameterizedClassInvocation;
 import org.junit.jupiter.params.BeforeParameterizedClassInvocation;
@@ -107,6 +108,7 @@ class ReportedSizesTest {
 
   @ParameterizedTest(name = "{0}")
   @MethodSource("tables")
+  @Tag("slow")
   void theTotalAndTheLargestPartitionAreWithinAFactorOfTwo(
       String name, String hint, String columns) {
     Sizes stock = spark.onStock(() -> sizes(hint, columns, 300_000));

@@ -142,6 +142,19 @@ class SampleCostTest {
         .isLessThan(LongStream.of(bytes).sum() / 40 * 3 / 2);
   }
 
+  @Test
+  void aKeyThatAJoinMultipliesIsSampled() {
+    Dataset<Row> side =
+        sql.sql(
+            "SELECT if(id < 20000, id, 777) AS k, xxhash64(id) AS x FROM range(0, 20200, 1, 2)");
+    Dataset<Row> joined = side.join(side.withColumnRenamed("x", "y").hint("merge"), "k");
+
+    assertThat(
+            Exchanges.partitions(
+                joined.repartitionByRange(8, functions.col("k"), functions.col("x"))))
+        .allMatch(rows -> rows.size() < 2 * 60_400 / 8);
+  }
+
   /** Without coalescing, each range is a task, and must be as even as on stock Spark. */
   @ParameterizedTest
   @ValueSource(strings = {"parquet", "json", "csv"})
@@ -158,6 +171,7 @@ class SampleCostTest {
 
   @ParameterizedTest
   @CsvSource({"4000, 2, 4000", "40, 40, 200000"})
+  @Tag("slow")
   void aSampleOfLargeKeysStaysUnderTheDriversLimit(int rows, int tasks, int keyBytes) {
     String query =
         "SELECT rpad(md5(string(id)), %d, 'x') AS k FROM range(0, %d, 1, %d) ORDER BY k"

@@ -19,9 +19,12 @@ import org.apache.spark.sql.DataFrameWriter;
 import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
 import org.apache.spark.sql.SparkSession;
+import org.apache.spark.sql.api.java.UDF1;
 import org.apache.spark.sql.execution.ui.SQLExecutionUIData;
 import org.apache.spark.sql.streaming.StreamingQueryException;
 import org.apache.spark.sql.streaming.Trigger;
+import org.apache.spark.sql.types.DataTypes;
+import org.apache.spark.util.LongAccumulator;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -136,17 +139,29 @@ class EcosystemTest {
 
   @Test
   void aFunctionOverAnIcebergTableRunsLittleMoreThanOnce() {
-    try (LocalSpark spark = start(false, "spark.sql.catalog.ice=org.apache.iceberg.spark.SparkCatalog", "spark.sql.catalog.ice.type=hadoop")) {
+    try (LocalSpark spark =
+        start(
+            false,
+            "spark.sql.catalog.ice=org.apache.iceberg.spark.SparkCatalog",
+            "spark.sql.catalog.ice.type=hadoop")) {
       SparkSession session = spark.session();
       session.conf().set("spark.sql.catalog.ice.warehouse", spark.directory().toString());
-      session.sql("CREATE TABLE ice.db.t USING iceberg AS SELECT id, id % 7 AS k FROM range(50000)");
+      session.sql(
+          "CREATE TABLE ice.db.t USING iceberg AS SELECT id, id % 7 AS k FROM range(50000)");
       LongAccumulator calls = session.sparkContext().longAccumulator();
-      UDF1<Long, Boolean> counted = id -> { calls.add(1); return true; };
+      UDF1<Long, Boolean> counted =
+          id -> {
+            calls.add(1);
+            return true;
+          };
       session.udf().register("counted", counted, DataTypes.BooleanType);
 
       Dataset<Row> ordered = session.sql("SELECT * FROM ice.db.t WHERE counted(id) ORDER BY -id");
 
-      assertThat(spark.onShivers(ordered::collectAsList).result()).map(row -> -row.getLong(0)).hasSize(50_000).isSorted();
+      assertThat(spark.onShivers(ordered::collectAsList).result())
+          .map(row -> -row.getLong(0))
+          .hasSize(50_000)
+          .isSorted();
       assertThat(calls.sum()).isBetween(50_000L, 60_000L);
     }
   }

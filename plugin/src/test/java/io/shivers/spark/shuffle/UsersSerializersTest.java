@@ -122,6 +122,7 @@ class UsersSerializersTest {
   }
 
   @Test
+  @Tag("slow")
   void whatRecordsShareIsNotWrittenMoreOftenThanStockWritesIt() {
     StructType columns = new StructType();
     for (int i = 0; i < 300; i++) {

@@ -10,11 +10,15 @@ import io.shivers.testing.Plans;
 import io.shivers.testing.Results;
 import io.shivers.testing.Thresholds;
 import java.util.List;
+import java.util.function.Supplier;
 import org.apache.spark.TaskContext;
 import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
 import org.apache.spark.sql.SparkSession;
+import org.apache.spark.sql.api.java.UDF1;
 import org.apache.spark.sql.execution.window.WindowExec;
+import org.apache.spark.sql.functions;
+import org.apache.spark.sql.types.DataTypes;
 import org.junit.jupiter.api.AfterAll;
 import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.Tag;
@@ -81,29 +85,69 @@ class GlobalWindowTest {
     assertRunsAsRanges(query);
   }
 
-  @Test
-  void noTaskHasTwiceTheMeanOfRows() {
-    Dataset<Row> query = sql.sql("SELECT row_number() OVER (ORDER BY s) FROM t");
-    assertThat(query.javaRDD().glom().map(List::size).collect())
+  @ParameterizedTest
+  @ValueSource(strings = {"parquet", ""})
+  void aWriteHasAFileForEachRangeAndNoneHasTwiceTheMean(String v1Sources) {
+    SparkSession session = sql.newSession();
+    session.conf().set("spark.sql.sources.useV1SourceList", v1Sources);
+    String path = spark.directory().resolve("written" + v1Sources).toString();
+
+    session
+        .sql("SELECT row_number() OVER (ORDER BY hash(id)) FROM range(0, 4000, 1, 2)")
+        .write()
+        .mode("overwrite")
+        .parquet(path);
+
+    assertThat(
+            sql.read().parquet(path).groupBy(functions.input_file_name()).count().collectAsList())
         .hasSize(5)
-        .allMatch(rows -> rows < 2 * ROWS / 5);
+        .allMatch(file -> file.getLong(1) < 2 * ROWS / 5);
+  }
+
+  @Test
+  void aCacheACheckpointAndAnRddHaveSparksSinglePartition() {
+    Supplier<Dataset<Row>> numbered =
+        () -> sql.sql("SELECT id, row_number() OVER (ORDER BY s) FROM t");
+    List<String> stock = spark.onStock(() -> Results.inOrder(numbered.get()));
+
+    for (Dataset<Row> kept :
+        List.of(
+            numbered.get().localCheckpoint(),
+            numbered.get().where("id >= 0").cache(),
+            numbered.get())) {
+      assertThat(kept.javaRDD().map(row -> row.mkString("[", ",", "]")).glom().collect())
+          .containsExactly(stock);
+    }
+    sql.catalog().clearCache();
   }
 
   @Test
   void aRetriedRangeHasTheSameNumbers() {
-    String query = "SELECT id, row_number() OVER (ORDER BY k) FROM t";
-    List<String> retried =
-        sql.sql(query)
-            .javaRDD()
-            .map(
-                row -> {
-                  if (row.getInt(1) == ROWS / 2 && TaskContext.get().attemptNumber() == 0) {
-                    throw new IllegalStateException("The first attempt fails");
-                  }
-                  return row.toString();
-                })
-            .collect();
-    assertThat(retried).isEqualTo(spark.onStock(() -> Results.inOrder(sql.sql(query))));
+    UDF1<Integer, Integer> failsOnce =
+        number -> {
+          if (number == ROWS / 2 && TaskContext.get().attemptNumber() == 0) {
+            throw new IllegalStateException("The first attempt fails");
+          }
+          return number;
+        };
+    sql.udf().register("fails_once", failsOnce, DataTypes.IntegerType);
+
+    assertRunsAsRanges("SELECT id, fails_once(row_number() OVER (ORDER BY k)) FROM t");
+  }
+
+  @Test
+  void aScanNeedsNoAdaptiveExecution() {
+    SparkSession session = sql.newSession();
+    session.conf().set("spark.sql.adaptive.enabled", false);
+    String path = spark.directory().resolve("scanned").toString();
+    session.range(0, ROWS, 1, 2).write().parquet(path);
+
+    Dataset<Row> ranked = session.read().parquet(path).selectExpr("*", "rank() OVER (ORDER BY id)");
+
+    assertThat(ranked.collectAsList())
+        .hasSize(ROWS)
+        .allMatch(row -> row.getInt(1) == row.getLong(0) + 1);
+    assertThat(Plans.nodes(ranked, ShiversGlobalWindowExec.class)).hasSize(1);
   }
 
   /** The sum of a range, or of a map task, may overflow although no running sum does. */
@@ -122,6 +166,7 @@ class GlobalWindowTest {
       value = {
         "SELECT sum(d) OVER (ORDER BY id) FROM t | cannot carry on exactly",
         "SELECT rank() OVER (ORDER BY id) FROM range(0, 9, 1, 2) | its input is small",
+        "SELECT rank() OVER (ORDER BY x) FROM (SELECT sum(id / 7) AS x FROM t GROUP BY s) | may differ when a task is retried",
         "SELECT last(n) FROM (SELECT rank() OVER (ORDER BY s) AS n FROM t) | needs a single partition"
       })
   void thePlanSaysWhyAWindowStaysInOneTask(String query, String reason) {
@@ -138,8 +183,8 @@ class GlobalWindowTest {
     SparkSession session = sql.newSession();
     session.conf().set(Feature.GLOBAL_WINDOW.key(), false);
     String query = "SELECT rank() OVER (ORDER BY id) FROM range(0, 4000, 1, 2)";
-    assertThat(session.sql(query).rdd().getNumPartitions()).isOne();
-    assertThat(sql.sql(query).rdd().getNumPartitions()).isEqualTo(5);
+    assertThat(Plans.nodes(session.sql(query), ShiversGlobalWindowExec.class)).isEmpty();
+    assertThat(Plans.nodes(sql.sql(query), ShiversGlobalWindowExec.class)).hasSize(1);
   }
 
   private static void assertRunsAsRanges(String query) {

@@ -229,7 +229,9 @@ final class SqlJobs {
 
   /** Ten times the rows of {@code events}, from 1,000 map tasks. */
   Job size() {
-    String rows = "xxhash64(id) AS rnd, id FROM range(0, %d, 1, %d)".formatted(cache.scaled(80_000_000), cache.scaled(1000));
+    String rows =
+        "xxhash64(id) AS rnd, id FROM range(0, %d, 1, %d)"
+            .formatted(cache.scaled(80_000_000), cache.scaled(1000));
     return sorting("size-order", "size", orderBy(rows, "rnd")).optIn("size");
   }
 

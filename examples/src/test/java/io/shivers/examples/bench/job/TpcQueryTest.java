@@ -13,6 +13,7 @@ import java.util.stream.Stream;
 import org.apache.spark.sql.RowFactory;
 import org.apache.spark.sql.SparkSession;
 import org.apache.spark.sql.catalyst.plans.logical.LogicalPlan;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
@@ -60,6 +61,7 @@ class TpcQueryTest {
   }
 
   @Test
+  @Tag("slow")
   void everyTextFitsTheGeneratedTablesAndShowsItsSortKeys() throws Exception {
     List<Job> tpch = Suites.tpch(CACHE, Fixtures.queryTexts());
     List<Job> tpcds = Suites.tpcds(CACHE, Fixtures.queryTexts());

@@ -9,7 +9,6 @@ import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.IdentityHashMap;
 import java.util.List;
-import java.util.Map;
 import java.util.function.IntFunction;
 import org.apache.spark.TaskContext;
 import org.apache.spark.sql.catalyst.expressions.BaseOrdering;
@@ -52,7 +51,7 @@ final class RangeSearch {
   /** The keys that still have candidates. */
   private final int[] open = new int[SortKeys.MAX_SELECTED];
 
-  private final Map<Level, BoundIndex> indexes = new IdentityHashMap<>();
+  private final IdentityHashMap<Level, BoundIndex> indexes = new IdentityHashMap<>();
   private final UnsafeRow key;
   private @Nullable BaseOrdering ordering;
 

@@ -45,6 +45,12 @@ import scala.Option;
 final class ReducerSample {
   private static final int ONE_IN = 10;
 
+  /** Chance seldom puts a partition this many median deviations above the median. */
+  private static final int OUTLYING_SPREADS = 6;
+
+  /** A map task reports its sizes to within about this fraction. */
+  private static final int SIZE_ERROR_DIVISOR = 8;
+
   /** Two halves of the sample are compared, and each needs a few partitions. */
   private static final int MIN_PARTITIONS = 4;
 
@@ -149,7 +155,11 @@ final class ReducerSample {
     if (total < Threshold.REDUCER_SAMPLE_BYTES.get()) {
       return false;
     }
-    long oversized = 2 * LongStream.of(bytes).sorted().toArray()[bytes.length / 2];
+    // A key that a join multiplies needs only a little more than its share to dominate the output.
+    long usual = median(LongStream.of(bytes));
+    long spread = median(LongStream.of(bytes).map(size -> Math.abs(size - usual)));
+    long oversized =
+        usual + Math.min(usual, Math.max(OUTLYING_SPREADS * spread, usual / SIZE_ERROR_DIVISOR));
     int[] others = IntStream.range(0, bytes.length).filter(i -> bytes[i] <= oversized).toArray();
     ordinary = Math.max(MIN_PARTITIONS, others.length / ONE_IN);
     if (others.length < 2 * ordinary) {
@@ -161,6 +171,10 @@ final class ReducerSample {
             / (double) Math.max(1, chosenBytes());
     IntStream.range(0, bytes.length).filter(i -> bytes[i] > oversized).forEach(chosen::add);
     return chosenBytes() <= total * 2 / 3;
+  }
+
+  private long median(LongStream ofEachPartition) {
+    return ofEachPartition.sorted().toArray()[bytes.length / 2];
   }
 
   private long chosenBytes() {
