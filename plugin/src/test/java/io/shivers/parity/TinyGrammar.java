@@ -124,11 +124,12 @@ final class TinyGrammar {
   }
 
   private String step() {
-    return switch (dice.between(1, 16)) {
+    return switch (dice.between(1, 17)) {
       case 1, 2, 3 -> exchange();
       case 4 ->
           isExact ? numbered("(SELECT * FROM $previous SORT BY " + order(true) + ")") : window();
-      case 5, 14, 15 -> window();
+      case 5, 14 -> window();
+      case 15, 17 -> isExact ? window() : wholeTableWindow();
       case 6, 7 -> join();
       case 8, 9 -> objectAggregate();
       case 10, 16 -> otherAggregate();
@@ -166,6 +167,19 @@ final class TinyGrammar {
     }
     // A string tells -0.0 from 0.0, which a hash does not.
     return marked("string(struct(" + String.join(", ", calls) + "))", "$previous");
+  }
+
+  /** Draws only what can run as ranges, which {@link #window} seldom does. */
+  private String wholeTableWindow() {
+    boolean hasTies = dice.oneIn(2);
+    String over = " OVER (ORDER BY " + keys() + (hasTies ? ")" : ", id)");
+    String ranking =
+        hasTies
+            ? dice.pick("rank()", "percent_rank()", "cume_dist()")
+            : dice.pick("row_number()", "ntile(3)", "ntile(50)");
+    String aggregate =
+        hasTies ? dice.pickFrom(EXACT_AGGREGATES) : dice.pickFrom(ORDERED_AGGREGATES.subList(1, 3));
+    return marked("string(struct(" + ranking + over + ", " + aggregate + over + "))", "$previous");
   }
 
   /** Returns a window function. One that {@code seesPeers} gives all rows that tie one value. */

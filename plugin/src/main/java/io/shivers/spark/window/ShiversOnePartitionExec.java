@@ -2,8 +2,8 @@ package io.shivers.spark.window;
 
 import io.shivers.annotation.Internal;
 import io.shivers.spark.interop.Scala;
+import io.shivers.spark.plan.ScalaSerializable;
 import io.shivers.spark.plan.UnaryNode;
-import java.io.Serializable;
 import java.util.List;
 import org.apache.spark.Partition;
 import org.apache.spark.rdd.PartitionCoalescer;
@@ -62,7 +62,7 @@ public final class ShiversOnePartitionExec extends UnaryNode {
   }
 
   /** Spark's own coalescer orders partitions by where their data lies. */
-  private record InOrder() implements PartitionCoalescer, Serializable {
+  private record InOrder() implements PartitionCoalescer, ScalaSerializable {
     @Override
     public PartitionGroup[] coalesce(int count, RDD<?> parent) {
       PartitionGroup all = new PartitionGroup(Option.empty());
