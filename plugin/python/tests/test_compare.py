@@ -30,6 +30,6 @@ def test_a_planted_row(spark):
 
 
 def test_a_function_that_fails_leaves_the_plugin_on(spark):
-    with pytest.raises(TypeError, match="returned a builtins.list"):
+    with pytest.raises(TypeError, match=r"returned a builtins\.list"):
         compare(spark, lambda: spark.range(1).collect())
     assert status(spark).on

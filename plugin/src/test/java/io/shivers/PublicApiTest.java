@@ -49,6 +49,7 @@ import scala.Tuple2;
  * configuration or dashboard.
  */
 @Tag("every-version")
+@Tag("overview")
 class PublicApiTest {
   static final List<Class<?>> API =
       List.of(

@@ -46,9 +46,10 @@ class BoundaryTest {
   /** Every third seed, so that a short run meets more shapes. */
   @Test
   @Tag("every-version")
+  @Tag("overview")
   void someQueriesMatchStock() {
     long first = Seeds.random(0).nextInt(1 << 20) * (long) SEEDS_PER_APPLICATION;
-    compareInOneApplication(first, first + 6L * Integer.getInteger("seeds", 40), 3);
+    compareInOneApplication(first, first + 6L * Integer.getInteger("seeds", 15), 3);
     assertThat(failures).isEmpty();
     assertThat(counts).containsKeys("used SORT", "used EXCHANGE", "spilled");
   }

@@ -20,6 +20,7 @@ class ParityTest {
   private Tally tally;
 
   @Test
+  @Tag("slow")
   void aFewPipelinesMatchStockWithEachSerializer() {
     tally = new Tally(false);
     for (int i = 0; i < Serialization.values().length; i++) {

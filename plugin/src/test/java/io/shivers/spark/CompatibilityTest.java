@@ -24,6 +24,7 @@ import org.junit.jupiter.params.provider.CsvSource;
 
 /** A Spark that this jar cannot run on is found out at start-up. */
 @Tag("every-version")
+@Tag("overview")
 class CompatibilityTest {
   private static final ClassLoader LOADER = CompatibilityTest.class.getClassLoader();
   private static final BuildInfo FOR_4_1 = new BuildInfo("1.2.3", "4.1.4", "2.13");

@@ -22,6 +22,7 @@ import scala.runtime.BoxedUnit;
 
 /** However the plugin is configured, it works, or says at start-up what to change. */
 @Tag("every-version")
+@Tag("overview")
 class StartUpTest {
   private static final String MANAGER = "spark.shuffle.manager=";
   private static final String OUR_MANAGER = MANAGER + ShiversShuffleManager.class.getName();

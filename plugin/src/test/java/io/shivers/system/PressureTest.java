@@ -24,6 +24,7 @@ import org.apache.spark.TaskContext;
 import org.apache.spark.api.java.JavaPairRDD;
 import org.apache.spark.api.java.JavaRDD;
 import org.junit.jupiter.api.AfterEach;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.Timeout;
 import org.junit.jupiter.params.AfterParameterizedClassInvocation;
@@ -37,6 +38,7 @@ import scala.Tuple2;
 @ParameterizedClass(name = "off heap: {0}")
 @ValueSource(booleans = {false, true})
 @Timeout(180)
+@Tag("slow")
 class PressureTest {
   private static final int TASKS = 8;
   private static LocalSpark spark;

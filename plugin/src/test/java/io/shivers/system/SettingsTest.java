@@ -22,12 +22,14 @@ import org.apache.commons.io.FileUtils;
 import org.apache.spark.HashPartitioner;
 import org.apache.spark.serializer.KryoRegistrator;
 import org.junit.jupiter.api.BeforeAll;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 import scala.Tuple2;
 
 /** Spark's settings keep their meaning, and none changes an answer. */
+@Tag("slow")
 class SettingsTest {
   private static final int ROWS = 4000;
   private static final List<SortJob> JOBS =

@@ -19,6 +19,7 @@ import java.util.Random;
 import java.util.function.IntFunction;
 import java.util.stream.IntStream;
 import java.util.stream.LongStream;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.EnumSource;
@@ -235,6 +236,7 @@ class KeySorterTest {
   }
 
   @Test
+  @Tag("slow")
   void aLargeBufferIsMergedFromBuiltRunsAndFromManyShortNaturalOnes() {
     Random random = new Random(5);
     LongStream sorted =

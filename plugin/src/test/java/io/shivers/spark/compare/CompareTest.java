@@ -19,6 +19,7 @@ import org.junit.jupiter.params.provider.ValueSource;
 
 /** {@code compare} tells faults from ties and from randomness. */
 @Tag("every-version")
+@Tag("overview")
 class CompareTest {
   private static LocalSpark spark;
   private static SparkSession sql;

@@ -24,6 +24,7 @@ import org.junit.jupiter.params.provider.CsvSource;
 
 /** A map task deduplicates without a sort, and keeps the rows that stock Spark keeps. */
 @Tag("every-version")
+@Tag("overview")
 class DeduplicateTest {
   private static final int ROWS = 6000;
   private static final Map<String, UnaryOperator<Dataset<Row>>> QUERIES =

@@ -23,6 +23,7 @@ import org.junit.jupiter.params.provider.ValueSource;
 
 /** A dominant key of an {@code ORDER BY} is spread, unless something needs it in one task. */
 @Tag("every-version")
+@Tag("overview")
 class DominantKeyTest {
   private static final int ROWS = 40_000;
   private static final String SKEWED =

@@ -31,6 +31,7 @@ import org.junit.jupiter.params.provider.ValueSource;
 
 /** What a range exchange's sample costs, and how even it is, under each kind of input. */
 @Tag("every-version")
+@Tag("overview")
 class SampleCostTest {
   private static final int ROWS = 30_000;
   private static final AtomicLong CALLS = new AtomicLong();

@@ -40,6 +40,7 @@ import scala.Tuple2;
  * comes from the plugin's exchange.
  */
 @Tag("every-version")
+@Tag("overview")
 class MapOutputTest {
   private static final String SWITCH = "spark.shuffle.sort.impl";
   private static final int ROWS = 3000;

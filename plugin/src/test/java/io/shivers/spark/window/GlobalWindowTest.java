@@ -29,6 +29,7 @@ import org.junit.jupiter.params.provider.ValueSource;
 
 /** A window without {@code PARTITION BY} runs as ranges, with stock Spark's rows in its order. */
 @Tag("every-version")
+@Tag("overview")
 class GlobalWindowTest {
   private static final int ROWS = 4000;
   private static final String ROW_BY_ROW = " ROWS UNBOUNDED PRECEDING)";

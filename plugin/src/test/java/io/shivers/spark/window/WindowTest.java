@@ -23,6 +23,7 @@ import org.junit.jupiter.params.provider.ValueSource;
 
 /** Windows give stock Spark's values, whether they stream or stay Spark's. */
 @Tag("every-version")
+@Tag("overview")
 class WindowTest {
   private static final String BY_GROUP =
       " FROM t WINDOW w AS (PARTITION BY g ORDER BY k, id), p AS (PARTITION BY g ORDER BY k)";
