@@ -13,9 +13,9 @@ record SuiteRun(String name, List<TestResult> results, long pluginRows, Duration
   /** Runs the tests whose names contain a text, or all if it is empty. */
   static SuiteRun of(SparkSuite suite, String text, Excuses excuses) {
     Instant start = Instant.now();
-    long rowsBefore = JvmTotals.of(SortMetric.ROWS);
+    long rowsBefore = rowsSoFar();
     List<TestResult> results = judgedResults(suite, text, excuses);
-    long rows = JvmTotals.of(SortMetric.ROWS) - rowsBefore;
+    long rows = rowsSoFar() - rowsBefore;
     return new SuiteRun(suite.name(), results, rows, Duration.between(start, Instant.now()));
   }
 
@@ -48,5 +48,9 @@ record SuiteRun(String name, List<TestResult> results, long pluginRows, Duration
 
   int testsRun() {
     return results.size() - with(Outcome.IGNORED).size();
+  }
+
+  private static long rowsSoFar() {
+    return JvmTotals.of(SortMetric.ROWS) + JvmTotals.of(SortMetric.EXCHANGED_ROWS);
   }
 }
