@@ -10,12 +10,12 @@ import java.util.function.ToLongFunction;
  * The rates are fitted to benchmarks, as {@code docs/advise.md} describes.
  */
 enum Saving {
-  SORT_TIME(1.0, sum(Measure.SORT_MILLIS)),
-  TIME_AROUND_SORTS(0.3, Saving::millisAroundSorts),
-  EXCHANGED_ROWS(170e-6, sum(Measure.EXCHANGE_ROWS)),
-  EXCHANGE_WRITE_NANOS(1.6e-6, sum(Measure.EXCHANGE_WRITE_NANOS)),
-  ROUND_ROBIN_ROWS(820e-6, sum(Measure.ROUND_ROBIN_ROWS)),
-  SAMPLING_TIME(0.2, stage -> stage.samplesRanges() ? stage.totals.get(Measure.TASK_MILLIS) : 0),
+  SORT_TIME(1.2, sum(Measure.SORT_MILLIS)),
+  TIME_AROUND_SORTS(0.28, Saving::millisAroundSorts),
+  EXCHANGED_ROWS(310e-6, sum(Measure.EXCHANGE_ROWS)),
+  EXCHANGE_WRITE_NANOS(4.6e-6, sum(Measure.EXCHANGE_WRITE_NANOS)),
+  ROUND_ROBIN_ROWS(1100e-6, sum(Measure.ROUND_ROBIN_ROWS)),
+  SAMPLING_TIME(0.85, stage -> stage.samplesRanges() ? stage.totals.get(Measure.TASK_MILLIS) : 0),
   LARGE_TOP_TIME(0.86, stage -> millisFor(stage, Measure.LARGE_TOP_ROWS)),
   SORTING_AGGREGATE_TIME(1.0, Saving::sortingAggregateMillis),
   RDD_SORT_TIME(0.82, stage -> millisReading(stage, Shuffle.SORTS)),
@@ -27,7 +27,13 @@ enum Saving {
           stage.kind.writes() == Shuffle.OTHER ? 0 : stage.totals.get(Measure.RECORDS_WRITTEN));
 
   /** No stage loses more than this share of its time: it must still read and write its rows. */
-  private static final double MAX_SHARE = 0.92;
+  private static final double MAX_SHARE = 0.85;
+
+  /** On a fast machine, an exchange's rates for each row would add up to more than its stage. */
+  private static final double MAX_EXCHANGE_SHARE = 0.6;
+
+  private static final Set<Saving> IN_AN_EXCHANGE =
+      EnumSet.of(EXCHANGED_ROWS, EXCHANGE_WRITE_NANOS, ROUND_ROBIN_ROWS);
 
   /** Time beyond these for each row is taken to be other work, such as the user's code. */
   private static final int MAX_MICROS_IN_A_SORTER = 5;
@@ -56,11 +62,18 @@ enum Saving {
 
   /** Returns the task time that the plugin would take off a stage of stock Spark. */
   static double millis(Stage stage, boolean hasOtherManager) {
-    double saved = 0;
+    double inExchange = 0;
+    double elsewhere = 0;
     for (Saving saving : hasOtherManager ? OUTSIDE_THE_SHUFFLE : EnumSet.allOf(Saving.class)) {
-      saved += saving.millisPerUnit * (double) saving.units.applyAsLong(stage);
+      double saved = saving.millisPerUnit * (double) saving.units.applyAsLong(stage);
+      if (IN_AN_EXCHANGE.contains(saving)) {
+        inExchange += saved;
+      } else {
+        elsewhere += saved;
+      }
     }
-    return Math.min(saved, MAX_SHARE * (double) stage.totals.get(Measure.TASK_MILLIS));
+    double time = (double) stage.totals.get(Measure.TASK_MILLIS);
+    return Math.min(elsewhere + Math.min(inExchange, MAX_EXCHANGE_SHARE * time), MAX_SHARE * time);
   }
 
   private static ToLongFunction<Stage> sum(Measure measure) {
