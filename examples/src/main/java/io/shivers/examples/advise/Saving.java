@@ -10,15 +10,15 @@ import java.util.function.ToLongFunction;
  * The rates are fitted to benchmarks, as {@code docs/advise.md} describes.
  */
 enum Saving {
-  SORT_TIME(1.2, sum(Measure.SORT_MILLIS)),
-  TIME_AROUND_SORTS(0.28, Saving::millisAroundSorts),
-  EXCHANGED_ROWS(310e-6, sum(Measure.EXCHANGE_ROWS)),
-  EXCHANGE_WRITE_NANOS(4.6e-6, sum(Measure.EXCHANGE_WRITE_NANOS)),
-  ROUND_ROBIN_ROWS(1100e-6, sum(Measure.ROUND_ROBIN_ROWS)),
-  SAMPLING_TIME(0.85, stage -> stage.samplesRanges() ? stage.totals.get(Measure.TASK_MILLIS) : 0),
+  SORT_TIME(1.0, sum(Measure.SORT_MILLIS)),
+  TIME_AROUND_SORTS(0.24, Saving::millisAroundSorts),
+  EXCHANGED_ROWS(260e-6, sum(Measure.EXCHANGE_ROWS)),
+  EXCHANGE_WRITE_NANOS(3.9e-6, sum(Measure.EXCHANGE_WRITE_NANOS)),
+  ROUND_ROBIN_ROWS(940e-6, sum(Measure.ROUND_ROBIN_ROWS)),
+  SAMPLING_TIME(0.72, stage -> stage.samplesRanges() ? stage.totals.get(Measure.TASK_MILLIS) : 0),
   LARGE_TOP_TIME(0.86, stage -> millisFor(stage, Measure.LARGE_TOP_ROWS)),
   SORTING_AGGREGATE_TIME(1.0, Saving::sortingAggregateMillis),
-  RDD_SORT_TIME(0.82, stage -> millisReading(stage, Shuffle.SORTS)),
+  RDD_SORT_TIME(0.7, stage -> millisReading(stage, Shuffle.SORTS)),
   RDD_GROUP_TIME(0.55, stage -> millisReading(stage, Shuffle.GROUPS)),
   RDD_COMBINE_TIME(0.87, Saving::combiningMillis),
   RDD_WRITTEN_RECORDS(
@@ -27,10 +27,10 @@ enum Saving {
           stage.kind.writes() == Shuffle.OTHER ? 0 : stage.totals.get(Measure.RECORDS_WRITTEN));
 
   /** No stage loses more than this share of its time: it must still read and write its rows. */
-  private static final double MAX_SHARE = 0.85;
+  private static final double MAX_SHARE = 0.72;
 
   /** On a fast machine, an exchange's rates for each row would add up to more than its stage. */
-  private static final double MAX_EXCHANGE_SHARE = 0.6;
+  private static final double MAX_EXCHANGE_SHARE = 0.51;
 
   private static final Set<Saving> IN_AN_EXCHANGE =
       EnumSet.of(EXCHANGED_ROWS, EXCHANGE_WRITE_NANOS, ROUND_ROBIN_ROWS);

@@ -77,7 +77,7 @@ class AdviseTest {
         .containsPattern(
             "SQL \\d+: SELECT \\* FROM events ORDER BY url .* s +[\\d.]+ to [\\d.]+x\n")
         .containsPattern("job \\d+ \\(x2\\): sortByKey .* to [\\d.]+x\n")
-        .containsPattern("stage \\d+: Range > Exchange .* 1.77 to 3.5\\dx")
+        .containsPattern("stage \\d+: Range > Exchange .* 1.45 to 2.8\\dx")
         .containsOnlyOnce("sampling Range")
         .doesNotContain("note:");
     assertThat(ranked.strip()).containsPattern("max\\(md5\\(url.* no gain$");
@@ -90,10 +90,10 @@ class AdviseTest {
             .map(event -> event.replaceAll("(Run Time\":)\\d+", "$1200"))
             .map(event -> event.replaceAll("((sort|write) time\",\"Update\":\")\\d+", "$120"))
             .toList();
-    // Of 400 ms, the SQL sort saves 1.2 of its 40 and 0.28 of 100; the RDD sort, 0.82 of all.
+    // Of 400 ms, the SQL sort saves its 40 and 0.24 of 100; the RDD sort, 0.7 of all.
     assertThat(advise(Files.write(folder.resolve("app"), timed)).out())
-        .containsPattern("SORT BY -id +0.4 s .* 1.00 to 1.68x\n")
-        .containsPattern("stage \\d+: sortByKey +0.4 s .* 3.94 to 7.83x\n");
+        .containsPattern("SORT BY -id +0.4 s .* 1.00 to 1.56x\n")
+        .containsPattern("stage \\d+: sortByKey +0.4 s .* 2.36 to 4.70x\n");
   }
 
   @Test
